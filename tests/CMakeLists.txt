@@ -1,0 +1,3 @@
+pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
+
+katachi_tests(core common/core katachi_core)
