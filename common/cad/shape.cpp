@@ -1,0 +1,44 @@
+#include <BRepCheck_Analyzer.hxx>
+#include <BRepGProp.hxx>
+#include <GProp_GProps.hxx>
+#include <Message.hxx>
+#include <Message_Messenger.hxx>
+#include <TopExp.hxx>
+#include <TopExp_Explorer.hxx>
+
+#include "common/cad/kernel.hpp"
+
+void katachi::silence_kernel() {
+    Message::DefaultMessenger()->ChangePrinters().Clear();
+}
+
+void kt_shape_free(kt_shape **shape) {
+    delete *shape;
+    *shape = nullptr;
+}
+
+static uint32_t count_of(const TopoDS_Shape &shape, TopAbs_ShapeEnum kind) {
+    TopTools_IndexedMapOfShape members;
+    TopExp::MapShapes(shape, kind, members);
+    return static_cast<uint32_t>(members.Extent());
+}
+
+bool kt_shape_measure(kt_shape_facts *facts, const kt_shape *shape, kt_error *error) {
+    *facts = {};
+    return katachi::guarded(error, "measuring a shape", [&] {
+        facts->valid = BRepCheck_Analyzer(shape->shape).IsValid();
+        facts->solid_count = count_of(shape->shape, TopAbs_SOLID);
+        facts->shell_count = count_of(shape->shape, TopAbs_SHELL);
+        facts->face_count = count_of(shape->shape, TopAbs_FACE);
+        facts->edge_count = count_of(shape->shape, TopAbs_EDGE);
+        for (TopExp_Explorer solids(shape->shape, TopAbs_SOLID); solids.More(); solids.Next()) {
+            GProp_GProps volume;
+            BRepGProp::VolumeProperties(solids.Current(), volume);
+            facts->volume += volume.Mass();
+        }
+        GProp_GProps area;
+        BRepGProp::SurfaceProperties(shape->shape, area);
+        facts->area = area.Mass();
+        return true;
+    });
+}

@@ -1,0 +1,63 @@
+#include <APIHeaderSection_MakeHeader.hxx>
+#include <Interface_Static.hxx>
+#include <STEPControl_Controller.hxx>
+#include <STEPControl_Writer.hxx>
+#include <StepBasic_Product.hxx>
+#include <StepData_StepModel.hxx>
+#include <TCollection_HAsciiString.hxx>
+
+#include <string>
+
+#include "common/cad/kernel.hpp"
+
+void katachi::prepare_step() {
+    STEPControl_Controller::Init();
+    Interface_Static::SetCVal("xstep.cascade.unit", "MM");
+    Interface_Static::SetCVal("write.step.unit", "MM");
+    Interface_Static::SetCVal("write.step.schema", "AP214IS");
+}
+
+// STEP strings are ASCII, and give a meaning to quotes and backslashes.
+static Handle(TCollection_HAsciiString) step_text(const char *text) {
+    std::string plain = text;
+    for (char &letter : plain) {
+        if (letter < ' ' || letter > '~' || letter == '\'' || letter == '\\') {
+            letter = '_';
+        }
+    }
+    return new TCollection_HAsciiString(plain.c_str());
+}
+
+// The kernel's own names count the translations made by this process, and its header has the time.
+static void name_model(const Handle(StepData_StepModel) & model, const char *name) {
+    APIHeaderSection_MakeHeader header(model);
+    header.SetName(step_text(name));
+    header.SetTimeStamp(step_text("2000-01-01T00:00:00"));
+    header.SetOriginatingSystem(step_text("Katachi"));
+    header.SetDescriptionValue(1, step_text(name));
+    header.SetAuthorValue(1, step_text(""));
+    header.SetOrganizationValue(1, step_text(""));
+    for (int i = 1; i <= model->NbEntities(); i++) {
+        const auto product = Handle(StepBasic_Product)::DownCast(model->Value(i));
+        if (!product.IsNull()) {
+            product->SetId(step_text(name));
+            product->SetName(step_text(name));
+        }
+    }
+}
+
+bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *name, kt_error *error) {
+    return katachi::guarded(error, "writing STEP", [&] {
+        katachi::prepare_step();
+        STEPControl_Writer writer;
+        if (writer.Transfer(shape->shape, STEPControl_AsIs) != IFSelect_RetDone) {
+            return KT_FAIL(error, KT_ERROR_INTERNAL, "%s: the shape cannot be expressed in STEP", path);
+        }
+        name_model(writer.Model(), name);
+        if (writer.Write(path) != IFSelect_RetDone) {
+            return KT_FAIL(error, KT_ERROR_RESOURCE, "%s: cannot be written; check the folder and the disk",
+                           path);
+        }
+        return true;
+    });
+}
