@@ -1,3 +1,4 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
 katachi_tests(core common/core katachi_core)
+katachi_tests(geometry common/geometry katachi_geometry)
