@@ -36,7 +36,7 @@ typedef struct {
 } kt_intent_options;
 
 typedef struct {
-    // Every tangent pair is listed; of the other kinds, enough to imply the rest.
+    // In order of kind, then regions. Every tangent pair is listed; of the others, enough to imply the rest.
     KT_LIST(kt_relation) relations;
     uint32_t rejected_count; // held for the pair alone, but conflicted with those applied
 } kt_intent;
