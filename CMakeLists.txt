@@ -19,6 +19,7 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 include(cmake/targets.cmake)
 
 add_subdirectory(common)
+add_subdirectory(services)
 if(KATACHI_TESTS)
     enable_testing()
     add_subdirectory(tests)

@@ -1,0 +1,1 @@
+katachi_library(katachi_solid solid katachi_cad)
