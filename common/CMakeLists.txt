@@ -9,3 +9,6 @@ katachi_library(katachi_cad cad katachi_geometry
     TKSTEP TKSTEPAttr TKSTEPBase TKXSBase TKShHealing TKMesh TKPrim TKTopAlgo TKGeomAlgo TKBRep TKGeomBase
     TKG3d TKG2d TKMath TKernel)
 target_include_directories(katachi_cad SYSTEM PRIVATE ${OCCT_INCLUDE_DIR})
+
+pkg_check_modules(PACKAGE_FORMATS REQUIRED IMPORTED_TARGET libzip expat)
+katachi_library(katachi_formats formats katachi_geometry PkgConfig::PACKAGE_FORMATS)

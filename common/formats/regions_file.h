@@ -7,6 +7,9 @@
 #include "common/geometry/mesh.h"
 #include "common/geometry/regions.h"
 
+// The first eight bytes; the line ending shows a copy that was made as text.
+#define KT_REGIONS_SIGNATURE "\x89KTREG\r\n"
+
 // manifold->from_source may be NULL, for a mesh that is its own source.
 bool kt_regions_write(const char *path, const kt_manifold *manifold, const kt_regions *regions,
                       kt_error *error);

@@ -1,0 +1,68 @@
+#include "common/core/sort.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    DIGIT_BITS = 11, // three passes, whose counters fit the fastest cache
+    DIGITS = 3,
+    BINS = 1 << DIGIT_BITS,
+    FEWEST_FOR_RADIX = 96
+};
+
+static void insertion_sort(uint64_t *items, size_t count) {
+    for (size_t i = 1; i < count; i++) {
+        const uint64_t item = items[i];
+        size_t place = i;
+        for (; place > 0 && kt_keyed_key(items[place - 1]) > kt_keyed_key(item); place--) {
+            items[place] = items[place - 1];
+        }
+        items[place] = item;
+    }
+}
+
+static size_t digit_of(uint64_t item, int digit) {
+    return (item >> (32 + DIGIT_BITS * digit)) % BINS;
+}
+
+static void radix_sort(uint64_t *items, uint64_t *spare, size_t count) {
+    size_t places[DIGITS][BINS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        for (int digit = 0; digit < DIGITS; digit++) {
+            places[digit][digit_of(items[i], digit)]++;
+        }
+    }
+    for (int digit = 0; digit < DIGITS; digit++) {
+        const uint64_t *from = digit % 2 ? spare : items;
+        uint64_t *to = digit % 2 ? items : spare;
+        for (size_t bin = 0, total = 0; bin < BINS; bin++) {
+            const size_t size = places[digit][bin];
+            places[digit][bin] = total;
+            total += size;
+        }
+        for (size_t i = 0; i < count; i++) {
+            to[places[digit][digit_of(from[i], digit)]++] = from[i];
+        }
+    }
+    memcpy(items, spare, count * sizeof *items);
+}
+
+void kt_sort_keyed(uint64_t *items, uint64_t *spare, size_t count) {
+    if (count < FEWEST_FOR_RADIX) {
+        insertion_sort(items, count);
+    } else {
+        radix_sort(items, spare, count);
+    }
+}
+
+static int compare_doubles(const void *first, const void *second) {
+    const double a = *(const double *)first;
+    const double b = *(const double *)second;
+    return (a > b) - (a < b);
+}
+
+void kt_sort_doubles(double *values, size_t count) {
+    if (count > 1) {
+        qsort(values, count, sizeof *values, compare_doubles);
+    }
+}

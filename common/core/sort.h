@@ -1,0 +1,26 @@
+// Sorting of 32-bit keys, each packed with the number of what it belongs to.
+#ifndef KATACHI_CORE_SORT_H
+#define KATACHI_CORE_SORT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+static inline uint64_t kt_keyed(uint32_t key, uint32_t number) {
+    return (uint64_t)key << 32 | number;
+}
+
+static inline uint32_t kt_keyed_key(uint64_t keyed) {
+    return (uint32_t)(keyed >> 32);
+}
+
+static inline uint32_t kt_keyed_number(uint64_t keyed) {
+    return (uint32_t)keyed;
+}
+
+// Ascending by key; equal keys keep their order. `spare` is scratch space as long as `items`.
+void kt_sort_keyed(uint64_t *items, uint64_t *spare, size_t count);
+
+// Ascending. None may be NaN.
+void kt_sort_doubles(double *values, size_t count);
+
+#endif

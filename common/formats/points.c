@@ -1,0 +1,256 @@
+// Point lists: XYZ, CSV, PTS and the like. A header row, if there is one, names the columns and their unit.
+// Otherwise the coordinates are the first three numbers of a row, after a label or a running number.
+#include <string.h>
+
+#include "common/formats/codecs.h"
+#include "common/formats/mesh_read.h"
+#include "common/formats/table.h"
+
+enum {
+    MOST_TITLE_LINES = 100,
+    LONGEST_HEADING_WORD = 16
+};
+
+typedef struct {
+    char separator;
+    size_t columns[3];
+    size_t field_count; // of the first row of points
+    size_t heading_count;
+} layout;
+
+static bool is_number(kt_bytes field) {
+    double number = 0;
+    return kt_word_to_number(&number, field);
+}
+
+static bool is_comment(const kt_text *text) {
+    const kt_bytes rest = {text->at, (size_t)(text->end - text->at)};
+    return kt_word_starts_with(rest, "#") || kt_word_starts_with(rest, "//") ||
+           kt_word_starts_with(rest, "%");
+}
+
+// Goes to the next line that has any content, but not past an empty first field.
+static bool next_line(kt_text *text, bool *comment) {
+    for (; text->at < text->end; kt_text_skip_line(text)) {
+        kt_text ahead = *text;
+        const kt_bytes word = kt_text_word(&ahead);
+        if (word.size > 0) {
+            ahead.at = word.data;
+            *comment = is_comment(&ahead);
+            return true;
+        }
+    }
+    return false;
+}
+
+// Whether the line holds three numbers, and no more words than that: a title may hold a date.
+static bool find_separator(layout *found, kt_text line) {
+    static const char separators[] = ";\t| ,";
+    for (const char *separator = separators; *separator; separator++) {
+        kt_text rest = line;
+        kt_row row;
+        kt_row_read(&row, &rest, *separator);
+        size_t numbers = 0;
+        size_t words = 0;
+        for (size_t i = 0; i < row.count; i++) {
+            if (!is_number(row.fields[i])) {
+                words += row.fields[i].size > 0;
+            } else if (numbers++ < 3) {
+                found->columns[numbers - 1] = i;
+            }
+        }
+        if (numbers >= 3 && (words <= numbers || *separator != ' ') &&
+            (*separator != ' ' || found->columns[2] == found->columns[0] + 2)) {
+            found->separator = *separator;
+            found->field_count = row.count;
+            return true;
+        }
+    }
+    return false;
+}
+
+// Leaves the text at the first row of points. `header` is at the line before it, or at NULL.
+static bool find_first_row(layout *found, kt_text *header, kt_text *text) {
+    *found = (layout){0};
+    *header = (kt_text){0};
+    text->comment = 0;
+    bool comment = false;
+    for (int titles = 0; titles < MOST_TITLE_LINES && next_line(text, &comment); kt_text_skip_line(text)) {
+        if (!comment && find_separator(found, *text)) {
+            return true;
+        }
+        titles += !comment;
+        kt_text line = *text;
+        const kt_bytes rest = kt_text_rest_of_line(&line);
+        const bool names_axes = (memchr(rest.data, 'x', rest.size) || memchr(rest.data, 'X', rest.size)) &&
+                                (memchr(rest.data, 'z', rest.size) || memchr(rest.data, 'Z', rest.size));
+        *header = names_axes ? *text : *header;
+    }
+    return false;
+}
+
+bool kt_points_recognise(kt_text text) {
+    layout found;
+    kt_text header;
+    return find_first_row(&found, &header, &text);
+}
+
+static bool is_letter(char c) {
+    return (c | ' ') >= 'a' && (c | ' ') <= 'z';
+}
+
+typedef struct {
+    int axis;    // -1 for none
+    bool plain;  // the heading says nothing more than the axis and a unit
+    double unit; // 0 for none
+} heading;
+
+// Reads "X", "x [mm]", "Point X", "X_in" and the like.
+static heading read_heading(kt_bytes field) {
+    heading found = {.axis = -1, .plain = true};
+    for (size_t first = 0, end = 0; first < field.size; first = ++end) {
+        while (end < field.size && (is_letter(field.data[end]) || (unsigned char)field.data[end] >= 0x80)) {
+            end++;
+        }
+        char word[LONGEST_HEADING_WORD] = {0};
+        memcpy(word, field.data + first, end - first < sizeof word ? end - first : sizeof word - 1);
+        kt_error unused;
+        const int letter = word[0] | ' ';
+        if (letter >= 'x' && letter <= 'z' && !is_letter(word[1])) {
+            found.axis = letter - 'x';
+        } else if (word[0] && !kt_unit_parse(&found.unit, word, &unused)) {
+            found.plain = false;
+        }
+    }
+    return found;
+}
+
+// A header that does not name all three axes is only a title.
+static bool apply_header(layout *found, double *unit, kt_text *header, kt_error *error) {
+    kt_row row;
+    kt_row_read(&row, header, found->separator);
+    heading axes[3] = {{.axis = -1}, {.axis = -1}, {.axis = -1}};
+    size_t columns[3] = {0, 0, 0};
+    size_t column = 0;
+    for (size_t i = 0, last = 0; i < row.count; i++) {
+        const heading next = read_heading(row.fields[i]);
+        // Between blanks, a comment mark or a unit is a field of its own without being a column.
+        if (found->separator == ' ' && next.axis < 0 && next.plain) {
+            axes[last].unit = next.unit > 0 ? next.unit : axes[last].unit;
+            continue;
+        }
+        if (next.axis >= 0 && (axes[next.axis].axis < 0 || (next.plain && !axes[next.axis].plain))) {
+            last = (size_t)next.axis;
+            axes[last] = next;
+            columns[last] = column;
+        }
+        column++;
+    }
+    if (axes[0].axis < 0 || axes[1].axis < 0 || axes[2].axis < 0) {
+        return true;
+    }
+    if (axes[0].unit != axes[1].unit || axes[0].unit != axes[2].unit) {
+        return KT_TEXT_FAIL(header, error, "x, y and z are not in one unit; convert them to one");
+    }
+    *unit = axes[0].unit;
+    if (found->separator != ' ' || column == found->field_count) {
+        memcpy(found->columns, columns, sizeof columns);
+        found->heading_count = column;
+    }
+    return true;
+}
+
+static bool next_row(kt_row *row, kt_text *text, char separator) {
+    for (bool comment = false; next_line(text, &comment); kt_text_skip_line(text)) {
+        if (!comment) {
+            kt_row_read(row, text, separator);
+            if (row->count > 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+// No scan has a coordinate that goes up by exactly one from each point to the next.
+static bool starts_with_running_number(const layout *found, kt_text text) {
+    int64_t expected = 0;
+    size_t rows = 0;
+    for (kt_row row; next_row(&row, &text, found->separator); rows++) {
+        int64_t number = 0;
+        if (row.count < found->columns[2] + 2 || !is_number(row.fields[found->columns[2] + 1]) ||
+            !kt_word_to_integer(&number, row.fields[found->columns[0]]) || (rows > 0 && number != expected)) {
+            return false;
+        }
+        expected = number + 1;
+    }
+    return rows > 2;
+}
+
+static bool read_point(kt_builder *builder, const layout *found, const kt_row *row, kt_text *text,
+                       kt_error *error) {
+    // Unquoted decimal commas between commas would otherwise be read as other columns.
+    if (found->heading_count ? row->count > found->heading_count : row->count != found->field_count) {
+        return KT_TEXT_FAIL(text, error,
+                            "the row has %zu fields where %zu are expected; give every row the same columns, "
+                            "and do not use commas both as separators and in numbers",
+                            row->count, found->heading_count ? found->heading_count : found->field_count);
+    }
+    static const char *const wanted[3] = {"the x coordinate", "the y coordinate", "the z coordinate"};
+    double xyz[3];
+    for (int i = 0; i < 3; i++) {
+        const kt_bytes field =
+            found->columns[i] < row->count ? row->fields[found->columns[i]] : (kt_bytes){"", 0};
+        if (!kt_text_number(&xyz[i], text, field, wanted[i], error)) {
+            return false;
+        }
+    }
+    if (!kt_builder_add_vertex(builder, (kt_vec3){xyz[0], xyz[1], xyz[2]}, error)) {
+        kt_text_locate(text, error);
+        return false;
+    }
+    return true;
+}
+
+bool kt_points_read(kt_builder *builder, kt_text *text, kt_error *error) {
+    layout found;
+    kt_text header;
+    if (!find_first_row(&found, &header, text)) {
+        return KT_FAIL(error, KT_ERROR_INPUT,
+                       "no row of x, y and z comes in the first %d lines; save one point a line",
+                       MOST_TITLE_LINES);
+    }
+    if (header.at && !apply_header(&found, &builder->unit, &header, error)) {
+        return false;
+    }
+    if (found.heading_count == 0 && starts_with_running_number(&found, *text)) {
+        found.columns[0] = found.columns[1];
+        found.columns[1] = found.columns[2]++;
+    }
+    for (kt_row row; next_row(&row, text, found.separator);) {
+        int64_t count = 0; // a PTS file puts one before each scan
+        const bool counts_points = row.count == 1 && found.separator == ' ' &&
+                                   kt_word_to_integer(&count, row.fields[0]) && text->at < text->end;
+        if (!counts_points && !read_point(builder, &found, &row, text, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void kt_point_print(FILE *stream, const char *lead, kt_vec3 point, char separator) {
+    char x[KT_NUMBER_SIZE];
+    char y[KT_NUMBER_SIZE];
+    char z[KT_NUMBER_SIZE];
+    fprintf(stream, "%s%s%c%s%c%s\n", lead, kt_number_print(x, point.x), separator,
+            kt_number_print(y, point.y), separator, kt_number_print(z, point.z));
+}
+
+void kt_points_write(FILE *stream, const kt_mesh *mesh, char separator) {
+    if (separator != ' ') {
+        fprintf(stream, "x%cy%cz\n", separator, separator);
+    }
+    for (uint32_t v = 0; v < mesh->vertex_count; v++) {
+        kt_point_print(stream, "", mesh->vertices[v], separator);
+    }
+}

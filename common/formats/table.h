@@ -1,0 +1,22 @@
+// Rows of a delimited table, as spreadsheets and measuring programs save them.
+#ifndef KATACHI_FORMATS_TABLE_H
+#define KATACHI_FORMATS_TABLE_H
+
+#include "common/formats/text.h"
+
+enum {
+    KT_MOST_FIELDS = 64 // later ones are ignored
+};
+
+// Trimmed, and without their quotes; a doubled quote inside stays doubled. Empty fields at the end of the
+// row are not counted.
+typedef struct {
+    kt_bytes fields[KT_MOST_FIELDS];
+    size_t count;
+} kt_row;
+
+// Reads up to the end of the row, which a quoted field may carry over several lines, and stops before the
+// line ending. A separator of ' ' stands for any run of blanks.
+void kt_row_read(kt_row *row, kt_text *text, char separator);
+
+#endif
