@@ -1,1 +1,2 @@
+katachi_library(katachi_segmentation segmentation katachi_geometry)
 katachi_library(katachi_solid solid katachi_cad)

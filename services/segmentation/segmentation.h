@@ -72,6 +72,11 @@ typedef struct {
 // On failure `result` is left zeroed.
 bool kt_segment(kt_segmentation *result, const kt_manifold *manifold, kt_progress *progress, kt_error *error);
 
+// The same result for regions that are known already, as a STEP file's are. Takes over `regions` and leaves
+// it zeroed, also on failure.
+bool kt_segmentation_describe(kt_segmentation *result, kt_regions *regions, const kt_manifold *manifold,
+                              kt_error *error);
+
 // Accepts a zeroed struct and leaves one.
 void kt_segmentation_free(kt_segmentation *segmentation);
 

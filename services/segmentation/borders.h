@@ -1,0 +1,16 @@
+// Patches compete for the vertices along their borders. Both need the partition's index, and outdate it.
+#ifndef KATACHI_SEGMENTATION_BORDERS_H
+#define KATACHI_SEGMENTATION_BORDERS_H
+
+#include "services/segmentation/partition.h"
+
+// Each vertex takes the label, among its neighbours', that costs least.
+void kt_relax_borders(kt_partition *partition);
+
+// Each border moves to where its two surfaces meet, as far as the residuals allow.
+void kt_settle_borders(kt_partition *partition);
+
+// Of a tangent join, in deviations of the noise: what two small patches' own fits may be out by.
+#define KT_TANGENT_TOLERANCE 1.5
+
+#endif

@@ -1,0 +1,169 @@
+#include "services/segmentation/measuring.h"
+
+#include "common/geometry/fit.h"
+#include "services/segmentation/membership.h"
+
+// In deviations of the noise. Chance puts one vertex in two million beyond it.
+static const double OUTLIER = 5;
+
+// The rim is left out only where the rest is at least this share of the region.
+static const double LEAST_INNER_SHARE = 0.55;
+
+// Well below the last digit that the noise leaves meaningful.
+#define PRECISELY ((kt_fit_effort){50, 1e-9})
+
+enum {
+    SECTORS = 720
+};
+
+static kt_samples gather(kt_vec3 *points, const kt_mesh *mesh, kt_indices vertices, const kt_surface *surface,
+                         double tolerance) {
+    size_t count = 0;
+    for (uint32_t i = 0; i < vertices.count; i++) {
+        points[count] = mesh->vertices[vertices.items[i]];
+        count += fabs(kt_surface_distance(surface, points[count])) <= tolerance;
+    }
+    return (kt_samples){points, NULL, count};
+}
+
+// Rises with the angle as atan2 does, from 0 to 4, at a fraction of its cost.
+static double quarter_turns(double x, double y) {
+    const double size = fabs(x) + fabs(y);
+    const double share = size > 0 ? y / size : 0;
+    return x < 0 ? 2 - share : (y < 0 ? 4 + share : share);
+}
+
+typedef struct {
+    double first, last; // in quarter turns
+    kt_vec3 first_spoke, last_spoke;
+} sector;
+
+// A full turn less the widest gap between the vertices, unless one triangle's width closes that.
+static double span_of(const kt_surface *surface, const kt_mesh *mesh, kt_indices vertices) {
+    sector sectors[SECTORS];
+    for (int s = 0; s < SECTORS; s++) {
+        sectors[s] = (sector){.first = INFINITY, .last = -INFINITY};
+    }
+    const kt_vec3 u = kt_perpendicular(surface->axis);
+    const kt_vec3 v = kt_cross(surface->axis, u);
+    for (uint32_t i = 0; i < vertices.count; i++) {
+        const kt_vec3 offset = kt_sub(mesh->vertices[vertices.items[i]], surface->point);
+        const kt_vec3 spoke = {kt_dot(offset, u), kt_dot(offset, v), 0};
+        const double turns = quarter_turns(spoke.x, spoke.y);
+        sector *s = &sectors[(int)(turns * SECTORS / 4) % SECTORS];
+        if (turns < s->first) {
+            s->first = turns;
+            s->first_spoke = spoke;
+        }
+        if (turns > s->last) {
+            s->last = turns;
+            s->last_spoke = spoke;
+        }
+    }
+    double gaps[2] = {0};
+    const sector *previous = NULL;
+    for (int s = 0; s < 2 * SECTORS; s++) {
+        const sector *next = &sectors[s % SECTORS];
+        if (isinf(next->first)) {
+            continue;
+        }
+        if (previous && s >= SECTORS) {
+            const double angle = atan2(kt_cross(previous->last_spoke, next->first_spoke).z,
+                                       kt_dot(previous->last_spoke, next->first_spoke));
+            const double gap = angle < 0 || previous == next ? angle + 2 * M_PI : angle;
+            gaps[1] = fmax(gaps[1], fmin(gaps[0], gap));
+            gaps[0] = fmax(gaps[0], gap);
+        }
+        previous = next;
+    }
+    const double widest_triangle = 2.5 * gaps[1];
+    return gaps[0] <= widest_triangle && gaps[0] < M_PI / 2 ? 2 * M_PI : fmax(2 * M_PI - gaps[0], 0);
+}
+
+static double centre_on_length(kt_surface *surface, const kt_mesh *mesh, kt_indices vertices) {
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (uint32_t i = 0; i < vertices.count; i++) {
+        const double along = kt_dot(kt_sub(mesh->vertices[vertices.items[i]], surface->point), surface->axis);
+        low = along < low ? along : low;
+        high = along > high ? along : high;
+    }
+    surface->point = kt_add_scaled(surface->point, surface->axis, (low + high) / 2);
+    surface->radius += surface->kind == KT_SURFACE_CONE ? tan(surface->half_angle) * (low + high) / 2 : 0;
+    return high - low;
+}
+
+static void set_residuals(kt_region *region, kt_samples samples) {
+    double squares = 0;
+    double largest = 0;
+    for (size_t i = 0; i < samples.count; i++) {
+        const double distance = fabs(kt_surface_distance(&region->surface, samples.points[i]));
+        squares += distance * distance;
+        largest = distance > largest ? distance : largest;
+    }
+    region->rms_residual = samples.count ? sqrt(squares / (double)samples.count) : 0;
+    region->max_residual = largest;
+}
+
+static double radius_uncertainty(const kt_surface *surface, kt_samples samples, double noise) {
+    kt_least_squares equations;
+    kt_fit_equations(&equations, surface, samples);
+    const double deviation = noise * sqrt(kt_least_squares_variance(&equations, 0));
+    const double of_radius =
+        surface->kind == KT_SURFACE_CONE ? deviation / cos(surface->half_angle) : deviation;
+    return isfinite(of_radius) ? of_radius : surface->radius;
+}
+
+static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
+                           const kt_membership *membership, uint32_t r, kt_surface_source source) {
+    kt_region *region = &segmentation->regions.items[r];
+    kt_region_extent *extent = &segmentation->extents[r];
+    kt_surface *surface = &region->surface;
+    const double noise = segmentation->regions.noise;
+    const kt_indices all = kt_region_vertices(membership, r);
+    const bool scanned = source == KT_SURFACES_SCANNED;
+    const bool inner = scanned && membership->inner_counts[r] >= LEAST_INNER_SHARE * all.count;
+    const kt_indices used = {all.items, inner ? membership->inner_counts[r] : all.count};
+    kt_vec3 *points = KT_NEW(kt_vec3, used.count);
+    if (!points) {
+        return false;
+    }
+    // A rim's vertices may be the neighbour's, and those are told by a tighter bound.
+    const kt_samples samples =
+        gather(points, mesh, used, surface, scanned ? (inner ? OUTLIER : 3) * noise : INFINITY);
+    if (source != KT_SURFACES_GIVEN && samples.count > (size_t)kt_surface_parameters(surface->kind)->count) {
+        kt_fit_refine(surface, samples, PRECISELY);
+    }
+    if (surface->kind == KT_SURFACE_CYLINDER || surface->kind == KT_SURFACE_CONE) {
+        extent->length = centre_on_length(surface, mesh, all);
+    }
+    if (surface->kind >= KT_SURFACE_CYLINDER) {
+        extent->span = span_of(surface, mesh, all);
+    }
+    if (surface->kind != KT_SURFACE_PLANE && source != KT_SURFACES_GIVEN) {
+        extent->radius_uncertainty = radius_uncertainty(surface, samples, noise);
+    }
+    // A dent is no part of the fit, but the largest residual must show it.
+    set_residuals(region, inner && samples.count < used.count ? gather(points, mesh, used, surface, INFINITY)
+                                                              : samples);
+    free(points);
+    return true;
+}
+
+bool kt_measure_regions(kt_segmentation *segmentation, const kt_mesh *mesh, kt_surface_source source) {
+    const kt_regions *regions = &segmentation->regions;
+    kt_arena arena = {0};
+    kt_membership membership;
+    segmentation->extents = KT_NEW(kt_region_extent, regions->count);
+    bool enough = segmentation->extents && kt_membership_list(&membership, mesh, regions, &arena);
+    if (enough) {
+#pragma omp parallel for schedule(dynamic) reduction(&& : enough)
+        for (uint32_t r = 0; r < regions->count; r++) {
+            if (regions->items[r].surface.kind != KT_SURFACE_FREEFORM) {
+                enough = measure_region(segmentation, mesh, &membership, r, source) && enough;
+            }
+        }
+    }
+    kt_arena_free(&arena);
+    return enough;
+}

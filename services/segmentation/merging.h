@@ -1,0 +1,14 @@
+// Moves that make fewer patches. Each needs the partition's index, outdates it, and returns how many patches
+// it removed.
+#ifndef KATACHI_SEGMENTATION_MERGING_H
+#define KATACHI_SEGMENTATION_MERGING_H
+
+#include "services/segmentation/partition.h"
+
+// Joins neighbours that one surface explains.
+uint32_t kt_merge_patches(kt_partition *partition);
+
+// Shares out among its neighbours each patch that they explain nearly as well.
+uint32_t kt_dissolve_patches(kt_partition *partition);
+
+#endif

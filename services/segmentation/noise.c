@@ -1,0 +1,63 @@
+#include "services/segmentation/noise.h"
+
+#include <float.h>
+
+#include "common/core/random.h"
+#include "services/segmentation/quadric.h"
+
+enum {
+    PROBES = 4000,
+    PROBE_SIZE = 19, // two rings
+    MODE_ROUNDS = 20,
+};
+
+// A probe on a smooth place has a variance distributed as chi-squared with about 12 degrees of freedom. One
+// in 25 of those lies above this multiple of the mean, and the mean of the rest is that much too low.
+static const double ROUGHEST_SMOOTH = 1.8;
+static const double TRUNCATED_MEAN = 0.954;
+
+// Probes across edges are rougher than noise, so the search for the smooth ones starts low.
+static const double FIRST_QUANTILE = 0.2;
+
+static int ascending(const void *a, const void *b) {
+    const double x = *(const double *)a;
+    const double y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+static double smooth_variance(double *variances, uint32_t count) {
+    qsort(variances, count, sizeof *variances, ascending);
+    double variance = variances[(uint32_t)(FIRST_QUANTILE * count)];
+    for (int round = 0; round < MODE_ROUNDS && isfinite(variance); round++) {
+        double sum = variances[0];
+        uint32_t smooth = 1;
+        for (; smooth < count && variances[smooth] <= ROUGHEST_SMOOTH * variance; smooth++) {
+            sum += variances[smooth];
+        }
+        variance = sum / smooth / TRUNCATED_MEAN;
+    }
+    return isfinite(variance) ? variance : 0;
+}
+
+kt_scales kt_measure_scales(const kt_graph *graph) {
+    const uint32_t count = graph->count < PROBES ? graph->count : PROBES;
+    double variances[PROBES] = {0};
+    double spacings[PROBES] = {0};
+    double reaches[PROBES] = {0};
+#pragma omp parallel for schedule(static)
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t vertex = count == graph->count ? i : (uint32_t)(kt_scramble(i + 1) % graph->count);
+        kt_nearby nearby;
+        kt_graph_nearby(&nearby, graph, vertex, PROBE_SIZE, INFINITY, NULL);
+        variances[i] = kt_quadric_roughness(&nearby);
+        spacings[i] = kt_graph_spacing(graph, vertex);
+        reaches[i] = kt_length(graph->points[vertex]);
+    }
+    kt_scales scales = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        scales.edge += spacings[i] / count;
+        scales.rounding = fmax(scales.rounding, reaches[i] * FLT_EPSILON / 2);
+    }
+    scales.noise = sqrt(smooth_variance(variances, count));
+    return scales;
+}

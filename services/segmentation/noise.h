@@ -1,0 +1,15 @@
+// The two lengths in which every threshold is stated.
+#ifndef KATACHI_SEGMENTATION_NOISE_H
+#define KATACHI_SEGMENTATION_NOISE_H
+
+#include "services/segmentation/graph.h"
+
+typedef struct {
+    double edge;     // mean length
+    double rounding; // of the coordinates, as a file in single precision holds them
+    double noise;    // deviation of the vertices from a surface that is smooth over a few edges
+} kt_scales;
+
+kt_scales kt_measure_scales(const kt_graph *graph);
+
+#endif
