@@ -1,0 +1,235 @@
+// From a tessellation to what the other services take: a manifold, and a region for each whole face.
+#include "common/cad/tessellate.h"
+
+#include <string.h>
+
+#include "common/core/disjoint_sets.h"
+#include "common/core/memory.h"
+#include "common/geometry/measures.h"
+#include "common/geometry/repair.h"
+
+// Of the part's size. Edges lie on their faces only to the CAD system's tolerance.
+#define SAME_SURFACE 1e-5
+#define SAME_NORMAL 1e-4 // radians
+#define LEAST_NOISE 1e-9 // of the part's size
+
+// The kernel now and then leaves a gap at one fineness and not at another.
+static const double RETRIES[] = {1, 0.7, 0.3};
+
+// One body's triangles, which are consecutive, as are their vertices.
+static bool cut_out(kt_mesh *body, const kt_mesh *mesh, uint32_t first, uint32_t count) {
+    uint32_t low = KT_NONE;
+    uint32_t high = 0;
+    for (uint32_t corner = 3 * first; corner < 3 * (first + count); corner++) {
+        const uint32_t vertex = kt_half_edge_tail(mesh, corner);
+        low = vertex < low ? vertex : low;
+        high = vertex > high ? vertex : high;
+    }
+    *body = (kt_mesh){KT_NEW(kt_vec3, high - low + 1), KT_NEW(kt_triangle, count), high - low + 1, count};
+    if (!body->vertices || !body->triangles) {
+        kt_mesh_free(body);
+        return false;
+    }
+    memcpy(body->vertices, mesh->vertices + low, body->vertex_count * sizeof(kt_vec3));
+    for (uint32_t corner = 0; corner < 3 * count; corner++) {
+        body->triangles[corner / 3].corners[corner % 3] = kt_half_edge_tail(mesh, 3 * first + corner) - low;
+    }
+    return true;
+}
+
+static uint32_t shifted(uint32_t index, uint32_t by) {
+    return index == KT_NONE ? KT_NONE : index + by;
+}
+
+static void append(kt_manifold *whole, const kt_manifold *body) {
+    kt_mesh *mesh = &whole->mesh;
+    memcpy(mesh->vertices + mesh->vertex_count, body->mesh.vertices,
+           body->mesh.vertex_count * sizeof(kt_vec3));
+    for (uint32_t corner = 0; corner < 3 * body->mesh.triangle_count; corner++) {
+        mesh->triangles[mesh->triangle_count + corner / 3].corners[corner % 3] =
+            mesh->vertex_count + kt_half_edge_tail(&body->mesh, corner);
+        whole->twins[3 * mesh->triangle_count + corner] =
+            shifted(body->twins[corner], 3 * mesh->triangle_count);
+    }
+    for (uint32_t t = 0; t < body->source_triangle_count; t++) {
+        whole->from_source[whole->source_triangle_count++] =
+            shifted(body->from_source[t], mesh->triangle_count);
+    }
+    mesh->vertex_count += body->mesh.vertex_count;
+    mesh->triangle_count += body->mesh.triangle_count;
+}
+
+static bool check_closed(const kt_manifold *body, uint32_t solid, kt_error *error) {
+    for (uint32_t half_edge = 0; half_edge < 3 * body->mesh.triangle_count; half_edge++) {
+        if (body->twins[half_edge] == KT_NONE) {
+            const kt_vec3 at = body->mesh.vertices[kt_half_edge_tail(&body->mesh, half_edge)];
+            return KT_FAIL(
+                error, KT_ERROR_INPUT,
+                "the faces of solid %u do not meet at (%.6g, %.6g, %.6g); repair it in its CAD system",
+                solid + 1, at.x, at.y, at.z);
+        }
+    }
+    return true;
+}
+
+// Each body is welded alone, so that solids which touch stay apart.
+static bool weld(kt_manifold *whole, const kt_tessellation *tessellation, kt_error *error) {
+    const size_t count = tessellation->mesh.triangle_count;
+    *whole = (kt_manifold){.mesh = {KT_NEW(kt_vec3, 3 * count), KT_NEW(kt_triangle, count), 0, 0},
+                           .twins = KT_NEW(uint32_t, 3 * count),
+                           .from_source = KT_NEW(uint32_t, count)};
+    bool done = (whole->mesh.vertices && whole->mesh.triangles && whole->twins && whole->from_source) ||
+                KT_FAIL_MEMORY(error);
+    for (uint32_t first = 0, end = 0; done && first < tessellation->face_count; first = end) {
+        const kt_tessellated_face *face = &tessellation->faces[first];
+        uint32_t triangle_count = 0;
+        while (end < tessellation->face_count && tessellation->faces[end].body == face->body) {
+            triangle_count += tessellation->faces[end++].triangle_count;
+        }
+        kt_mesh mesh;
+        kt_manifold body = {0};
+        done = (cut_out(&mesh, &tessellation->mesh, face->first_triangle, triangle_count) ||
+                KT_FAIL_MEMORY(error)) &&
+               kt_repair(&body, NULL, &mesh, error) &&
+               (face->body >= tessellation->solid_count || check_closed(&body, face->body, error));
+        if (done && body.mesh.triangle_count > 0) {
+            append(whole, &body);
+        } else if (done) {
+            done = KT_FAIL(error, KT_ERROR_INPUT, "body %u has no area; repair it in its CAD system",
+                           face->body + 1);
+        }
+        kt_manifold_free(&body);
+    }
+    return done;
+}
+
+static bool continues(const kt_tessellation *tessellation, uint32_t first, uint32_t second,
+                      double tolerance) {
+    const kt_surface *surface = &tessellation->faces[first].surface;
+    const kt_tessellated_face *face = &tessellation->faces[second];
+    bool same = surface->kind == face->surface.kind && surface->kind != KT_SURFACE_FREEFORM;
+    for (uint32_t t = face->first_triangle; same && t < face->first_triangle + face->triangle_count; t++) {
+        kt_vec3 own_normal;
+        kt_vec3 normal;
+        const kt_vec3 centre = kt_triangle_centre(&tessellation->mesh, t);
+        same = fabs(kt_surface_probe(surface, centre, &normal) -
+                    kt_surface_probe(&face->surface, centre, &own_normal)) <= tolerance &&
+               kt_distance(normal, own_normal) <= SAME_NORMAL;
+    }
+    return same;
+}
+
+typedef struct {
+    double area;
+    uint32_t face;
+} ranked_face;
+
+static int compare_areas(const void *a, const void *b) {
+    const ranked_face *x = a;
+    const ranked_face *y = b;
+    return x->area != y->area ? (x->area > y->area ? -1 : 1) : (x->face > y->face) - (x->face < y->face);
+}
+
+// Turns labels that are faces into labels that are regions.
+static void merge_faces(kt_regions *regions, const kt_manifold *manifold, const kt_tessellation *tessellation,
+                        double size, uint32_t *sets, uint32_t *ranks, ranked_face *ranking) {
+    kt_sets_reset(sets, tessellation->face_count);
+    for (uint32_t half_edge = 0; half_edge < 3 * regions->label_count; half_edge++) {
+        const uint32_t face = regions->labels[half_edge / 3];
+        const uint32_t twin = manifold->twins[half_edge];
+        const uint32_t other = twin == KT_NONE ? face : regions->labels[twin / 3];
+        if (face < other && kt_sets_find(sets, face) != kt_sets_find(sets, other) &&
+            continues(tessellation, face, other, SAME_SURFACE * size)) {
+            kt_sets_join(sets, face, other);
+        }
+    }
+    for (uint32_t face = 0; face < tessellation->face_count; face++) {
+        ranking[face] = (ranked_face){-1, face};
+    }
+    for (uint32_t t = 0; t < regions->label_count; t++) {
+        regions->labels[t] = kt_sets_find(sets, regions->labels[t]);
+        double *area = &ranking[regions->labels[t]].area;
+        *area = fmax(*area, 0) + kt_triangle_area(&manifold->mesh, t);
+    }
+    qsort(ranking, tessellation->face_count, sizeof *ranking, compare_areas);
+    for (; regions->count < tessellation->face_count && ranking[regions->count].area >= 0; regions->count++) {
+        const ranked_face *ranked = &ranking[regions->count];
+        regions->items[regions->count] =
+            (kt_region){.surface = tessellation->faces[ranked->face].surface, .area = ranked->area};
+        ranks[ranked->face] = regions->count;
+    }
+    for (uint32_t t = 0; t < regions->label_count; t++) {
+        regions->labels[t] = ranks[regions->labels[t]];
+    }
+}
+
+static void measure_regions(kt_regions *regions, const kt_mesh *mesh, double size) {
+    double squares = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        kt_region *region = &regions->items[regions->labels[t]];
+        region->triangle_count++;
+        region->centroid = kt_add_scaled(region->centroid, kt_triangle_centre(mesh, t),
+                                         region->area > 0 ? kt_triangle_area(mesh, t) / region->area : 0);
+        for (int k = 0; k < 3 && region->surface.kind != KT_SURFACE_FREEFORM; k++) {
+            const double distance = kt_surface_distance(&region->surface, kt_triangle_corner(mesh, t, k));
+            region->rms_residual += distance * distance / 3;
+            region->max_residual = fmax(region->max_residual, fabs(distance));
+        }
+    }
+    for (uint32_t i = 0; i < regions->count; i++) {
+        squares += regions->items[i].rms_residual;
+        regions->items[i].rms_residual =
+            sqrt(regions->items[i].rms_residual / regions->items[i].triangle_count);
+    }
+    regions->noise = fmax(sqrt(squares / mesh->triangle_count), LEAST_NOISE * size);
+}
+
+static bool find_regions(kt_regions *regions, const kt_manifold *manifold,
+                         const kt_tessellation *tessellation) {
+    const kt_measures measures = kt_mesh_measure(&manifold->mesh);
+    *regions = (kt_regions){.items = KT_NEW(kt_region, tessellation->face_count),
+                            .labels = KT_NEW(uint32_t, manifold->mesh.triangle_count),
+                            .label_count = manifold->mesh.triangle_count,
+                            .mean_edge = measures.mean_edge};
+    kt_arena scratch = {0};
+    uint32_t *sets = KT_TAKE(&scratch, uint32_t, tessellation->face_count);
+    uint32_t *ranks = KT_TAKE(&scratch, uint32_t, tessellation->face_count);
+    ranked_face *ranking = KT_TAKE(&scratch, ranked_face, tessellation->face_count);
+    const bool ready = !scratch.failed && regions->items && regions->labels;
+    if (ready) {
+        for (uint32_t face = 0, t = 0; face < tessellation->face_count; face++) {
+            for (const uint32_t end = t + tessellation->faces[face].triangle_count; t < end; t++) {
+                if (manifold->from_source[t] != KT_NONE) {
+                    regions->labels[manifold->from_source[t]] = face;
+                }
+            }
+        }
+        merge_faces(regions, manifold, tessellation, kt_box_diagonal(measures.bounds), sets, ranks, ranking);
+        measure_regions(regions, &manifold->mesh, kt_box_diagonal(measures.bounds));
+    }
+    kt_arena_free(&scratch);
+    return ready;
+}
+
+bool kt_shape_to_regions(kt_manifold *manifold, kt_regions *regions, const kt_shape *shape,
+                         kt_fineness fineness, kt_error *error) {
+    *manifold = (kt_manifold){0};
+    *regions = (kt_regions){0};
+    const double angle = fineness.angle > 0 ? fineness.angle : KT_DEFAULT_MESH_ANGLE;
+    for (size_t i = 0; i < KT_COUNT_OF(RETRIES); i++) {
+        kt_tessellation tessellation;
+        const kt_fineness finer = {RETRIES[i] * fineness.chord, RETRIES[i] * angle};
+        const bool done =
+            kt_shape_tessellate(&tessellation, shape, finer, error) &&
+            (tessellation.face_count > 0 || KT_FAIL(error, KT_ERROR_INPUT, "it has no faces")) &&
+            weld(manifold, &tessellation, error) &&
+            (find_regions(regions, manifold, &tessellation) || KT_FAIL_MEMORY(error));
+        kt_tessellation_free(&tessellation);
+        if (done) {
+            return true;
+        }
+        kt_manifold_free(manifold);
+        kt_regions_free(regions);
+    }
+    return false;
+}
