@@ -20,6 +20,7 @@ include(cmake/targets.cmake)
 
 add_subdirectory(common)
 add_subdirectory(services)
+add_subdirectory(tests/support) # the demo and the benchmarks use it too
 if(KATACHI_TESTS)
     enable_testing()
     add_subdirectory(tests)

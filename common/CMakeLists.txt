@@ -12,3 +12,6 @@ target_include_directories(katachi_cad SYSTEM PRIVATE ${OCCT_INCLUDE_DIR})
 
 pkg_check_modules(PACKAGE_FORMATS REQUIRED IMPORTED_TARGET libzip expat)
 katachi_library(katachi_formats formats katachi_geometry PkgConfig::PACKAGE_FORMATS)
+
+pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
+katachi_library(katachi_render render katachi_geometry PkgConfig::PNG)

@@ -1,5 +1,7 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
-katachi_tests(core common/core katachi_core)
-katachi_tests(geometry common/geometry katachi_geometry)
+katachi_tests(core common/core katachi_support)
+katachi_tests(geometry common/geometry katachi_support)
+katachi_tests(formats common/formats katachi_formats katachi_support)
+katachi_tests(render common/render katachi_render katachi_support)
 katachi_tests(solid services/solid katachi_solid)

@@ -1,6 +1,6 @@
 // STL, binary and text. It repeats each vertex for every triangle, so equal ones are merged while reading:
 // the repeats would be the largest array of the whole job.
-#include <inttypes.h>
+#include <omp.h>
 #include <string.h>
 
 #include "common/core/sort.h"
@@ -10,9 +10,10 @@ enum {
     HEADER_SIZE = 84,
     COUNT_OFFSET = 80,
     RECORD_SIZE = 50,
-    NORMAL_SIZE = 12,
-    BATCH = 32,           // triangles whose table slots are fetched ahead together
-    EVICTED_EVERY = 65536 // triangles
+    BATCH = 8192, // triangles, as are the next two
+    EVICTED_EVERY = 32 * BATCH,
+    FEWEST_FOR_THREADS = 32 * BATCH,
+    FETCHED_AHEAD = 24
 };
 
 // Open addressing. A slot is a hash keyed to a vertex's number plus 1, or 0.
@@ -65,7 +66,7 @@ static bool make_room(vertex_table *table, kt_builder *builder, size_t count, kt
 }
 
 // KT_NONE for a point that is not sound.
-static uint32_t vertex_at(vertex_table *table, kt_builder *builder, kt_vec3 point, uint32_t hash) {
+static inline uint32_t vertex_at(vertex_table *table, kt_builder *builder, kt_vec3 point, uint32_t hash) {
     size_t slot = home_of(table, hash);
     for (; table->slots[slot]; slot = slot_after(table, slot)) {
         if (kt_keyed_key(table->slots[slot]) == hash) {
@@ -85,37 +86,97 @@ static uint32_t vertex_at(vertex_table *table, kt_builder *builder, kt_vec3 poin
     return number;
 }
 
-static bool read_batch(kt_builder *builder, vertex_table *table, const char *data, size_t first, size_t count,
+// One thread's room for merging a batch among itself. That is done in the cache, and leaves a third as much
+// for the table of the whole file, which is not.
+typedef struct {
+    uint64_t slots[4 * BATCH];
+    kt_vec3 points[3 * BATCH];
+    uint32_t hashes[3 * BATCH];
+    uint32_t numbers[3 * BATCH]; // in the whole file
+    kt_builder builder;          // borrows `points`
+    size_t unsound;              // 1 + the first triangle that is
+} batch_room;
+
+static kt_vec3 corner_at(const char *data, size_t triangle, size_t corner) {
+    float xyz[3];
+    memcpy(xyz, data + HEADER_SIZE + triangle * RECORD_SIZE + (corner + 1) * sizeof xyz, sizeof xyz);
+    return (kt_vec3){xyz[0] + 0.0, xyz[1] + 0.0, xyz[2] + 0.0}; // adding 0 turns -0 into 0
+}
+
+static void merge_batch(batch_room *room, kt_triangle *triangles, const char *data, size_t first,
+                        size_t end) {
+    vertex_table table = {room->slots, KT_COUNT_OF(room->slots)};
+    memset(room->slots, 0, sizeof room->slots);
+    room->builder = (kt_builder){.vertices.items = room->points};
+    room->unsound = 0;
+    for (size_t t = first; t < end; t++) {
+        for (size_t k = 0; k < 3; k++) {
+            const kt_vec3 point = corner_at(data, t, k);
+            const uint32_t hash = hash_of(point);
+            const uint32_t vertex = vertex_at(&table, &room->builder, point, hash);
+            if (vertex == KT_NONE) {
+                room->unsound = t + 1;
+                return;
+            }
+            room->hashes[vertex] = hash;
+            triangles[t].corners[k] = vertex;
+        }
+    }
+}
+
+static bool join_batch(kt_builder *builder, vertex_table *table, batch_room *room, const char *data,
                        kt_error *error) {
-    kt_vec3 points[BATCH][3];
-    uint32_t hashes[BATCH][3];
-    if (!make_room(table, builder, builder->vertices.count + 3 * count, error)) {
+    if (room->unsound) {
+        const size_t t = room->unsound - 1;
+        for (size_t k = 0; k < 3 && kt_point_check(corner_at(data, t, k), error);) {
+            k++;
+        }
+        kt_error_prefix(error, "triangle %zu, at byte %zu", t + 1, HEADER_SIZE + t * RECORD_SIZE);
         return false;
     }
-    for (size_t t = 0; t < count; t++) {
-        float corners[3][3];
-        memcpy(corners, data + HEADER_SIZE + (first + t) * RECORD_SIZE + NORMAL_SIZE, sizeof corners);
-        for (int k = 0; k < 3; k++) {
-            // Adding 0 turns -0 into 0.
-            points[t][k] = (kt_vec3){corners[k][0] + 0.0, corners[k][1] + 0.0, corners[k][2] + 0.0};
-            hashes[t][k] = hash_of(points[t][k]);
-            __builtin_prefetch(&table->slots[home_of(table, hashes[t][k])]);
-        }
+    const size_t count = room->builder.vertices.count;
+    if (!make_room(table, builder, builder->vertices.count + count, error)) {
+        return false;
     }
-    for (size_t t = 0; t < count; t++) {
-        for (int k = 0; k < 3; k++) {
-            const uint32_t vertex = vertex_at(table, builder, points[t][k], hashes[t][k]);
-            if (vertex == KT_NONE) {
-                kt_point_check(points[t][k], error);
-                kt_error_prefix(error, "triangle %zu, at byte %zu", first + t + 1,
-                                HEADER_SIZE + (first + t) * RECORD_SIZE);
-                return false;
-            }
-            builder->triangles.items[first + t].corners[k] = vertex;
+    for (size_t v = 0; v < count; v++) {
+        if (v + FETCHED_AHEAD < count) {
+            __builtin_prefetch(&table->slots[home_of(table, room->hashes[v + FETCHED_AHEAD])]);
         }
+        room->numbers[v] = vertex_at(table, builder, room->points[v], room->hashes[v]);
     }
-    builder->triangles.count = first + count;
     return true;
+}
+
+static bool read_batches(kt_builder *builder, vertex_table *table, const kt_input *input, kt_error *error) {
+    const size_t count = builder->triangles.count;
+    kt_triangle *triangles = builder->triangles.items;
+    bool done = true;
+    // One thread merges while the other joins; a third would only wait.
+#pragma omp parallel if (count > FEWEST_FOR_THREADS) num_threads(omp_get_max_threads() > 1 ? 2 : 1)
+    {
+        batch_room *room = KT_NEW(batch_room, 1);
+#pragma omp for ordered schedule(dynamic)
+        for (size_t first = 0; first < count; first += BATCH) {
+            const size_t end = count - first < BATCH ? count : first + BATCH;
+            if (room) {
+                merge_batch(room, triangles, input->bytes.data, first, end);
+            }
+            bool joined = false;
+#pragma omp ordered
+            done = joined = done && (room ? join_batch(builder, table, room, input->bytes.data, error)
+                                          : KT_FAIL_MEMORY(error));
+            for (size_t t = first; joined && t < end; t++) {
+                for (int k = 0; k < 3; k++) {
+                    triangles[t].corners[k] = room->numbers[triangles[t].corners[k]];
+                }
+            }
+            if (first % EVICTED_EVERY == 0) {
+                kt_input_evict(input, 0, first * RECORD_SIZE);
+            }
+        }
+        free(room);
+    }
+    return done;
 }
 
 static size_t stated_count(kt_bytes content) {
@@ -157,20 +218,12 @@ static bool read_binary(kt_builder *builder, vertex_table *table, const kt_input
     size_t count = 0;
     // A closed mesh has half as many vertices as triangles.
     if (!find_count(&count, input->bytes, error) ||
-        !kt_builder_reserve(builder, count / 2 + count / 8 + 3 * BATCH, count, error) ||
+        !kt_builder_reserve(builder, count / 2 + count / 8, count, error) ||
         !make_room(table, builder, count / 2, error)) {
         return false;
     }
-    for (size_t first = 0; first < count; first += BATCH) {
-        if (!read_batch(builder, table, input->bytes.data, first,
-                        count - first < BATCH ? count - first : BATCH, error)) {
-            return false;
-        }
-        if (first % EVICTED_EVERY == 0) {
-            kt_input_evict(input, 0, first * RECORD_SIZE);
-        }
-    }
-    return true;
+    builder->triangles.count = count;
+    return read_batches(builder, table, input, error);
 }
 
 static bool read_vertex(kt_builder *builder, vertex_table *table, kt_text *text, kt_error *error) {
