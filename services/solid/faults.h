@@ -1,0 +1,30 @@
+// What the checks find wrong with a solid under construction, each at a place on the mesh.
+#ifndef KATACHI_SOLID_FAULTS_H
+#define KATACHI_SOLID_FAULTS_H
+
+#include "common/core/memory.h"
+#include "common/geometry/mesh.h"
+
+typedef enum {
+    KT_FAULT_ASTRAY,   // an edge leaves the scan or its faces: a face is missing there
+    KT_FAULT_REVERSED, // an edge's corners have passed each other
+    KT_FAULT_TANGLED,  // a face's boundary crosses itself or encloses nothing, or the kernel refuses it
+} kt_fault_kind;
+
+typedef struct {
+    kt_fault_kind kind;
+    uint32_t vertex;    // of the mesh
+    uint32_t face;      // or KT_NONE
+    uint32_t chains[2]; // either may be KT_NONE
+} kt_fault;
+
+typedef struct {
+    KT_LIST(kt_fault) list;
+    bool out_of_memory;
+} kt_faults;
+
+static inline void kt_faults_add(kt_faults *faults, kt_fault fault) {
+    faults->out_of_memory |= !KT_PUSH(&faults->list, fault);
+}
+
+#endif

@@ -1,0 +1,233 @@
+// Bridges are the cheapest triangulations of their rims, by the dynamic programme of Barequet and Sharir,
+// where a triangle costs its misfit to the best of the surfaces on the rim.
+#include "services/solid/gaps.h"
+
+#include "common/geometry/box.h"
+
+enum {
+    LONGEST_RIM = 400, // edges; the work grows with the cube
+    MOST_SURFACES = 12,
+};
+
+// Gap sizes, as shares of the part's: under one known surface, and under freeform or unexplained triangles.
+static const double WIDEST_EXPLAINED = 0.35;
+static const double WIDEST_GUESSED = 0.06;
+// A gap of up to this many spacings is bridged whatever lies around it.
+static const double PINHOLE = 16;
+// A triangle with this misfit or more (about a blur away, or 60 degrees askew) is not on the surface.
+static const double UNEXPLAINED = 3;
+
+typedef struct {
+    double distance; // in blurs
+    kt_vec3 normal;
+} reading;
+
+typedef struct {
+    kt_layout *layout;
+    // Side i of the gap runs from point i to the next, against the scan's half-edge rim[i].
+    const uint32_t *rim;
+    uint32_t count;
+    uint32_t labels[MOST_SURFACES], label_count;
+    kt_vec3 *points;
+    reading *readings; // at point * MOST_SURFACES + surface
+    double *costs;     // at first * count + last: of closing the points from first to last
+    uint32_t *apexes;  // likewise: the third corner of the triangle on that chord
+} bridge;
+
+typedef struct {
+    double area, misfit;
+    uint32_t label;
+} verdict;
+
+static verdict judge(const bridge *gap, uint32_t a, uint32_t b, uint32_t c) {
+    const kt_vec3 cross =
+        kt_cross(kt_sub(gap->points[b], gap->points[a]), kt_sub(gap->points[c], gap->points[a]));
+    const kt_vec3 normal = kt_unit(cross);
+    verdict best = {kt_length(cross) / 2, INFINITY, KT_LABEL_UNFITTED};
+    for (uint32_t i = 0; i < gap->label_count; i++) {
+        double misfit = UNEXPLAINED;
+        if (gap->labels[i] != KT_LABEL_UNFITTED) {
+            const uint32_t corners[3] = {a, b, c};
+            misfit = 0;
+            for (int k = 0; k < 3; k++) {
+                const reading *at = &gap->readings[corners[k] * MOST_SURFACES + i];
+                misfit += at->distance + 2 * (1 - kt_dot(at->normal, normal));
+            }
+        }
+        if (misfit < best.misfit) {
+            best = (verdict){best.area, misfit, gap->labels[i]};
+        }
+    }
+    return best;
+}
+
+static void read_surfaces(bridge *gap) {
+    const kt_layout *layout = gap->layout;
+    for (uint32_t i = 0; i < gap->count; i++) {
+        gap->points[i] = layout->mesh.vertices[kt_half_edge_head(&layout->mesh, gap->rim[i])];
+        uint32_t known = 0;
+        while (known < gap->label_count && gap->labels[known] != layout->labels[gap->rim[i] / 3]) {
+            known++;
+        }
+        if (known == gap->label_count && known < MOST_SURFACES) {
+            gap->labels[gap->label_count++] = layout->labels[gap->rim[i] / 3];
+        }
+    }
+    for (uint32_t surface = 0; surface < gap->label_count; surface++) {
+        for (uint32_t i = 0; i < gap->count && gap->labels[surface] != KT_LABEL_UNFITTED; i++) {
+            reading *at = &gap->readings[i * MOST_SURFACES + surface];
+            const kt_chart *chart = &layout->carriers.items[gap->labels[surface]].chart;
+            at->distance = fabs(kt_chart_probe(chart, gap->points[i], &at->normal)) / layout->spacing;
+        }
+    }
+}
+
+static void plan(bridge *gap) {
+    const uint32_t count = gap->count;
+    for (uint32_t span = 2; span < count; span++) {
+        for (uint32_t first = 0, last = span; last < count; first++, last++) {
+            const double chord = kt_distance(gap->points[first], gap->points[last]);
+            double least = INFINITY;
+            gap->apexes[first * count + last] = first + 1;
+            for (uint32_t apex = first + 1; apex < last; apex++) {
+                const double rest = gap->costs[first * count + apex] + gap->costs[apex * count + last];
+                if (rest >= least) {
+                    continue;
+                }
+                // The term in the chord keeps a triangle without area from being free.
+                const verdict triangle = judge(gap, first, apex, last);
+                const double cost = rest + (triangle.area + 0.02 * chord * chord) * (1 + triangle.misfit);
+                if (cost < least) {
+                    least = cost;
+                    gap->apexes[first * count + last] = apex;
+                }
+            }
+            gap->costs[first * count + last] = least;
+        }
+    }
+}
+
+// The area that lies on known surfaces, less that which does not.
+static double explained_balance(const bridge *gap, uint32_t first, uint32_t last) {
+    if (last - first < 2) {
+        return 0;
+    }
+    const uint32_t apex = gap->apexes[first * gap->count + last];
+    const verdict triangle = judge(gap, first, apex, last);
+    return (triangle.misfit < UNEXPLAINED ? 1 : -3) * triangle.area + explained_balance(gap, first, apex) +
+           explained_balance(gap, apex, last);
+}
+
+static void join(kt_layout *layout, uint32_t a, uint32_t b) {
+    layout->twins[a] = b;
+    layout->twins[b] = a;
+}
+
+// Returns the half-edge that runs from `last` to `first`.
+static uint32_t lay(const bridge *gap, uint32_t first, uint32_t last) {
+    if (last - first < 2) {
+        return gap->rim[first];
+    }
+    kt_layout *layout = gap->layout;
+    kt_mesh *mesh = &layout->mesh;
+    const uint32_t apex = gap->apexes[first * gap->count + last];
+    const uint32_t triangle = mesh->triangle_count++;
+    mesh->triangles[triangle] =
+        (kt_triangle){{kt_half_edge_head(mesh, gap->rim[first]), kt_half_edge_head(mesh, gap->rim[apex]),
+                       kt_half_edge_head(mesh, gap->rim[last])}};
+    layout->labels[triangle] = judge(gap, first, apex, last).label;
+    join(layout, 3 * triangle, lay(gap, first, apex));
+    join(layout, 3 * triangle + 1, lay(gap, apex, last));
+    return 3 * triangle + 2;
+}
+
+// Leaves the rim's twins unset if the gap is not to be bridged.
+static bool try_bridge(kt_layout *layout, const uint32_t *rim, uint32_t count, double size) {
+    const bool small = !layout->crisp && size <= fmax(WIDEST_GUESSED * layout->size,
+                                                      fmin(PINHOLE * layout->spacing, 0.2 * layout->size));
+    if (count > LONGEST_RIM || (!small && count > 3 && size > WIDEST_EXPLAINED * layout->size)) {
+        return true;
+    }
+    kt_arena arena = {0};
+    bridge gap = {.layout = layout,
+                  .rim = rim,
+                  .count = count,
+                  .points = KT_TAKE(&arena, kt_vec3, count),
+                  .readings = KT_TAKE(&arena, reading, count * MOST_SURFACES),
+                  .costs = KT_TAKE(&arena, double, count *count),
+                  .apexes = KT_TAKE(&arena, uint32_t, count * count)};
+    const bool ok = !arena.failed;
+    if (ok) {
+        read_surfaces(&gap);
+        plan(&gap);
+        if (small || explained_balance(&gap, 0, count - 1) >= 0) {
+            join(layout, lay(&gap, 0, count - 1), rim[count - 1]);
+        }
+    }
+    kt_arena_free(&arena);
+    return ok;
+}
+
+static void put_lid(kt_layout *layout, const uint32_t *rim, uint32_t count, kt_vec3 centre) {
+    kt_mesh *mesh = &layout->mesh;
+    const uint32_t first = mesh->triangle_count;
+    for (uint32_t i = 0; i < count; i++) {
+        mesh->triangles[first + i] = (kt_triangle){
+            {kt_half_edge_head(mesh, rim[i]), kt_half_edge_tail(mesh, rim[i]), mesh->vertex_count}};
+        layout->labels[first + i] = KT_LABEL_NOTHING;
+        join(layout, 3 * (first + i), rim[i]);
+        join(layout, 3 * (first + i) + 1, 3 * (first + (i + 1) % count) + 2);
+    }
+    mesh->triangle_count += count;
+    mesh->vertices[mesh->vertex_count++] = centre;
+}
+
+static bool trace_rim(kt_indices *rim, kt_gap *gap, const kt_layout *layout, uint32_t start) {
+    kt_box bounds = kt_box_empty();
+    rim->count = 0;
+    uint32_t half_edge = start;
+    do {
+        if (!KT_PUSH(rim, half_edge)) {
+            return false;
+        }
+        bounds = kt_box_add(bounds, kt_layout_tail(layout, half_edge));
+        half_edge = kt_half_edge_previous(half_edge);
+        while (layout->twins[half_edge] != KT_NONE) {
+            half_edge = kt_half_edge_previous(layout->twins[half_edge]);
+        }
+    } while (half_edge != start);
+    *gap = (kt_gap){kt_box_centre(bounds), kt_box_diagonal(bounds)};
+    return true;
+}
+
+bool kt_gaps_close(kt_layout *layout) {
+    const uint32_t half_edge_count = 3 * layout->scanned_count;
+    kt_indices rim = {0};
+    kt_gap gap;
+    bool *seen = KT_NEW(bool, half_edge_count);
+    bool ok = seen != NULL;
+    for (uint32_t start = 0; ok && start < half_edge_count; start++) {
+        if (layout->twins[start] != KT_NONE || seen[start] || layout->labels[start / 3] == KT_LABEL_NOTHING) {
+            continue;
+        }
+        ok = trace_rim(&rim, &gap, layout, start) &&
+             try_bridge(layout, rim.items, (uint32_t)rim.count, gap.size);
+        kt_gaps *list = layout->twins[start] == KT_NONE ? &layout->open : &layout->bridged;
+        ok = ok && KT_PUSH(list, gap);
+        for (size_t i = 0; i < rim.count; i++) {
+            seen[rim.items[i]] = true;
+        }
+    }
+    layout->surface_count = layout->mesh.triangle_count;
+    for (uint32_t start = 0; ok && start < half_edge_count; start++) {
+        if (layout->twins[start] == KT_NONE) {
+            ok = trace_rim(&rim, &gap, layout, start);
+            if (ok) {
+                put_lid(layout, rim.items, (uint32_t)rim.count, gap.centre);
+            }
+        }
+    }
+    free(seen);
+    free(rim.items);
+    return ok;
+}

@@ -1,0 +1,283 @@
+#include "services/solid/joins.h"
+
+#include "common/geometry/box.h"
+#include "services/solid/locus.h"
+
+enum {
+    FEWEST_WAYPOINTS = 9, // enough to test an ellipse
+    SMOOTHING_PASSES = 6,
+};
+
+// In blurs: a curve this near a conic is that conic.
+static const double CONIC_TOLERANCE = 1e-4;
+// In blurs: surfaces that miss or cut each other by less are tangent, within what a fit can know.
+static const double CONTACT_GAP = 0.12;
+// In blurs: segmentation cannot tell two surfaces apart where they are nearer than this.
+static const double INDISTINCT = 0.35;
+// Surfaces whose normals differ by more than this along a chain are not tangent there.
+static const double WIDEST_CONTACT = 40 * KT_DEGREE;
+// A traced edge is drawn to the crossing of its surfaces only where they differ by 25 degrees or more.
+static const double TRACED_FIRMNESS = 0.1;
+
+// One chain's work: a smooth guide along the mesh, and those of its points that a trial has placed.
+typedef struct {
+    const kt_layout *layout;
+    const kt_chart *charts[2]; // NULL without a surface
+    bool ring;
+    kt_vec3 *guide, *placed, *spare;
+    uint32_t *sources; // per placed point: its place in the guide
+    double *bends;
+    uint32_t guide_count, placed_count;
+} trial;
+
+double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b) {
+    const double half_wedge_sine = kt_length(kt_add(normal_a, normal_b)) / 2;
+    return layout->blur * fmax(1.3, 0.95 / fmax(half_wedge_sine, 0.15));
+}
+
+static uint32_t pieces_of(const kt_network *network, const kt_chain *chain, uint32_t edge) {
+    const double length =
+        kt_distance(kt_chain_point(network, chain, edge), kt_chain_point(network, chain, edge + 1));
+    const uint32_t least = (FEWEST_WAYPOINTS + chain->half_edge_count - 1) / chain->half_edge_count;
+    return (uint32_t)fmax(least, ceil(length / (2 * network->layout->spacing)));
+}
+
+// Taubin's smoothing, which does not shrink a ring. The ends of an open line stay.
+static void smooth(kt_vec3 *points, kt_vec3 *spare, uint32_t count, bool ring, int passes) {
+    for (int pass = 0; pass < 2 * passes; pass++) {
+        for (uint32_t i = 0; i < count; i++) {
+            const kt_vec3 sides = kt_add(points[(i + count - 1) % count], points[(i + 1) % count]);
+            spare[i] = kt_add_scaled(kt_scale(points[i], -1), sides, 0.5);
+        }
+        for (uint32_t i = !ring; i + !ring < count; i++) {
+            points[i] = kt_add_scaled(points[i], spare[i], pass % 2 ? -0.52 : 0.5);
+        }
+    }
+}
+
+static void draw_guide(trial *work, const kt_network *network, const kt_chain *chain) {
+    const uint32_t count = chain->half_edge_count + !work->ring;
+    kt_vec3 *corners = work->placed;
+    for (uint32_t i = 0; i < count; i++) {
+        corners[i] = kt_chain_point(network, chain, i);
+    }
+    smooth(corners, work->spare, count, work->ring, work->layout->crisp || count < 6 ? 0 : SMOOTHING_PASSES);
+    for (uint32_t edge = 0; edge < chain->half_edge_count; edge++) {
+        const uint32_t pieces = pieces_of(network, chain, edge);
+        const kt_vec3 along = kt_sub(corners[(edge + 1) % count], corners[edge]);
+        for (uint32_t piece = 0; piece < pieces; piece++) {
+            work->guide[work->guide_count++] = kt_add_scaled(corners[edge], along, (double)piece / pieces);
+        }
+    }
+    if (!work->ring) {
+        work->guide[work->guide_count++] = corners[count - 1];
+    }
+}
+
+static kt_vec3 heading_of(const kt_vec3 *points, uint32_t count, bool ring, uint32_t at) {
+    const uint32_t before = ring ? (at + count - 1) % count : at - (at > 0);
+    const uint32_t after = ring ? (at + 1) % count : at + (at + 1 < count);
+    return kt_unit(kt_sub(points[after], points[before]));
+}
+
+static kt_vec3 guide_heading(const trial *work, uint32_t at) {
+    return heading_of(work->guide, work->guide_count, work->ring, at);
+}
+
+static void place(trial *work, uint32_t source, kt_vec3 point) {
+    work->sources[work->placed_count] = source;
+    work->placed[work->placed_count++] = point;
+}
+
+static double mean_angle(const trial *work) {
+    double sum = 0;
+    for (uint32_t i = 0; i < work->guide_count; i++) {
+        sum += kt_angle(kt_surface_normal(&work->charts[0]->surface, work->guide[i]),
+                        kt_surface_normal(&work->charts[1]->surface, work->guide[i]));
+    }
+    return sum / work->guide_count;
+}
+
+// The chords of a crisp mesh leave its edges by far more than its blur.
+static double guide_error(const trial *work) {
+    return work->layout->crisp ? 2 * work->layout->spacing : 0;
+}
+
+static bool try_contact(trial *work) {
+    const kt_layout *layout = work->layout;
+    double sharpest = 0;
+    work->placed_count = 0;
+    for (uint32_t i = 0; i < work->guide_count; i++) {
+        kt_vec3 point = work->guide[i];
+        kt_contact contact;
+        if (kt_locus_contact(&point, &contact, work->charts[0], work->charts[1], 1e-4 * layout->spacing) &&
+            contact.gap <= CONTACT_GAP * layout->blur &&
+            kt_distance(point, work->guide[i]) <=
+                fmin(1.5 * layout->blur + sqrt(2 * INDISTINCT * layout->blur / contact.bend),
+                     25 * layout->blur) +
+                    guide_error(work)) {
+            work->bends[work->placed_count] = contact.bend;
+            sharpest = fmax(sharpest, contact.bend);
+            place(work, i, point);
+        }
+    }
+    const uint32_t count = work->placed_count;
+    // Where the curvatures agree, as at the crown of a bent tube, the contact is ill-determined.
+    work->placed_count = 0;
+    kt_box extent = kt_box_empty();
+    for (uint32_t i = 0; i < count; i++) {
+        if (work->bends[i] >= 0.25 * sharpest) {
+            extent = kt_box_add(extent, work->placed[i]);
+            place(work, work->sources[i], work->placed[i]);
+        }
+    }
+    // Surfaces that touch in one point only, like the two fillets of a mitre, draw the whole guide to it.
+    return 2 * count > work->guide_count && work->placed_count >= 3 &&
+           kt_box_diagonal(extent) > 0.3 * kt_box_diagonal(kt_box_of(work->guide, work->guide_count));
+}
+
+// `headings` receives one for each placed point.
+static bool try_crossing(trial *work, kt_vec3 *headings) {
+    const kt_layout *layout = work->layout;
+    double agreement = 0;
+    work->placed_count = 0;
+    for (uint32_t i = 0; i < work->guide_count; i++) {
+        kt_vec3 point = work->guide[i];
+        kt_vec3 heading;
+        if (!kt_locus_crossing(&point, &heading, work->charts[0], work->charts[1], layout->size)) {
+            continue;
+        }
+        const double reach = kt_join_reach(layout, kt_surface_normal(&work->charts[0]->surface, point),
+                                           kt_surface_normal(&work->charts[1]->surface, point)) +
+                             layout->blur * (0.7 + INDISTINCT / fmax(kt_length(heading), 0.03));
+        if (kt_distance(point, work->guide[i]) <= reach + guide_error(work)) {
+            agreement += kt_dot(heading, guide_heading(work, i));
+            headings[work->placed_count] = heading;
+            place(work, i, point);
+        }
+    }
+    // An edge is convex or concave throughout; a point of the other kind is on another branch.
+    const uint32_t count = work->placed_count;
+    work->placed_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const kt_vec3 heading = kt_scale(kt_unit(headings[i]), agreement < 0 ? -1 : 1);
+        if (kt_dot(heading, guide_heading(work, work->sources[i])) > -0.5) {
+            headings[work->placed_count] = heading;
+            place(work, work->sources[i], work->placed[i]);
+        }
+    }
+    return 2 * work->placed_count > work->guide_count;
+}
+
+static kt_vec3 onto_surfaces(const trial *work, kt_vec3 point, bool analytic_alone, double firmness) {
+    kt_constraints constraints = {0};
+    for (int side = 0; side < 2; side++) {
+        const kt_chart *chart = work->charts[side];
+        if (chart && (!analytic_alone || chart->surface.kind != KT_SURFACE_FREEFORM)) {
+            constraints.charts[constraints.chart_count++] = chart;
+        }
+    }
+    kt_vec3 moved = point;
+    kt_locus_settle(&moved, &constraints, firmness, work->layout->size * 1e5);
+    const double distance = kt_distance(moved, point);
+    const double limit = 1.5 * work->layout->spacing;
+    return distance <= limit ? moved : kt_add_scaled(point, kt_sub(moved, point), limit / distance);
+}
+
+// A patch is afterwards drawn to its edges, so these lie exactly on the analytic side.
+static void trace(trial *work) {
+    work->placed_count = 0;
+    for (uint32_t i = 0; i < work->guide_count; i++) {
+        place(work, i,
+              work->layout->crisp ? work->guide[i]
+                                  : onto_surfaces(work, work->guide[i], false, TRACED_FIRMNESS));
+    }
+    smooth(work->placed, work->spare, work->placed_count, work->ring,
+           work->layout->crisp ? 0 : SMOOTHING_PASSES);
+    for (uint32_t i = 0; i < work->guide_count; i++) {
+        work->placed[i] = onto_surfaces(work, work->placed[i], true, 0.9);
+    }
+}
+
+static bool fit_conic(kt_chain *chain, const trial *work, double tolerance) {
+    static const kt_curve_kind kinds[] = {KT_CURVE_LINE, KT_CURVE_CIRCLE, KT_CURVE_ELLIPSE};
+    for (size_t i = work->ring; i < KT_COUNT_OF(kinds); i++) {
+        if (kt_curve_fit(&chain->curve, kinds[i], work->placed, work->placed_count) <= tolerance) {
+            return !work->ring || chain->curve.end - chain->curve.start > M_PI;
+        }
+    }
+    return false;
+}
+
+static kt_join_kind choose_join(trial *work, kt_vec3 *headings) {
+    if (work->charts[0] && work->charts[0]->surface.kind != KT_SURFACE_FREEFORM && work->charts[1] &&
+        work->charts[1]->surface.kind != KT_SURFACE_FREEFORM) {
+        if (mean_angle(work) < WIDEST_CONTACT && try_contact(work)) {
+            return KT_JOIN_CONTACT;
+        }
+        if (try_crossing(work, headings)) {
+            return KT_JOIN_CROSSING;
+        }
+    }
+    trace(work);
+    return KT_JOIN_TRACED;
+}
+
+static void describe(kt_chain *chain, trial *work, kt_vec3 *headings) {
+    const double blur = work->layout->blur;
+    chain->join = choose_join(work, headings);
+    chain->on_conic = chain->join != KT_JOIN_TRACED && fit_conic(chain, work, CONIC_TOLERANCE * blur);
+    if (!chain->on_conic && chain->join == KT_JOIN_CONTACT) {
+        chain->on_conic = fit_conic(chain, work, CONTACT_GAP * blur);
+    }
+    if (chain->on_conic && chain->join == KT_JOIN_CROSSING &&
+        kt_dot(kt_curve_velocity(&chain->curve, chain->curve.start), headings[0]) < 0) {
+        chain->on_conic = false;
+    }
+    chain->waypoint_count = work->placed_count;
+    for (uint32_t i = 0; i < work->placed_count; i++) {
+        chain->waypoints[i] = (kt_waypoint){work->placed[i], chain->join == KT_JOIN_CROSSING
+                                                                 ? headings[i]
+                                                                 : guide_heading(work, work->sources[i])};
+    }
+}
+
+static bool find_join(kt_network *network, kt_chain *chain) {
+    trial work = {.layout = network->layout, .ring = kt_chain_is_ring(chain)};
+    for (int side = 0; side < 2; side++) {
+        const kt_carrier *carrier = kt_face_carrier(network, chain->faces[side]);
+        work.charts[side] = kt_carrier_has_surface(carrier) ? &carrier->chart : NULL;
+        if (carrier->kind == KT_CARRIER_FACETS) {
+            chain->join = KT_JOIN_STRAIGHT;
+            return true;
+        }
+    }
+    size_t room = 1;
+    for (uint32_t edge = 0; edge < chain->half_edge_count; edge++) {
+        room += pieces_of(network, chain, edge);
+    }
+    kt_arena arena = {0};
+    work.guide = KT_TAKE(&arena, kt_vec3, room);
+    work.placed = KT_TAKE(&arena, kt_vec3, room);
+    work.spare = KT_TAKE(&arena, kt_vec3, room);
+    work.sources = KT_TAKE(&arena, uint32_t, room);
+    work.bends = KT_TAKE(&arena, double, room);
+    kt_vec3 *headings = KT_TAKE(&arena, kt_vec3, room);
+    chain->waypoints = KT_TAKE(&network->arena, kt_waypoint, room);
+    const bool ok = !arena.failed && chain->waypoints;
+    if (ok) {
+        draw_guide(&work, network, chain);
+        describe(chain, &work, headings);
+    }
+    kt_arena_free(&arena);
+    return ok;
+}
+
+bool kt_joins_find(kt_network *network) {
+    for (uint32_t chain = 0; chain < network->chain_count; chain++) {
+        if (!find_join(network, &network->chains[chain])) {
+            return false;
+        }
+    }
+    return true;
+}

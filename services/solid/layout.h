@@ -1,0 +1,126 @@
+// The builder's working copy of a scan: a closed mesh in which every triangle is assigned to a carrier. All
+// of the solid's topology is read from this assignment, and all repairs are changes to it.
+#ifndef KATACHI_SOLID_LAYOUT_H
+#define KATACHI_SOLID_LAYOUT_H
+
+#include "common/core/error.h"
+#include "common/core/memory.h"
+#include "common/geometry/bvh.h"
+#include "common/geometry/chart.h"
+#include "common/geometry/mesh.h"
+#include "common/geometry/regions.h"
+
+typedef KT_LIST(uint32_t) kt_indices;
+
+typedef enum {
+    KT_CARRIER_ANALYTIC,
+    KT_CARRIER_PATCH,
+    KT_CARRIER_UNFITTED, // waits to be covered with patches
+    KT_CARRIER_FACETS,   // each triangle is a face
+    KT_CARRIER_NOTHING,  // the lid on a gap that stays open, or debris
+} kt_carrier_kind;
+
+typedef struct {
+    kt_carrier_kind kind;
+    kt_chart chart;  // if analytic or a patch; owns its field
+    uint32_t region; // of the segmentation, or KT_NONE
+} kt_carrier;
+
+// The carriers that every layout has.
+enum {
+    KT_LABEL_NOTHING,
+    KT_LABEL_FACETS,
+    KT_LABEL_UNFITTED,
+    KT_LABEL_FIRST_SURFACE
+};
+
+typedef struct {
+    kt_vec3 centre;
+    double size; // the diagonal of its bounds
+} kt_gap;
+
+typedef KT_LIST(kt_gap) kt_gaps;
+
+typedef struct {
+    // The scan's triangles, then those that bridge gaps, then the lids.
+    kt_mesh mesh;
+    uint32_t scanned_count, surface_count; // triangles before the bridges; before the lids
+    uint32_t *twins;                       // never KT_NONE
+    uint32_t *leaving;                     // per vertex: a half-edge that starts there
+    uint32_t *labels;                      // per triangle: its carrier
+    bool *doubtful;                        // per triangle: its own region was freeform, or was given up
+    uint32_t *shells;                      // per triangle
+    uint32_t shell_count;
+    KT_LIST(kt_carrier) carriers;
+    kt_bvh index; // of all but the lids
+
+    double size;    // the diagonal of the bounds
+    double noise;   // of the vertices
+    double spacing; // of the vertices
+    // How far the mesh may lie from the part at a sharp edge, and so the unit of most tolerances. A scanner
+    // rounds edges by about its spacing; a crisp mesh, such as a CAD export, has vertices on them.
+    double blur;
+    double slack; // the widest gap left between an edge and its faces
+    bool crisp;
+
+    kt_gaps bridged, open;
+    uint32_t debris_count;
+} kt_layout;
+
+bool kt_layout_make(kt_layout *layout, const kt_manifold *manifold, const kt_regions *regions,
+                    kt_error *error);
+
+// Accepts a zeroed struct and leaves one.
+void kt_layout_free(kt_layout *layout);
+
+static inline kt_carrier *kt_carrier_under(const kt_layout *layout, uint32_t triangle) {
+    return &layout->carriers.items[layout->labels[triangle]];
+}
+
+static inline bool kt_carrier_has_surface(const kt_carrier *carrier) {
+    return carrier->kind == KT_CARRIER_ANALYTIC || carrier->kind == KT_CARRIER_PATCH;
+}
+
+static inline uint32_t kt_layout_beside(const kt_layout *layout, uint32_t half_edge) {
+    return layout->twins[half_edge] / 3;
+}
+
+// The next half-edge that starts at the same vertex.
+static inline uint32_t kt_layout_turn(const kt_layout *layout, uint32_t half_edge) {
+    return kt_half_edge_next(layout->twins[half_edge]);
+}
+
+static inline kt_vec3 kt_layout_tail(const kt_layout *layout, uint32_t half_edge) {
+    return layout->mesh.vertices[kt_half_edge_tail(&layout->mesh, half_edge)];
+}
+
+// Whether the scan comes within `reach` of the point. Over a bridge, nothing says otherwise.
+bool kt_layout_supports(const kt_layout *layout, kt_vec3 point, double reach);
+
+// Triangles sorted into connected groups of one label. Those of group g are members[starts[g]] up to
+// members[starts[g + 1]]. A facet is a group by itself.
+typedef struct {
+    uint32_t count;
+    uint32_t *group_of, *members, *starts;
+} kt_groups;
+
+bool kt_layout_group(kt_groups *groups, kt_arena *arena, const kt_layout *layout);
+
+// Triangles, borrowed from a longer array.
+typedef struct {
+    const uint32_t *items;
+    uint32_t count;
+} kt_triangle_span;
+
+static inline kt_triangle_span kt_group_members(const kt_groups *groups, uint32_t group) {
+    return (kt_triangle_span){groups->members + groups->starts[group],
+                              groups->starts[group + 1] - groups->starts[group]};
+}
+
+// Leaves what is labelled KT_LABEL_NOTHING as it is.
+void kt_layout_assign(kt_layout *layout, kt_triangle_span triangles, uint32_t label);
+
+// The distinct vertices of the triangles, in ascending order.
+bool kt_layout_vertices(kt_indices *vertices, const kt_layout *layout, kt_triangle_span triangles);
+
+#endif

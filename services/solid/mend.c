@@ -1,0 +1,279 @@
+#include "services/solid/mend.h"
+
+#include "services/solid/tidy.h"
+
+enum {
+    LAST_GENTLE_FAILURE = 1,
+    LAST_PATCHED_FAILURE = 4,
+    SLIGHT_FACE = 80,  // triangles
+    SMALL_PATCH = 150, // triangles: one that is refitted with a disc, rather than cut by it
+    SHORT_CHAIN = 12,  // mesh edges
+    FAULT_RINGS = 2,   // faults this near each other are one
+    TWIN_SAMPLES = 200,
+};
+
+// In blurs: how near its neighbours a face must lie to be given up for them.
+static const double DISSOLVE_REACH = 0.9;
+// In slacks: surfaces that keep this near each other are one.
+static const double TWIN_DISTANCE = 0.35;
+
+typedef struct {
+    kt_layout *layout;
+    const kt_network *network;
+    bool *troubled; // per vertex: near a fault of this round
+    bool *changed;  // per face: its triangles are no longer those of the network
+    bool *seen;     // per vertex; all false between searches
+    kt_indices vertices, triangles;
+} mender;
+
+// Lists the vertices fewer than `rings` edges from `centre`, and the triangles round them, some twice.
+static bool find_disc(mender *state, uint32_t centre, uint32_t rings) {
+    const kt_layout *layout = state->layout;
+    state->vertices.count = state->triangles.count = 0;
+    bool ok = KT_PUSH(&state->vertices, centre);
+    state->seen[centre] = true;
+    size_t done = 0;
+    for (uint32_t ring = 1; ring <= rings; ring++) {
+        for (const size_t end = state->vertices.count; ok && done < end; done++) {
+            const uint32_t first = layout->leaving[state->vertices.items[done]];
+            uint32_t half_edge = first;
+            do {
+                const uint32_t head = kt_half_edge_head(&layout->mesh, half_edge);
+                if (layout->labels[half_edge / 3] != KT_LABEL_NOTHING) {
+                    ok = KT_PUSH(&state->triangles, half_edge / 3) &&
+                         (ring == rings || state->seen[head] ||
+                          (state->seen[head] = KT_PUSH(&state->vertices, head)));
+                }
+                half_edge = kt_layout_turn(layout, half_edge);
+            } while (ok && half_edge != first);
+        }
+    }
+    for (size_t i = 0; i < state->vertices.count; i++) {
+        state->seen[state->vertices.items[i]] = false;
+    }
+    return ok;
+}
+
+static uint32_t face_under(const mender *state, uint32_t triangle) {
+    return state->network->groups.group_of[triangle];
+}
+
+static void reassign(mender *state, uint32_t triangle, uint32_t label) {
+    if (state->layout->labels[triangle] != KT_LABEL_FACETS) {
+        state->changed[face_under(state, triangle)] = true;
+        kt_layout_assign(state->layout, (kt_triangle_span){&triangle, 1}, label);
+    }
+}
+
+static bool is_slight(const kt_network *network, uint32_t number) {
+    const kt_face *face = &network->faces[number];
+    size_t perimeter = 0;
+    for (uint32_t loop = 0; loop < face->loop_count; loop++) {
+        kt_side side = face->loops[loop];
+        do {
+            perimeter += network->chains[side / 2].half_edge_count;
+            side = network->next_side[side];
+        } while (side != face->loops[loop]);
+    }
+    // A strip one triangle wide has as many edges on its boundary as triangles.
+    return kt_carrier_has_surface(kt_face_carrier(network, number)) &&
+           (face->triangles.count < SLIGHT_FACE || 2 * (size_t)face->triangles.count < 3 * perimeter);
+}
+
+// Tries the faces in the disc, smallest first.
+static bool dissolve_slight_face(mender *state, bool *done) {
+    const kt_network *network = state->network;
+    uint32_t larger_than = 0;
+    for (*done = false; !*done;) {
+        uint32_t smallest = KT_NONE;
+        for (size_t i = 0; i < state->triangles.count; i++) {
+            const uint32_t face = face_under(state, state->triangles.items[i]);
+            const uint32_t count = network->faces[face].triangles.count;
+            if (count > larger_than &&
+                (smallest == KT_NONE || count < network->faces[smallest].triangles.count)) {
+                smallest = face;
+            }
+        }
+        if (smallest == KT_NONE) {
+            return true;
+        }
+        const kt_triangle_span triangles = network->faces[smallest].triangles;
+        larger_than = triangles.count;
+        if (!is_slight(network, smallest)) {
+            continue;
+        }
+        // One that has just been changed may be mended already.
+        *done = state->changed[smallest];
+        if (!*done &&
+            !kt_tidy_dissolve(state->layout, triangles, DISSOLVE_REACH * state->layout->blur, done)) {
+            return false;
+        }
+        state->changed[smallest] = *done;
+    }
+    return true;
+}
+
+// The faces at the chain's ends take over the triangles along it, and so meet each other instead.
+static bool flip(mender *state, uint32_t number) {
+    const kt_network *network = state->network;
+    const kt_chain *chain = &network->chains[number];
+    for (uint32_t i = 0; i <= chain->half_edge_count; i++) {
+        const uint32_t end = 2 * i > chain->half_edge_count;
+        const uint32_t heir = kt_side_face(network, network->next_side[2 * number + 1 - end] ^ 1);
+        if (!find_disc(state, kt_chain_vertex(network, chain, i), 1)) {
+            return false;
+        }
+        for (size_t k = 0;
+             k < state->triangles.count && kt_carrier_has_surface(kt_face_carrier(network, heir)); k++) {
+            const uint32_t face = face_under(state, state->triangles.items[k]);
+            if (face == chain->faces[0] || face == chain->faces[1]) {
+                reassign(state, state->triangles.items[k], network->faces[heir].label);
+            }
+        }
+    }
+    return true;
+}
+
+static bool cut_disc(mender *state, uint32_t centre, uint32_t rings, uint32_t label) {
+    if (!find_disc(state, centre, rings)) {
+        return false;
+    }
+    for (size_t i = 0; i < state->triangles.count; i++) {
+        const uint32_t face = face_under(state, state->triangles.items[i]);
+        const kt_triangle_span members = state->network->faces[face].triangles;
+        const bool whole = label == KT_LABEL_UNFITTED && members.count < SMALL_PATCH &&
+                           kt_face_carrier(state->network, face)->kind == KT_CARRIER_PATCH;
+        for (uint32_t k = 0; whole && k < members.count; k++) {
+            reassign(state, members.items[k], label);
+        }
+        reassign(state, state->triangles.items[i], label);
+    }
+    return true;
+}
+
+// A face is missing along an edge. It gets the triangles there, with any nearby that segmentation left out.
+static bool cut_strip(mender *state, const kt_fault *fault, uint32_t rings) {
+    const kt_chain *chain = &state->network->chains[fault->chains[0]];
+    const kt_layout *layout = state->layout;
+    if (!find_disc(state, fault->vertex, 3)) {
+        return false;
+    }
+    for (size_t i = 0; i < state->triangles.count; i++) {
+        const uint32_t triangle = state->triangles.items[i];
+        if (layout->doubtful[triangle] && kt_carrier_under(layout, triangle)->kind == KT_CARRIER_ANALYTIC) {
+            reassign(state, triangle, KT_LABEL_UNFITTED);
+        }
+    }
+    for (uint32_t i = 0; i <= chain->half_edge_count; i++) {
+        const uint32_t vertex = kt_chain_vertex(state->network, chain, i);
+        if (kt_distance(layout->mesh.vertices[vertex], layout->mesh.vertices[fault->vertex]) <
+                2 * layout->spacing &&
+            !cut_disc(state, vertex, rings, KT_LABEL_UNFITTED)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// Only a facet without area can fail among facets. A hair's move of its corner gives it some.
+static void nudge(kt_layout *layout, uint32_t vertex, uint32_t failures) {
+    const kt_vec3 direction = {sin(vertex + failures), cos(vertex + failures), sin(3.0 * vertex + failures)};
+    layout->mesh.vertices[vertex] =
+        kt_add_scaled(layout->mesh.vertices[vertex], direction, 1e-5 * layout->size);
+}
+
+static bool mend_one(mender *state, const kt_fault *fault, uint32_t failures) {
+    const kt_chain *chain = fault->chains[0] == KT_NONE ? NULL : &state->network->chains[fault->chains[0]];
+    const bool along_edge = fault->kind == KT_FAULT_ASTRAY && chain && chain->half_edge_count > SHORT_CHAIN;
+    if (state->troubled[fault->vertex] && fault->kind != KT_FAULT_ASTRAY) {
+        return true;
+    }
+    if (!find_disc(state, fault->vertex, FAULT_RINGS + 1)) {
+        return false;
+    }
+    for (size_t i = 0; i < state->vertices.count; i++) {
+        state->troubled[state->vertices.items[i]] = true;
+    }
+    if (state->layout->crisp) {
+        failures += LAST_PATCHED_FAILURE + 1;
+    }
+    if (failures > LAST_PATCHED_FAILURE) {
+        if (fault->face == KT_NONE || state->network->faces[fault->face].label == KT_LABEL_FACETS) {
+            nudge(state->layout, fault->vertex, failures);
+        }
+        const uint32_t excess = failures - LAST_PATCHED_FAILURE;
+        return cut_disc(state, fault->vertex, 1 + excess * excess / 4, KT_LABEL_FACETS);
+    }
+    bool done = false;
+    if (failures <= LAST_GENTLE_FAILURE && !along_edge &&
+        !(find_disc(state, fault->vertex, FAULT_RINGS) && dissolve_slight_face(state, &done))) {
+        return false;
+    }
+    if (done) {
+        return true;
+    }
+    if (failures <= LAST_GENTLE_FAILURE && fault->kind == KT_FAULT_REVERSED && chain &&
+        !kt_chain_is_ring(chain)) {
+        return flip(state, fault->chains[0]);
+    }
+    const uint32_t rings = 1 + failures / 2;
+    return fault->kind == KT_FAULT_ASTRAY && chain
+               ? cut_strip(state, fault, rings)
+               : cut_disc(state, fault->vertex, rings + 1, KT_LABEL_UNFITTED);
+}
+
+bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults) {
+    kt_arena arena = {0};
+    mender state = {.layout = layout,
+                    .network = network,
+                    .troubled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
+                    .changed = KT_TAKE(&arena, bool, network->face_count),
+                    .seen = KT_TAKE(&arena, bool, layout->mesh.vertex_count)};
+    bool ok = !arena.failed;
+    for (size_t i = 0; ok && i < faults->list.count; i++) {
+        ok = mend_one(&state, &faults->list.items[i], failures[faults->list.items[i].vertex]);
+    }
+    for (uint32_t vertex = 0; ok && vertex < layout->mesh.vertex_count; vertex++) {
+        failures[vertex] += state.troubled[vertex];
+    }
+    free(state.vertices.items);
+    free(state.triangles.items);
+    kt_arena_free(&arena);
+    return ok;
+}
+
+static bool lies_on(const kt_network *network, uint32_t face, const kt_surface *other) {
+    const kt_surface *own = &kt_face_carrier(network, face)->chart.surface;
+    const kt_triangle_span triangles = network->faces[face].triangles;
+    const kt_layout *layout = network->layout;
+    for (uint32_t i = 0; i < triangles.count; i += 1 + triangles.count / TWIN_SAMPLES) {
+        const kt_vec3 point = kt_surface_project(own, kt_triangle_centre(&layout->mesh, triangles.items[i]));
+        kt_vec3 normal;
+        if (fabs(kt_surface_probe(other, point, &normal)) >
+                TWIN_DISTANCE * fmin(layout->slack, layout->blur) ||
+            kt_dot(normal, kt_surface_normal(own, point)) < cos(10 * KT_DEGREE)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool kt_mend_twins(kt_layout *layout, const kt_network *network) {
+    bool found = false;
+    for (const kt_chain *chain = network->chains; chain < network->chains + network->chain_count; chain++) {
+        const bool swap =
+            network->faces[chain->faces[0]].triangles.count < network->faces[chain->faces[1]].triangles.count;
+        const kt_face *larger = &network->faces[chain->faces[swap]];
+        const kt_face *smaller = &network->faces[chain->faces[!swap]];
+        const kt_carrier *keeper = kt_carrier_under(layout, larger->triangles.items[0]);
+        const kt_carrier *twin = kt_carrier_under(layout, smaller->triangles.items[0]);
+        if (keeper != twin && keeper->kind == KT_CARRIER_ANALYTIC && twin->kind == KT_CARRIER_ANALYTIC &&
+            keeper->chart.surface.kind == twin->chart.surface.kind &&
+            layout->labels[smaller->triangles.items[0]] == smaller->label &&
+            lies_on(network, chain->faces[!swap], &keeper->chart.surface)) {
+            kt_layout_assign(layout, smaller->triangles, layout->labels[larger->triangles.items[0]]);
+            found = true;
+        }
+    }
+    return found;
+}

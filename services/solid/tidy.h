@@ -1,0 +1,17 @@
+// Removes from a layout what is no face of the part: slivers along rounded edges, specks, and pinches.
+// Each function is false if memory runs out.
+#ifndef KATACHI_SOLID_TIDY_H
+#define KATACHI_SOLID_TIDY_H
+
+#include "services/solid/layout.h"
+
+// Hands the thin parts of freeform regions to the surfaces beside them, where those pass near enough.
+bool kt_tidy_slivers(kt_layout *layout);
+
+// Hands all of the triangles to the surfaces beside them, if each is within `reach` of one; else none.
+bool kt_tidy_dissolve(kt_layout *layout, kt_triangle_span triangles, double reach, bool *done);
+
+// Dissolves groups of a few triangles, and opens the places where a face touches itself in a vertex.
+bool kt_tidy_specks(kt_layout *layout);
+
+#endif
