@@ -1,4 +1,5 @@
-// A mesh divided into connected regions, each on one surface: what segmentation gives and solid takes.
+// A mesh divided into regions, each on one surface: what segmentation gives and solid takes. A region is
+// connected, except across a small hole in the scan or a place where its face is narrower than an edge.
 #ifndef KATACHI_GEOMETRY_REGIONS_H
 #define KATACHI_GEOMETRY_REGIONS_H
 

@@ -1,24 +1,30 @@
 #include "services/segmentation/assembly.h"
 
+#include <string.h>
+
 #include "common/core/disjoint_sets.h"
+#include "services/segmentation/graph.h"
 
 enum {
     // In a scan, a piece of fewer triangles has no vertex of its own: it is a ragged border, not a face.
-    LEAST_SCANNED_PIECE = 6,
-    MOST_ABSORBING_PASSES = 4,
+    LEAST_FACE = 6,
+    // Nor is a piece this small that lies apart from the rest of its surface.
+    LEAST_OUTLYING_PIECE = 24,
+    MOST_ABSORBING_PASSES = 8,
 };
 
+// Connected triangles with one label.
 typedef struct {
-    kt_region region;
-    uint32_t label;  // of its surface
-    uint32_t number; // before sorting
+    uint32_t label;
+    uint32_t triangle_count;
+    bool scrap;
+    uint32_t region;
 } piece;
 
 typedef KT_LIST(piece) piece_list;
 
-static bool find_pieces(piece_list *pieces, uint32_t *piece_of, const kt_labelling *labelling,
+static bool find_pieces(piece_list *pieces, uint32_t *piece_of, const uint32_t *labels,
                         const kt_manifold *manifold) {
-    const uint32_t *labels = labelling->labels;
     const uint32_t count = manifold->mesh.triangle_count;
     for (uint32_t t = 0; t < count; t++) {
         piece_of[t] = t;
@@ -29,102 +35,142 @@ static bool find_pieces(piece_list *pieces, uint32_t *piece_of, const kt_labelli
             }
         }
     }
-    pieces->count = 0;
     for (uint32_t t = 0; t < count; t++) {
         const uint32_t number = (uint32_t)pieces->count;
-        if (piece_of[t] == t &&
-            !KT_PUSH(pieces, (piece){{.surface = labelling->surfaces.items[labels[t]]}, labels[t], number})) {
+        if (piece_of[t] == t && !KT_PUSH(pieces, (piece){.label = labels[t], .region = KT_NONE})) {
             return false;
         }
         // A parent comes before its child, so it has its number already.
         piece_of[t] = piece_of[t] == t ? number : piece_of[piece_of[t]];
-        pieces->items[piece_of[t]].region.triangle_count++;
+        pieces->items[piece_of[t]].triangle_count++;
     }
     return true;
 }
 
-static bool is_scrap(const piece *p) {
-    return p->region.triangle_count < LEAST_SCANNED_PIECE;
+// `largest` has a place for each label.
+static void mark_scraps(piece_list *pieces, uint32_t *largest) {
+    for (size_t p = 0; p < pieces->count; p++) {
+        const piece *next = &pieces->items[p];
+        largest[next->label] =
+            next->triangle_count > largest[next->label] ? next->triangle_count : largest[next->label];
+    }
+    for (size_t p = 0; p < pieces->count; p++) {
+        piece *next = &pieces->items[p];
+        next->scrap = next->triangle_count <
+                      (next->triangle_count < largest[next->label] ? LEAST_OUTLYING_PIECE : LEAST_FACE);
+    }
 }
 
-// Gives each triangle of a scrap to the neighbouring piece whose surface is nearest. Returns how many.
-static uint32_t absorb_scraps(const piece_list *pieces, uint32_t *piece_of, const kt_manifold *manifold) {
-    uint32_t absorbed = 0;
-    for (uint32_t t = 0; t < manifold->mesh.triangle_count; t++) {
-        if (!is_scrap(&pieces->items[piece_of[t]])) {
+// The piece beside a triangle whose surface is nearest to it, scraps aside; else its own.
+static uint32_t nearest_piece(const piece_list *pieces, const uint32_t *piece_of,
+                              const kt_labelling *labelling, const kt_manifold *manifold, uint32_t triangle) {
+    uint32_t best = piece_of[triangle];
+    double nearest = INFINITY;
+    for (uint32_t k = 0; k < 3; k++) {
+        const uint32_t twin = manifold->twins[3 * triangle + k];
+        if (twin == KT_NONE || pieces->items[piece_of[twin / 3]].scrap) {
             continue;
         }
-        double nearest = INFINITY;
-        for (uint32_t k = 0; k < 3; k++) {
-            const uint32_t twin = manifold->twins[3 * t + k];
-            if (twin == KT_NONE || is_scrap(&pieces->items[piece_of[twin / 3]])) {
-                continue;
-            }
-            const kt_surface *surface = &pieces->items[piece_of[twin / 3]].region.surface;
-            const double distance =
-                surface->kind == KT_SURFACE_FREEFORM
-                    ? 0
-                    : fabs(kt_surface_distance(surface, kt_triangle_centre(&manifold->mesh, t)));
-            if (distance < nearest) {
-                nearest = distance;
-                piece_of[t] = piece_of[twin / 3];
-            }
+        const kt_surface *surface = &labelling->surfaces.items[pieces->items[piece_of[twin / 3]].label];
+        const double distance =
+            surface->kind == KT_SURFACE_FREEFORM
+                ? 0
+                : fabs(kt_surface_distance(surface, kt_triangle_centre(&manifold->mesh, triangle)));
+        if (distance < nearest) {
+            nearest = distance;
+            best = piece_of[twin / 3];
         }
-        absorbed += isfinite(nearest) ? 1 : 0;
     }
-    return absorbed;
+    return best;
 }
 
-// A triangle that joins two pieces of one surface makes them one; so they are found again.
-static bool clear_scraps(piece_list *pieces, uint32_t *piece_of, kt_labelling *labelling,
-                         const kt_manifold *manifold) {
-    bool any = false;
-    for (size_t p = 0; p < pieces->count; p++) {
-        any = any || is_scrap(&pieces->items[p]);
+static bool absorb_scraps(piece_list *pieces, uint32_t *piece_of, const kt_labelling *labelling,
+                          const kt_manifold *manifold) {
+    uint32_t *largest = KT_NEW(uint32_t, labelling->surfaces.count);
+    kt_index_list scraps = {0};
+    bool enough = largest != NULL;
+    if (enough) {
+        mark_scraps(pieces, largest);
     }
-    if (!any) {
-        return true;
+    for (uint32_t t = 0; t < manifold->mesh.triangle_count && enough; t++) {
+        enough = !pieces->items[piece_of[t]].scrap || KT_PUSH(&scraps, t);
     }
-    for (int pass = 0; pass < MOST_ABSORBING_PASSES && absorb_scraps(pieces, piece_of, manifold); pass++) {
+    for (int pass = 0; pass < MOST_ABSORBING_PASSES; pass++) {
+        for (size_t i = 0; i < scraps.count; i++) {
+            const uint32_t t = scraps.items[i];
+            piece_of[t] = pieces->items[piece_of[t]].scrap
+                              ? nearest_piece(pieces, piece_of, labelling, manifold, t)
+                              : piece_of[t];
+        }
     }
-    for (uint32_t t = 0; t < manifold->mesh.triangle_count; t++) {
-        labelling->labels[t] = pieces->items[piece_of[t]].label;
-    }
-    return find_pieces(pieces, piece_of, labelling, manifold);
+    free(largest);
+    KT_LIST_FREE(&scraps);
+    return enough;
 }
 
-static void measure_pieces(piece_list *pieces, const uint32_t *piece_of, const kt_mesh *mesh) {
-    const kt_vec3 origin = mesh->vertices[0];
+typedef struct {
+    kt_region region;
+    uint32_t number; // before sorting
+} numbered_region;
+
+typedef KT_LIST(numbered_region) region_list;
+
+// The pieces of an analytic surface are one region; each freeform piece is its own. Relabels the triangles.
+static bool gather_regions(region_list *found, piece_list *pieces, const uint32_t *piece_of,
+                           kt_labelling *labelling, const kt_mesh *mesh) {
+    uint32_t *region_of = KT_NEW(uint32_t, labelling->surfaces.count);
+    if (!region_of) {
+        return false;
+    }
+    memset(region_of, 0xff, labelling->surfaces.count * sizeof *region_of);
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        kt_region *region = &pieces->items[piece_of[t]].region;
+        piece *own = &pieces->items[piece_of[t]];
+        if (own->region == KT_NONE) {
+            const kt_surface *surface = &labelling->surfaces.items[own->label];
+            if (region_of[own->label] == KT_NONE || surface->kind == KT_SURFACE_FREEFORM) {
+                region_of[own->label] = (uint32_t)found->count;
+                if (!KT_PUSH(found, (numbered_region){{.surface = *surface}, region_of[own->label]})) {
+                    free(region_of);
+                    return false;
+                }
+            }
+            own->region = region_of[own->label];
+        }
+        labelling->labels[t] = own->region;
+        kt_region *region = &found->items[own->region].region;
         const double area = kt_triangle_area(mesh, t);
+        region->triangle_count++;
         region->area += area;
-        region->centroid = kt_add_scaled(region->centroid, kt_sub(kt_triangle_centre(mesh, t), origin), area);
+        region->centroid =
+            kt_add_scaled(region->centroid, kt_sub(kt_triangle_centre(mesh, t), mesh->vertices[0]), area);
     }
-    for (size_t p = 0; p < pieces->count; p++) {
-        kt_region *region = &pieces->items[p].region;
-        region->centroid = kt_add_scaled(origin, region->centroid, region->area > 0 ? 1 / region->area : 0);
+    for (size_t r = 0; r < found->count; r++) {
+        kt_region *region = &found->items[r].region;
+        region->centroid =
+            kt_add_scaled(mesh->vertices[0], region->centroid, region->area > 0 ? 1 / region->area : 0);
     }
+    free(region_of);
+    return true;
 }
 
 static int larger_first(const void *a, const void *b) {
-    const piece *x = a;
-    const piece *y = b;
+    const numbered_region *x = a;
+    const numbered_region *y = b;
     return x->region.area != y->region.area ? (x->region.area < y->region.area ? 1 : -1)
                                             : (x->number > y->number) - (x->number < y->number);
 }
 
-static bool order_regions(kt_regions *regions, piece_list *pieces, const uint32_t *piece_of) {
-    qsort(pieces->items, pieces->count, sizeof *pieces->items, larger_first);
-    regions->items = KT_NEW(kt_region, pieces->count);
-    uint32_t *ranks = KT_NEW(uint32_t, pieces->count);
+static bool order_regions(kt_regions *regions, region_list *found) {
+    qsort(found->items, found->count, sizeof *found->items, larger_first);
+    regions->items = KT_NEW(kt_region, found->count);
+    uint32_t *ranks = KT_NEW(uint32_t, found->count);
     const bool enough = regions->items && ranks;
-    for (uint32_t r = 0; r < pieces->count && enough; r++) {
-        regions->items[regions->count++] = pieces->items[r].region;
-        ranks[pieces->items[r].number] = r;
+    for (uint32_t r = 0; r < found->count && enough; r++) {
+        regions->items[regions->count++] = found->items[r].region;
+        ranks[found->items[r].number] = r;
     }
     for (uint32_t t = 0; t < regions->label_count && enough; t++) {
-        regions->labels[t] = ranks[piece_of[t]];
+        regions->labels[t] = ranks[regions->labels[t]];
     }
     free(ranks);
     return enough;
@@ -133,16 +179,16 @@ static bool order_regions(kt_regions *regions, piece_list *pieces, const uint32_
 bool kt_assemble_regions(kt_regions *regions, kt_labelling *labelling, const kt_manifold *manifold) {
     uint32_t *piece_of = KT_NEW(uint32_t, manifold->mesh.triangle_count);
     piece_list pieces = {0};
-    bool done = piece_of && find_pieces(&pieces, piece_of, labelling, manifold) && pieces.count > 0 &&
-                (labelling->exact || clear_scraps(&pieces, piece_of, labelling, manifold));
+    region_list found = {0};
+    bool done = piece_of && find_pieces(&pieces, piece_of, labelling->labels, manifold) && pieces.count > 0 &&
+                (labelling->exact || absorb_scraps(&pieces, piece_of, labelling, manifold)) &&
+                gather_regions(&found, &pieces, piece_of, labelling, &manifold->mesh) && found.count > 0;
     *regions = (kt_regions){
         .labels = labelling->labels, .label_count = manifold->mesh.triangle_count, .noise = labelling->noise};
     labelling->labels = NULL;
-    if (done) {
-        measure_pieces(&pieces, piece_of, &manifold->mesh);
-        done = order_regions(regions, &pieces, piece_of);
-    }
+    done = done && order_regions(regions, &found);
     free(piece_of);
     KT_LIST_FREE(&pieces);
+    KT_LIST_FREE(&found);
     return done;
 }

@@ -10,7 +10,4 @@ void kt_relax_borders(kt_partition *partition);
 // Each border moves to where its two surfaces meet, as far as the residuals allow.
 void kt_settle_borders(kt_partition *partition);
 
-// Of a tangent join, in deviations of the noise: what two small patches' own fits may be out by.
-#define KT_TANGENT_TOLERANCE 1.5
-
 #endif

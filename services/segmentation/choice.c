@@ -12,6 +12,11 @@ static const double PRICES[] = {
 // many.
 static const double SAMPLES_PER_PRICE = 1000;
 
+// Chance bends a plane to a radius far beyond any part's. One of more than this many deviations of the noise
+// pays this much for each factor of e, which is nothing beside what a truly curved face gains.
+static const double USUAL_RADIUS = 2000;
+static const double FLATNESS_PRICE = 4;
+
 // A fit needs this many points more than it has parameters, or its residual says nothing.
 static const int LEAST_SPARE_POINTS = 3;
 
@@ -81,7 +86,9 @@ static void offer_hints(starts *kept, kt_surface_kind kind, const kt_hints *hint
 }
 
 static kt_choice choice_of(const kt_surface *surface, double squares, size_t count, double variance) {
-    return (kt_choice){*surface, squares / variance, squares / variance + kt_price(surface->kind, count)};
+    const double flatness = surface->radius / (USUAL_RADIUS * sqrt(variance));
+    const double price = kt_price(surface->kind, count) + (flatness > 1 ? FLATNESS_PRICE * log(flatness) : 0);
+    return (kt_choice){*surface, squares / variance, squares / variance + price};
 }
 
 // Refines the best start, and the next if the best ends above the noise. Returns the result, or a freeform

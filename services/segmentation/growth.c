@@ -58,22 +58,43 @@ static inline void admit(kt_grower *grower, uint32_t vertex) {
     grower->members[grower->member_count++] = vertex;
 }
 
-static void spread(kt_grower *grower, const kt_surface *surface, uint64_t target) {
-    kt_partition *partition = grower->partition;
+static inline void test(kt_grower *grower, const kt_surface *surface, uint32_t vertex) {
+    if (admits(grower->partition, surface, vertex)) {
+        admit(grower, vertex);
+    } else {
+        grower->stamps[vertex] = grower->attempt + REFUSED;
+        grower->partition->failed |= !KT_PUSH(&grower->refused, vertex);
+    }
+}
+
+static void test_free_neighbours(kt_grower *grower, const kt_surface *surface, uint32_t vertex) {
+    const kt_indices ring = kt_graph_ring(grower->partition->graph, vertex);
+    for (uint32_t i = 0; i < ring.count; i++) {
+        if (grower->partition->labels[ring.items[i]] == KT_NONE &&
+            grower->stamps[ring.items[i]] <= grower->attempt + TOUCHED) {
+            test(grower, surface, ring.items[i]);
+        }
+    }
+}
+
+static void spread(kt_grower *grower, const kt_surface *surface, uint64_t target, bool narrow) {
+    const kt_partition *partition = grower->partition;
     const uint32_t attempt = grower->attempt;
     while (grower->expanded_count < grower->member_count && grower->member_count < target) {
-        const kt_indices ring = kt_graph_ring(partition->graph, grower->members[grower->expanded_count++]);
+        const uint32_t member = grower->members[grower->expanded_count++];
+        const kt_indices ring = kt_graph_ring(partition->graph, member);
+        if (narrow) {
+            test_free_neighbours(grower, surface, member);
+        }
         for (uint32_t i = 0; i < ring.count; i++) {
             const uint32_t vertex = ring.items[i];
-            if (grower->stamps[vertex] < attempt) {
+            if (grower->stamps[vertex] == attempt + TOUCHED) {
+                test(grower, surface, vertex);
+            } else if (grower->stamps[vertex] < attempt) {
                 grower->stamps[vertex] = attempt + TOUCHED;
-            } else if (grower->stamps[vertex] != attempt + TOUCHED) {
-                continue;
-            } else if (admits(partition, surface, vertex)) {
-                admit(grower, vertex);
-            } else {
-                grower->stamps[vertex] = attempt + REFUSED;
-                partition->failed |= !KT_PUSH(&grower->refused, vertex);
+                if (narrow) {
+                    test_free_neighbours(grower, surface, vertex);
+                }
             }
         }
     }
@@ -110,7 +131,10 @@ static void shed_outliers(kt_grower *grower, const kt_surface *surface) {
     grower->member_count = kept;
 }
 
-static kt_choice refit(const kt_grower *grower, const kt_surface *surface, bool choose, double *freedom) {
+// With `neighbours`, the kind is chosen afresh.
+static kt_choice refit(const kt_grower *grower, const kt_surface *surface, const kt_hints *neighbours,
+                       double *freedom) {
+    const bool choose = neighbours != NULL;
     const kt_partition *partition = grower->partition;
     kt_sample_buffer buffer;
     buffer.count = 0;
@@ -118,16 +142,21 @@ static kt_choice refit(const kt_grower *grower, const kt_surface *surface, bool 
         kt_take_samples(&buffer, partition->graph, (kt_indices){grower->members, grower->member_count},
                         choose ? GROWTH_SAMPLES : 2 * GROWTH_SAMPLES, choose ? grower->stamps : NULL);
     *freedom = (double)samples.count;
-    return choose ? kt_choose(samples, partition->noise, &(kt_hints){{*surface}, 1})
-                  : kt_keep(surface, samples, partition->noise);
+    if (!neighbours) {
+        return kt_keep(surface, samples, partition->noise);
+    }
+    kt_hints hints = *neighbours;
+    hints.items[hints.count++] = *surface;
+    return kt_choose(samples, partition->noise, &hints);
 }
 
-static bool grow_surface(kt_grower *grower, kt_surface *surface, uint32_t support) {
+static bool grow_surface(kt_grower *grower, kt_surface *surface, const kt_sprout *sprout) {
     uint32_t chosen_at = grower->member_count;
     for (int round = 0; round < MOST_ROUNDS; round++) {
         const uint32_t before = grower->member_count;
         reconsider_refused(grower, surface);
-        spread(grower, surface, before < support ? support : 2 * (uint64_t)before);
+        spread(grower, surface, before < sprout->support ? sprout->support : 2 * (uint64_t)before,
+               sprout->narrow);
         const bool stalled = grower->member_count <= before * (1 + LEAST_PROGRESS);
         if (grower->member_count <= KT_MOST_PARAMETERS) {
             return grower->member_count > 0 && surface->kind == KT_SURFACE_PLANE;
@@ -136,10 +165,10 @@ static bool grow_surface(kt_grower *grower, kt_surface *surface, uint32_t suppor
             return true;
         }
         double freedom = 0;
-        kt_choice choice = refit(grower, surface, stalled, &freedom);
+        kt_choice choice = refit(grower, surface, stalled ? &sprout->neighbours : NULL, &freedom);
         bool chosen = stalled;
         if (!stalled && choice.misfit > freedom + 2 * sqrt(2 * freedom)) {
-            choice = refit(grower, &choice.surface, true, &freedom);
+            choice = refit(grower, &choice.surface, &sprout->neighbours, &freedom);
             chosen = true;
         }
         if (!isfinite(choice.cost)) {
@@ -154,16 +183,14 @@ static bool grow_surface(kt_grower *grower, kt_surface *surface, uint32_t suppor
     return true;
 }
 
-bool kt_grow(kt_grower *grower, const kt_surface *surface, kt_indices seed, uint32_t support) {
+bool kt_grow(kt_grower *grower, const kt_sprout *sprout) {
     kt_partition *partition = grower->partition;
-    kt_patch patch = {.surface = *surface, .changed = true};
+    kt_patch patch = {.surface = sprout->surface, .scattered = sprout->narrow, .changed = true};
     begin_attempt(grower);
-    for (uint32_t i = 0; i < seed.count; i++) {
-        if (admits(partition, surface, seed.items[i])) {
-            admit(grower, seed.items[i]);
-        }
+    for (uint32_t i = 0; i < sprout->vertices.count; i++) {
+        test(grower, &patch.surface, sprout->vertices.items[i]);
     }
-    if (!grow_surface(grower, &patch.surface, support)) {
+    if (!grow_surface(grower, &patch.surface, sprout)) {
         return false;
     }
     const double price = KT_PATCH_COST + kt_price(patch.surface.kind, 0);

@@ -18,8 +18,15 @@ typedef struct {
 void kt_grower_start(kt_grower *grower, kt_partition *partition);
 void kt_grower_free(kt_grower *grower);
 
-// `support` is how many vertices the surface was fitted to; it is not refitted to fewer.
+typedef struct {
+    kt_surface surface;
+    kt_indices vertices;
+    uint32_t support; // how many vertices the surface was fitted to; it is not refitted to fewer
+    bool narrow;      // may follow a single row of free vertices, over its gaps
+    kt_hints neighbours;
+} kt_sprout;
+
 // True if a patch was added.
-bool kt_grow(kt_grower *grower, const kt_surface *surface, kt_indices seed, uint32_t support);
+bool kt_grow(kt_grower *grower, const kt_sprout *sprout);
 
 #endif

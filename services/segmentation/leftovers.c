@@ -1,5 +1,7 @@
 #include "services/segmentation/leftovers.h"
 
+#include "services/segmentation/joins.h"
+
 enum {
     // A free area is freeform if some vertex in it is more than this many rings from every patch.
     NARROW_RINGS = 2
@@ -7,6 +9,55 @@ enum {
 
 // A strip is absorbed only where a neighbour's surface passes within this many edges of it.
 static const double MOST_ABSORBED_DISTANCE = 1;
+
+// A scanner rounds a sharp edge over about a cell: less than two rows of vertices, which lie within this many
+// edges of the two faces and of where those meet.
+static const double ROUNDED_ROWS = 1.9;
+static const double ROUNDING_DEPTH = 0.6;
+static const double ROUNDING_REACH = 2;
+
+static bool is_rounded_edge(const kt_partition *partition, uint32_t p) {
+    const kt_patch *patch = &partition->patches.items[p];
+    if (patch->flanks[0] == KT_NONE || kt_patch_rows(patch) >= ROUNDED_ROWS) {
+        return false;
+    }
+    const kt_surface *first = kt_patch_surface(partition, patch->flanks[0]);
+    const kt_surface *second =
+        patch->flanks[1] == KT_NONE ? first : kt_patch_surface(partition, patch->flanks[1]);
+    const kt_indices members = kt_patch_members(partition, p);
+    uint32_t rounded = 0;
+    for (uint32_t i = 0; i < members.count; i++) {
+        const kt_vec3 point = partition->graph->points[members.items[i]];
+        const double depth =
+            fmin(fabs(kt_surface_distance(first, point)), fabs(kt_surface_distance(second, point)));
+        rounded +=
+            depth < ROUNDING_DEPTH * partition->edge &&
+            kt_surfaces_meet_near(first, second, point, ROUNDING_REACH * partition->edge, partition->noise);
+    }
+    return 5 * rounded > 4 * members.count;
+}
+
+uint32_t kt_free_rounded_edges(kt_partition *partition) {
+    uint32_t freed = 0;
+    for (uint32_t p = 0; p < partition->patches.count; p++) {
+        const kt_patch *patch = &partition->patches.items[p];
+        // Of two narrow strips side by side, the smaller goes first, and the other is judged again.
+        bool waits = false;
+        for (int side = 0; side < 2 && patch->flanks[side] != KT_NONE; side++) {
+            const kt_patch *flank = &partition->patches.items[patch->flanks[side]];
+            waits = waits || partition->labels[partition->members[flank->first]] == KT_NONE ||
+                    (flank->count < patch->count && is_rounded_edge(partition, patch->flanks[side]));
+        }
+        if (!waits && is_rounded_edge(partition, p)) {
+            const kt_indices members = kt_patch_members(partition, p);
+            for (uint32_t i = 0; i < members.count; i++) {
+                partition->labels[members.items[i]] = KT_NONE;
+            }
+            freed++;
+        }
+    }
+    return freed;
+}
 
 typedef enum {
     DEEP = 0, // also of vertices that have a patch

@@ -1,5 +1,9 @@
 #include "services/segmentation/merging.h"
 
+#include <string.h>
+
+#include "services/segmentation/gaps.h"
+
 // Two pieces of one face meet at no more than this, even when both are small and fitted askew.
 static const double MOST_MERGING_ANGLE = 25 * KT_DEGREE;
 
@@ -7,21 +11,23 @@ enum {
     MERGING_SAMPLES = 256, // from each side, so that a small patch is not outvoted
     // A patch of more vertices than this pays for itself with a bias of a tenth of the noise.
     MOST_DISSOLVED = 8000,
+    SCRAP_RATIO = 25,
 };
 
 typedef struct {
-    uint32_t patches[2];
+    uint32_t patches[2]; // the larger first
+    uint32_t size;       // of the smaller
     kt_surface surface;
     double gain;
 } merger;
 
-static merger judge_merger(const kt_partition *partition, const kt_contact *contact) {
+static void judge_merger(merger *m, const kt_partition *partition) {
     kt_sample_buffer buffer;
     buffer.count = 0;
     kt_hints hints = {.count = 2};
     double apart = KT_PATCH_COST;
     for (int side = 0; side < 2; side++) {
-        const uint32_t patch = contact->patches[side];
+        const uint32_t patch = m->patches[side];
         const kt_samples samples =
             kt_take_samples(&buffer, partition->graph, kt_patch_members(partition, patch), MERGING_SAMPLES,
                             partition->labels);
@@ -30,72 +36,159 @@ static merger judge_merger(const kt_partition *partition, const kt_contact *cont
     }
     const kt_choice together =
         kt_choose((kt_samples){buffer.points, buffer.normals, buffer.count}, partition->noise, &hints);
-    return (merger){{contact->patches[0], contact->patches[1]}, together.surface, apart - together.cost};
+    m->surface = together.surface;
+    m->gain = apart - together.cost;
 }
 
-static int best_first(const void *a, const void *b) {
+static int largest_first(const void *a, const void *b) {
     const merger *x = a;
     const merger *y = b;
-    if (x->gain != y->gain) {
+    if (x->size != y->size) {
+        return x->size < y->size ? 1 : -1;
+    }
+    if (x->gain > y->gain || x->gain < y->gain) {
         return x->gain < y->gain ? 1 : -1;
     }
     const int side = x->patches[0] == y->patches[0];
     return (x->patches[side] > y->patches[side]) - (x->patches[side] < y->patches[side]);
 }
 
-static void merge(kt_partition *partition, const merger *m) {
-    kt_patch *kept = &partition->patches.items[m->patches[0]];
-    kept->surface = m->surface;
-    kept->fitted_count = 0;
-    for (int side = 0; side < 2; side++) {
-        const kt_indices members = kt_patch_members(partition, m->patches[side]);
-        for (uint32_t i = 0; i < members.count; i++) {
-            kt_assign(partition, members.items[i], m->patches[0]);
-        }
+static void give(kt_partition *partition, uint32_t patch, uint32_t heir) {
+    const kt_indices members = kt_patch_members(partition, patch);
+    for (uint32_t i = 0; i < members.count; i++) {
+        kt_assign(partition, members.items[i], heir);
     }
 }
 
-static bool is_worth_judging(const kt_partition *partition, const kt_contact *contact) {
-    const kt_patch *patches = partition->patches.items;
-    return contact->patches[0] < contact->patches[1] && contact->angle < MOST_MERGING_ANGLE &&
-           (patches[contact->patches[0]].changed || patches[contact->patches[1]].changed);
+static bool is_explained_by(const kt_partition *partition, uint32_t patch, uint32_t other) {
+    const kt_indices members = kt_patch_members(partition, patch);
+    double loss = 0;
+    for (uint32_t i = 0; i < members.count; i += 1 + members.count / MERGING_SAMPLES) {
+        loss += kt_residual_cost(
+                    kt_residual_on(partition, kt_patch_surface(partition, other), members.items[i])) -
+                kt_vertex_cost(partition, members.items[i]);
+    }
+    return loss < KT_PATCH_COST / 2;
 }
 
-uint32_t kt_merge_patches(kt_partition *partition) {
-    const size_t count = partition->contacts.count;
-    merger *mergers = KT_NEW(merger, count);
-    bool *taken = KT_NEW(bool, partition->patches.count);
+// `heirs` has, for each patch that has been merged, the one that it now belongs to. Once a patch has merged,
+// its other mergers were judged on a surface that it no longer has, and hold only if the new one serves.
+static bool merge(kt_partition *partition, const merger *m, uint32_t *heirs) {
+    const uint32_t large = m->patches[0];
+    const uint32_t small = m->patches[1];
+    if (heirs[small] != KT_NONE ||
+        (heirs[large] != KT_NONE && !is_explained_by(partition, small, heirs[large]))) {
+        return false;
+    }
+    if (heirs[large] == KT_NONE) {
+        heirs[large] = large;
+        kt_patch *kept = &partition->patches.items[large];
+        kept->changed = true;
+        // A scrap changes nothing in a large patch's fit, which more samples decided than the merger's.
+        if (m->size * SCRAP_RATIO > kept->count || !is_explained_by(partition, small, large)) {
+            kept->surface = m->surface;
+            kept->fitted_count = 0;
+            give(partition, large, large);
+        }
+    }
+    heirs[small] = heirs[large];
+
+    give(partition, small, heirs[large]);
+    return true;
+}
+
+typedef KT_LIST(merger) merger_list;
+
+static merger merger_of(const kt_partition *partition, uint32_t a, uint32_t b) {
+    const kt_patch *patches = partition->patches.items;
+    const uint32_t small = patches[a].count < patches[b].count ? a : b;
+    return (merger){.patches = {small == a ? b : a, small}, .size = patches[small].count};
+}
+
+static bool propose(merger_list *mergers, const kt_partition *partition, uint32_t a, uint32_t b) {
+    const kt_patch *patches = partition->patches.items;
+    return !(patches[a].changed || patches[b].changed) || KT_PUSH(mergers, merger_of(partition, a, b));
+}
+
+// The pieces of a narrow face need not touch, but they lie between the same two patches.
+static uint32_t largest_in_same_seam(const kt_partition *partition, uint32_t p) {
+    const kt_patch *patches = partition->patches.items;
+    const uint32_t *flanks = patches[p].flanks;
+    uint32_t largest = p;
+    if (flanks[1] == KT_NONE || !patches[p].scattered) {
+        return p;
+    }
+    for (uint32_t c = partition->first_contacts.items[flanks[0]];
+         c < partition->first_contacts.items[flanks[0] + 1]; c++) {
+        const uint32_t other = partition->contacts.items[c].patches[1];
+        if (patches[other].flanks[0] == flanks[0] && patches[other].flanks[1] == flanks[1] &&
+            patches[other].scattered && patches[other].count > patches[largest].count) {
+            largest = other;
+        }
+    }
+    return largest;
+}
+
+static bool propose_mergers(merger_list *mergers, kt_partition *partition) {
+    bool enough = true;
+    for (size_t c = 0; c < partition->contacts.count && enough; c++) {
+        const kt_contact *contact = &partition->contacts.items[c];
+        if (contact->patches[0] < contact->patches[1] && contact->angle < MOST_MERGING_ANGLE) {
+            enough = propose(mergers, partition, contact->patches[0], contact->patches[1]);
+        }
+    }
+    for (uint32_t p = 0; p < partition->patches.count && enough; p++) {
+        const uint32_t largest = largest_in_same_seam(partition, p);
+        enough = largest == p || propose(mergers, partition, largest, p);
+    }
+    for (size_t p = 0; p < partition->patches.count; p++) {
+        partition->patches.items[p].changed = false;
+    }
+    return enough;
+}
+
+// Frees the list.
+static uint32_t carry_out(merger_list *mergers, kt_partition *partition, bool bridging) {
+    uint32_t *heirs = KT_NEW(uint32_t, partition->patches.count);
     uint32_t merged = 0;
-    if (mergers && taken) {
+    partition->failed |= !heirs;
+    if (heirs && mergers->count) {
 #pragma omp parallel for schedule(dynamic)
-        for (size_t c = 0; c < count; c++) {
-            if (is_worth_judging(partition, &partition->contacts.items[c])) {
-                mergers[c] = judge_merger(partition, &partition->contacts.items[c]);
-            }
+        for (size_t m = 0; m < mergers->count; m++) {
+            judge_merger(&mergers->items[m], partition);
         }
-        size_t gainful = 0;
-        for (size_t c = 0; c < count; c++) {
-            if (mergers[c].gain > 0) {
-                mergers[gainful++] = mergers[c];
-            }
-        }
-        qsort(mergers, gainful, sizeof *mergers, best_first);
-        for (size_t p = 0; p < partition->patches.count; p++) {
-            partition->patches.items[p].changed = false;
-        }
-        for (size_t m = 0; m < gainful; m++) {
-            const uint32_t *pair = mergers[m].patches;
-            if (!taken[pair[0]] && !taken[pair[1]]) {
-                taken[pair[0]] = taken[pair[1]] = true;
-                merge(partition, &mergers[m]);
+        qsort(mergers->items, mergers->count, sizeof *mergers->items, largest_first);
+        memset(heirs, 0xff, partition->patches.count * sizeof *heirs);
+        for (size_t m = 0; m < mergers->count; m++) {
+            const merger *next = &mergers->items[m];
+            if (next->gain > 0 && merge(partition, next, heirs)) {
+                partition->patches.items[heirs[next->patches[1]]].bridged |= bridging;
                 merged++;
             }
         }
     }
-    partition->failed |= !mergers || !taken;
-    free(mergers);
-    free(taken);
+    KT_LIST_FREE(mergers);
+    free(heirs);
     return merged;
+}
+
+uint32_t kt_merge_patches(kt_partition *partition) {
+    merger_list mergers = {0};
+    partition->failed |= !propose_mergers(&mergers, partition);
+    return carry_out(&mergers, partition, false);
+}
+
+uint32_t kt_merge_across_gaps(kt_partition *partition, const kt_manifold *manifold) {
+    kt_patch_pairs pairs = {0};
+    merger_list mergers = {0};
+    bool enough = kt_pair_across_gaps(&pairs, partition, manifold);
+    for (size_t i = 0; i < pairs.count && enough; i++) {
+        enough =
+            KT_PUSH(&mergers, merger_of(partition, pairs.items[i].patches[0], pairs.items[i].patches[1]));
+    }
+    KT_LIST_FREE(&pairs);
+    partition->failed |= !enough;
+    return carry_out(&mergers, partition, true);
 }
 
 // The neighbouring patch that explains the vertex best, or KT_NONE.

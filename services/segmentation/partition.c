@@ -7,6 +7,9 @@
 // A patch whose size has moved by more than this share has changed enough to be judged again.
 static const double NOTABLE_CHANGE = 0.04;
 
+// In a face of fewer rows, hardly a triangle lies clear of its neighbours.
+static const double NARROW_ROWS = 2.2;
+
 enum {
     CHOICE_SAMPLES = 512
 };
@@ -35,12 +38,33 @@ void kt_partition_free(kt_partition *partition) {
     *partition = (kt_partition){0};
 }
 
+// A face one edge wide has gaps in its row of vertices, so two with a neighbour in common are connected.
+static void join_across(kt_partition *partition, uint32_t vertex) {
+    const kt_indices ring = kt_graph_ring(partition->graph, vertex);
+    const uint32_t *labels = partition->labels;
+    for (uint32_t i = 2; i < ring.count; i++) {
+        const uint32_t label = labels[ring.items[i]];
+        if (label == labels[vertex] || label == labels[ring.items[i - 1]]) {
+            continue;
+        }
+        for (uint32_t k = 0; k + 1 < i; k++) {
+            if (labels[ring.items[k]] == label) {
+                kt_sets_join(partition->members, ring.items[k], ring.items[i]);
+                break;
+            }
+        }
+    }
+}
+
 // Leaves each vertex's set in `members`, and lists the border.
 static bool join_neighbours(kt_partition *partition) {
     const kt_graph *graph = partition->graph;
     const uint32_t *labels = partition->labels;
     uint32_t *parents = partition->members;
     partition->border.count = 0;
+    for (size_t p = 0; p < partition->patches.count; p++) {
+        partition->patches.items[p].first = KT_NONE;
+    }
     for (uint32_t v = 0; v < graph->count; v++) {
         const kt_indices ring = kt_graph_ring(graph, v);
         bool bordering = false;
@@ -54,9 +78,18 @@ static bool join_neighbours(kt_partition *partition) {
                 root = kt_sets_find(parents, v);
             }
         }
+        if (labels[v] != KT_NONE &&
+            (partition->patches.items[labels[v]].scattered || partition->patches.items[labels[v]].bridged)) {
+            kt_patch *patch = &partition->patches.items[labels[v]];
+            patch->first = patch->first == KT_NONE ? v : patch->first;
+            kt_sets_join(parents, patch->first, v);
+        }
         if (bordering && !KT_PUSH(&partition->border, v)) {
             return false;
         }
+    }
+    for (size_t b = 0; b < partition->border.count; b++) {
+        join_across(partition, partition->border.items[b]);
     }
     return true;
 }
@@ -93,7 +126,7 @@ static void list_members(kt_partition *partition) {
         kt_patch *patch = &partition->patches.items[p];
         patch->first = first;
         first += patch->count;
-        patch->count = 0;
+        patch->count = patch->cut_count = 0;
     }
     for (uint32_t v = 0; v < partition->graph->count; v++) {
         if (partition->labels[v] != KT_NONE) {
@@ -149,6 +182,8 @@ static bool list_contacts(kt_partition *partition) {
         const kt_indices ring = kt_graph_ring(partition->graph, vertex);
         for (uint32_t i = 0; i < ring.count && partition->labels[vertex] != KT_NONE; i++) {
             const uint32_t other = partition->labels[ring.items[i]];
+            partition->patches.items[partition->labels[vertex]].cut_count +=
+                other != partition->labels[vertex];
             if (other != KT_NONE && other != partition->labels[vertex]) {
                 enough = enough && count_edge(partition, &earlier, vertex, other);
             }
@@ -170,10 +205,31 @@ static bool list_contacts(kt_partition *partition) {
     return enough;
 }
 
+static void find_flanks(kt_partition *partition, uint32_t p) {
+    kt_patch *patch = &partition->patches.items[p];
+    uint32_t lengths[2] = {0};
+    patch->flanks[0] = patch->flanks[1] = KT_NONE;
+    for (uint32_t c = partition->first_contacts.items[p]; c < partition->first_contacts.items[p + 1]; c++) {
+        const kt_contact *contact = &partition->contacts.items[c];
+        const int shorter = lengths[1] < lengths[0];
+        if (contact->edge_count > lengths[shorter]) {
+            lengths[shorter] = contact->edge_count;
+            patch->flanks[shorter] = contact->patches[1];
+        }
+    }
+    const uint32_t lower = patch->flanks[patch->flanks[1] < patch->flanks[0]];
+    patch->flanks[1] = patch->flanks[patch->flanks[0] == lower];
+    patch->flanks[0] = lower;
+    patch->scattered = kt_patch_rows(patch) < NARROW_ROWS;
+}
+
 void kt_partition_index(kt_partition *partition) {
     if (!partition->failed && join_neighbours(partition) && renumber(partition)) {
         list_members(partition);
         if (list_contacts(partition)) {
+            for (uint32_t p = 0; p < partition->patches.count; p++) {
+                find_flanks(partition, p);
+            }
             return;
         }
     }
@@ -202,22 +258,6 @@ kt_hints kt_partition_hints(const kt_partition *partition, uint32_t patch) {
     return hints;
 }
 
-// Outliers are left out.
-static kt_samples without_outliers(kt_sample_buffer *buffer, const kt_surface *surface, double noise,
-                                   bool normals) {
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < buffer->count; i++) {
-        if (pow(kt_surface_distance(surface, buffer->points[i]) / noise, 2) < KT_OUTLIER_COST) {
-            buffer->points[kept] = buffer->points[i];
-            if (normals) {
-                buffer->normals[kept] = buffer->normals[i];
-            }
-            kept++;
-        }
-    }
-    return (kt_samples){buffer->points, normals ? buffer->normals : NULL, kept};
-}
-
 static kt_surface refitted(const kt_partition *partition, uint32_t p, bool choose) {
     kt_surface surface = *kt_patch_surface(partition, p);
     const kt_indices members = kt_patch_members(partition, p);
@@ -227,13 +267,13 @@ static kt_surface refitted(const kt_partition *partition, uint32_t p, bool choos
         kt_take_samples(&buffer, partition->graph, members, CHOICE_SAMPLES, partition->labels);
         const kt_hints hints = kt_partition_hints(partition, p);
         const kt_choice choice =
-            kt_choose(without_outliers(&buffer, &surface, partition->noise, true), partition->noise, &hints);
+            kt_choose(kt_keep_inliers(&buffer, &surface, partition->noise, true), partition->noise, &hints);
         surface = isfinite(choice.cost) ? choice.surface : surface;
     }
     if (members.count > (choose ? CHOICE_SAMPLES : KT_MOST_PARAMETERS)) {
         buffer.count = 0;
         kt_take_samples(&buffer, partition->graph, members, KT_MOST_SAMPLES, NULL);
-        kt_fit_refine(&surface, without_outliers(&buffer, &surface, partition->noise, false), KT_FIT_ROUGHLY);
+        kt_fit_refine(&surface, kt_keep_inliers(&buffer, &surface, partition->noise, false), KT_FIT_ROUGHLY);
     }
     return surface;
 }

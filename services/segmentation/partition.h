@@ -6,8 +6,7 @@
 
 #include "services/segmentation/choice.h"
 
-// Of one vertex. An outlier costs no more than 4 deviations; a vertex without a patch, about 3.5.
-#define KT_OUTLIER_COST 16.0
+// Of one vertex: an outlier costs KT_OUTLIER_COST, and one without a patch as much as 3.5 deviations.
 #define KT_FREE_COST 12.0
 // Of a patch, beyond its kind's price: as much as four vertices that nothing else explains.
 #define KT_PATCH_COST 40.0
@@ -17,6 +16,11 @@ typedef struct {
     kt_surface surface;
     uint32_t first, count; // in kt_partition.members, as of the last kt_partition_index
     uint32_t fitted_count; // `count` when its kind was last chosen; 0 if it never was
+    uint32_t whole_count;  // `fitted_count` when a split was last tried
+    uint32_t cut_count;    // edges that leave it
+    uint32_t flanks[2];    // the patches that it shares most edges with, the lower first; or KT_NONE
+    bool scattered;        // so narrow that its vertices need not touch each other
+    bool bridged;          // one face on both sides of a hole in the scan
     bool changed;          // since moves were last tried on it
 } kt_patch;
 
@@ -57,6 +61,11 @@ kt_hints kt_partition_hints(const kt_partition *partition, uint32_t patch);
 static inline kt_indices kt_patch_members(const kt_partition *partition, uint32_t patch) {
     const kt_patch *p = &partition->patches.items[patch];
     return (kt_indices){partition->members + p->first, p->count};
+}
+
+// About how many vertices wide a patch is: each vertex on a strip's two sides has two edges that leave it.
+static inline double kt_patch_rows(const kt_patch *patch) {
+    return patch->cut_count ? 4.0 * patch->count / patch->cut_count : INFINITY;
 }
 
 static inline const kt_surface *kt_patch_surface(const kt_partition *partition, uint32_t patch) {

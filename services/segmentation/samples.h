@@ -8,6 +8,9 @@
 // Stops well inside the fit's own statistical error.
 #define KT_FIT_ROUGHLY ((kt_fit_effort){15, 2e-4})
 
+// The squared residual, in deviations of the noise, beyond which a vertex is no part of a fit.
+#define KT_OUTLIER_COST 16.0
+
 enum {
     KT_MOST_SAMPLES = 1024
 };
@@ -21,5 +24,8 @@ typedef struct {
 // whose corners share a vertex's mark; without `marks` there are none.
 kt_samples kt_take_samples(kt_sample_buffer *buffer, const kt_graph *graph, kt_indices vertices,
                            uint32_t most, const uint32_t *marks);
+
+// Drops the buffer's outliers, and returns the rest.
+kt_samples kt_keep_inliers(kt_sample_buffer *buffer, const kt_surface *surface, double noise, bool normals);
 
 #endif

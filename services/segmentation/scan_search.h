@@ -7,7 +7,7 @@
 #include "services/segmentation/noise.h"
 
 // False when memory runs out.
-bool kt_search_scan(kt_labelling *labelling, const kt_mesh *mesh, const kt_graph *graph, kt_scales scales,
-                    kt_progress *progress);
+bool kt_search_scan(kt_labelling *labelling, const kt_manifold *manifold, const kt_graph *graph,
+                    kt_scales scales, kt_progress *progress);
 
 #endif

@@ -20,7 +20,9 @@ void kt_seed_by_curvature(kt_grower *grower) {
         if (partition->labels[seed->vertex] == KT_NONE) {
             kt_nearby nearby;
             kt_graph_nearby(&nearby, partition->graph, seed->vertex, TWO_RINGS, INFINITY, NULL);
-            kt_grow(grower, &seed->surface, (kt_indices){nearby.nodes, nearby.count}, seed->support);
+            kt_grow(grower, &(kt_sprout){.surface = seed->surface,
+                                         .vertices = {nearby.nodes, nearby.count},
+                                         .support = seed->support});
         }
     }
     KT_LIST_FREE(&seeds);
@@ -70,6 +72,22 @@ static void mark(uint8_t *tried, kt_indices vertices) {
     }
 }
 
+static kt_hints hints_around(const kt_partition *partition, kt_indices piece) {
+    kt_hints hints = {.count = 0};
+    uint32_t first = KT_NONE;
+    for (uint32_t v = 0; v < piece.count; v++) {
+        const kt_indices ring = kt_graph_ring(partition->graph, piece.items[v]);
+        for (uint32_t i = 0; i < ring.count && hints.count < 2; i++) {
+            const uint32_t label = partition->labels[ring.items[i]];
+            if (label != KT_NONE && label != first) {
+                first = label;
+                hints.items[hints.count++] = *kt_patch_surface(partition, label);
+            }
+        }
+    }
+    return hints;
+}
+
 static bool try_piece(kt_grower *grower, uint8_t *tried, uint32_t vertex, uint32_t size) {
     const kt_partition *partition = grower->partition;
     kt_nearby nearby;
@@ -80,14 +98,15 @@ static bool try_piece(kt_grower *grower, uint8_t *tried, uint32_t vertex, uint32
     const kt_indices piece = {nearby.nodes, size};
     kt_sample_buffer buffer;
     buffer.count = 0;
+    const kt_hints hints = hints_around(partition, piece);
     const kt_choice choice = kt_choose(
-        kt_take_samples(&buffer, partition->graph, piece, size, partition->labels), partition->noise, NULL);
+        kt_take_samples(&buffer, partition->graph, piece, size, partition->labels), partition->noise, &hints);
     const double freedom = (double)size - kt_surface_parameters(choice.surface.kind)->count;
     if (!(choice.misfit < freedom * plausible(freedom) + kt_price(KT_SURFACE_CYLINDER, 0) / 2)) {
         mark(tried, (kt_indices){nearby.nodes, size / COVERAGE});
         return false;
     }
-    const bool added = kt_grow(grower, &choice.surface, piece, size);
+    const bool added = kt_grow(grower, &(kt_sprout){choice.surface, piece, size, size <= TWO_RINGS, hints});
     mark(tried, (kt_indices){grower->members, added ? 0 : grower->member_count});
     return added;
 }

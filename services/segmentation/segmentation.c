@@ -24,7 +24,7 @@ static bool search(kt_labelling *labelling, kt_scales *scales, const kt_manifold
     bool done = kt_graph_of_vertices(&graph, manifold, &arena);
     if (done) {
         *scales = kt_measure_scales(&graph);
-        done = kt_search_scan(labelling, &manifold->mesh, &graph, *scales, progress);
+        done = kt_search_scan(labelling, manifold, &graph, *scales, progress);
     }
     kt_arena_free(&arena);
     return done;

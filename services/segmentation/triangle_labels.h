@@ -6,6 +6,6 @@
 #include "services/segmentation/partition.h"
 
 // Free vertices are freeform. Needs the partition's index. False when memory runs out.
-bool kt_label_triangles(kt_labelling *labelling, const kt_partition *partition, const kt_mesh *mesh);
+bool kt_label_triangles(kt_labelling *labelling, const kt_partition *partition, const kt_manifold *manifold);
 
 #endif

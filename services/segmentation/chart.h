@@ -1,0 +1,23 @@
+// Two coordinates on a surface, in which its residuals can be searched for a pattern.
+#ifndef KATACHI_SEGMENTATION_CHART_H
+#define KATACHI_SEGMENTATION_CHART_H
+
+#include "common/geometry/fit.h"
+
+typedef struct {
+    double u, v;
+} kt_place;
+
+// Around and along the axis for a surface that has one, then scaled so that the samples have mean 0 and
+// deviation 1 in each.
+typedef struct {
+    kt_surface surface;
+    kt_vec3 x, y;    // the samples lie about x, seen from the axis
+    kt_place middle; // a torus's: the direction of the samples from the middle of the tube
+    kt_place mean, scale;
+} kt_chart;
+
+kt_chart kt_chart_of(const kt_surface *surface, kt_samples samples);
+kt_place kt_chart_place(const kt_chart *chart, kt_vec3 point);
+
+#endif

@@ -1,0 +1,226 @@
+#include "services/segmentation/splitting.h"
+
+#include "services/segmentation/chart.h"
+
+enum {
+    LEAST_SPLIT = 30, // vertices; fewer cannot pay for a second patch
+    LEAST_SIDE = 10,
+    TERMS = 6, // of a quadratic in the chart
+    DIRECTIONS = 8,
+    BINS = 32,
+    CUTS_TRIED = 3,
+};
+
+// Samples lie within this many of their own deviations of their mean; an even spread does within 1.73.
+static const double CHART_REACH = 2.2;
+
+// Noise alone gains about 12 from a quadratic on each side, and about 25 at the best of all the cuts.
+static const double LEAST_PATTERN = 32;
+
+// The vertices on one side of a straight line in a chart.
+typedef struct {
+    kt_place normal;
+    double offset;
+    double pattern; // the chi-squared that a quadratic on each side takes out of the residuals
+} cut;
+
+typedef struct {
+    kt_chart chart;
+    cut line;
+    kt_surface sides[2];
+    double gain;
+    bool trim; // the first side alone, for the whole patch
+} split;
+
+static void add_problem(kt_least_squares *sum, const kt_least_squares *other, double sign) {
+    for (int i = 0; i < TERMS; i++) {
+        for (int j = 0; j <= i; j++) {
+            sum->matrix[i][j] += sign * other->matrix[i][j];
+        }
+        sum->right[i] += sign * other->right[i];
+    }
+    sum->squares += sign * other->squares;
+}
+
+static double explained(const kt_least_squares *problem) {
+    double solution[TERMS] = {0};
+    kt_least_squares_solve(problem, 1e-9, solution);
+    return problem->squares - kt_least_squares_remainder(problem, solution);
+}
+
+static cut best_cut_along(kt_place normal, const kt_place *places, const double *residuals, uint32_t count) {
+    kt_least_squares bins[BINS];
+    kt_least_squares sides[2];
+    for (int b = 0; b < BINS + 2; b++) {
+        kt_least_squares_reset(b < BINS ? &bins[b] : &sides[b - BINS], TERMS);
+    }
+    const double width = 2 * CHART_REACH / BINS;
+    for (uint32_t i = 0; i < count; i++) {
+        const kt_place p = places[i];
+        const double bin = fmin(fmax((p.u * normal.u + p.v * normal.v + CHART_REACH) / width, 0), BINS - 1);
+        kt_least_squares_add(&bins[(int)bin], (const double[]){1, p.u, p.v, p.u * p.u, p.u * p.v, p.v * p.v},
+                             residuals[i]);
+    }
+    for (int b = 0; b < BINS; b++) {
+        add_problem(&sides[1], &bins[b], 1);
+    }
+    cut best = {normal, 0, 0};
+    for (int b = 0; b < BINS; b++) {
+        add_problem(&sides[0], &bins[b], 1);
+        add_problem(&sides[1], &bins[b], -1);
+        if (sides[0].matrix[0][0] >= LEAST_SIDE && sides[1].matrix[0][0] >= LEAST_SIDE) {
+            const double pattern = explained(&sides[0]) + explained(&sides[1]);
+            best = pattern > best.pattern ? (cut){normal, (b + 1) * width - CHART_REACH, pattern} : best;
+        }
+    }
+    return best;
+}
+
+static bool is_beyond(const cut *line, kt_place place) {
+    return place.u * line->normal.u + place.v * line->normal.v >= line->offset;
+}
+
+static void judge_cut(split *best, const cut *line, kt_samples samples, const kt_place *places, double whole,
+                      const kt_hints *hints, double noise) {
+    split trial = {.chart = best->chart, .line = *line, .gain = whole - KT_PATCH_COST};
+    for (int side = 0; side < 2; side++) {
+        kt_sample_buffer buffer;
+        buffer.count = 0;
+        for (size_t i = 0; i < samples.count; i++) {
+            if (is_beyond(line, places[i]) == side) {
+                buffer.points[buffer.count] = samples.points[i];
+                buffer.normals[buffer.count++] = samples.normals[i];
+            }
+        }
+        const kt_choice choice =
+            kt_choose((kt_samples){buffer.points, buffer.normals, buffer.count}, noise, hints);
+        trial.sides[side] = choice.surface;
+        trial.gain -= choice.cost;
+    }
+    *best = trial.gain > best->gain ? trial : *best;
+}
+
+static bool is_inner(const kt_partition *partition, uint32_t vertex) {
+    const kt_indices ring = kt_graph_ring(partition->graph, vertex);
+    for (uint32_t i = 0; i < ring.count; i++) {
+        if (partition->labels[ring.items[i]] != partition->labels[vertex]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// A chamfer with a row of each neighbour's vertices passes for a fillet. Without its rim it is itself again.
+static void judge_trim(split *best, const kt_partition *partition, uint32_t patch, const kt_hints *hints) {
+    const kt_indices members = kt_patch_members(partition, patch);
+    uint32_t inner[KT_MOST_SAMPLES];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < members.count; i += 1 + members.count / KT_MOST_SAMPLES) {
+        inner[count] = members.items[i];
+        count += is_inner(partition, members.items[i]);
+    }
+    if (count < LEAST_SPLIT) {
+        return;
+    }
+    kt_sample_buffer buffer;
+    buffer.count = 0;
+    const kt_choice core = kt_choose(
+        kt_take_samples(&buffer, partition->graph, (kt_indices){inner, count}, count, partition->labels),
+        partition->noise, hints);
+    best->sides[0] = core.surface;
+    best->trim = core.surface.kind < kt_patch_surface(partition, patch)->kind &&
+                 core.misfit < count + 2 * sqrt(2.0 * count);
+}
+
+static split judge_split(const kt_partition *partition, uint32_t patch) {
+    kt_sample_buffer buffer;
+    buffer.count = 0;
+    kt_take_samples(&buffer, partition->graph, kt_patch_members(partition, patch), KT_MOST_SAMPLES,
+                    partition->labels);
+    const kt_samples samples =
+        kt_keep_inliers(&buffer, kt_patch_surface(partition, patch), partition->noise, true);
+    if (samples.count < LEAST_SPLIT) {
+        return (split){.gain = 0};
+    }
+    const kt_choice whole = kt_keep(kt_patch_surface(partition, patch), samples, partition->noise);
+    split best = {.chart = kt_chart_of(&whole.surface, samples)};
+    kt_place places[KT_MOST_SAMPLES];
+    double residuals[KT_MOST_SAMPLES];
+    for (size_t i = 0; i < samples.count; i++) {
+        places[i] = kt_chart_place(&best.chart, samples.points[i]);
+        residuals[i] = kt_surface_distance(&whole.surface, samples.points[i]) / partition->noise;
+    }
+    cut cuts[DIRECTIONS];
+    for (int d = 0; d < DIRECTIONS; d++) {
+        const double angle = M_PI * d / DIRECTIONS;
+        cuts[d] =
+            best_cut_along((kt_place){cos(angle), sin(angle)}, places, residuals, (uint32_t)samples.count);
+    }
+    const kt_hints hints = kt_partition_hints(partition, patch);
+    bool patterned = false;
+    for (int tried = 0; tried < CUTS_TRIED && best.gain <= 0; tried++) {
+        cut *line = &cuts[0];
+        for (int d = 1; d < DIRECTIONS; d++) {
+            line = cuts[d].pattern > line->pattern ? &cuts[d] : line;
+        }
+        if (line->pattern > LEAST_PATTERN) {
+            patterned = true;
+            judge_cut(&best, line, samples, places, whole.cost, &hints, partition->noise);
+        }
+        line->pattern = 0;
+    }
+    if (patterned && best.gain <= 0) {
+        judge_trim(&best, partition, patch, &hints);
+    }
+    return best;
+}
+
+static bool apply_split(kt_partition *partition, uint32_t patch, const split *s) {
+    const uint32_t added = (uint32_t)partition->patches.count;
+    if (!KT_PUSH(&partition->patches, (kt_patch){.surface = s->sides[1]})) {
+        return false;
+    }
+    partition->patches.items[patch].surface = s->sides[0];
+    partition->patches.items[patch].fitted_count = 0;
+    const kt_indices members = kt_patch_members(partition, patch);
+    for (uint32_t i = 0; i < members.count; i++) {
+        const kt_place place = kt_chart_place(&s->chart, partition->graph->points[members.items[i]]);
+        kt_assign(partition, members.items[i], is_beyond(&s->line, place) ? added : patch);
+    }
+    return true;
+}
+
+static void apply_trim(kt_partition *partition, uint32_t patch, const kt_surface *core) {
+    partition->patches.items[patch].surface = *core;
+    const kt_indices members = kt_patch_members(partition, patch);
+    for (uint32_t i = 0; i < members.count; i++) {
+        kt_assign(partition, members.items[i], patch);
+    }
+}
+
+uint32_t kt_split_patches(kt_partition *partition) {
+    const uint32_t count = (uint32_t)partition->patches.count;
+    split *splits = KT_NEW(split, count);
+    if (!splits) {
+        partition->failed = true;
+        return 0;
+    }
+#pragma omp parallel for schedule(dynamic)
+    for (uint32_t p = 0; p < count; p++) {
+        const kt_patch *patch = &partition->patches.items[p];
+        if (patch->count >= LEAST_SPLIT && patch->whole_count != patch->fitted_count) {
+            splits[p] = judge_split(partition, p);
+        }
+    }
+    uint32_t changes = 0;
+    for (uint32_t p = 0; p < count; p++) {
+        changes += splits[p].trim || splits[p].gain > 0;
+        if (splits[p].trim) {
+            apply_trim(partition, p, &splits[p].sides[0]);
+        }
+        partition->patches.items[p].whole_count = partition->patches.items[p].fitted_count;
+        partition->failed |= splits[p].gain > 0 && !apply_split(partition, p, &splits[p]);
+    }
+    free(splits);
+    return changes;
+}
