@@ -18,8 +18,10 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 include(cmake/targets.cmake)
 
+add_subdirectory(proto)
 add_subdirectory(common)
 add_subdirectory(services)
+add_subdirectory(gateway)
 add_subdirectory(tests/support) # the demo and the benchmarks use it too
 if(KATACHI_TESTS)
     enable_testing()

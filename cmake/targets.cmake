@@ -38,3 +38,16 @@ function(katachi_tests name folder)
     # Criterion can deadlock on a timeout of its own, so there is an outer one.
     set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()
+
+# katachi_program(NAME SOURCES [LIBRARY...]): build/bin/NAME, from the files that the pattern matches.
+function(katachi_program name pattern)
+    file(GLOB sources CONFIGURE_DEPENDS ${pattern})
+    add_executable(${name} ${sources})
+    target_link_libraries(${name} PRIVATE ${ARGN})
+    katachi_warnings(${name})
+endfunction()
+
+# katachi_service(NAME [LIBRARY...]): the worker katachi-NAME, from services/NAME/worker.
+function(katachi_service name)
+    katachi_program(katachi-${name} ${name}/worker/*.c katachi_messaging ${ARGN})
+endfunction()

@@ -15,3 +15,7 @@ katachi_library(katachi_formats formats katachi_geometry PkgConfig::PACKAGE_FORM
 
 pkg_check_modules(PNG REQUIRED IMPORTED_TARGET libpng)
 katachi_library(katachi_render render katachi_geometry PkgConfig::PNG)
+
+pkg_check_modules(MESSAGING REQUIRED IMPORTED_TARGET libzmq jansson libsodium)
+katachi_library(katachi_messaging messaging katachi_proto katachi_formats PkgConfig::MESSAGING)
+target_compile_definitions(katachi_messaging PUBLIC KATACHI_VERSION="${PROJECT_VERSION}")

@@ -36,6 +36,10 @@ const char *kt_format_name(kt_format format) {
     return formats[format].name;
 }
 
+const char *kt_format_extension(kt_format format) {
+    return format == KT_FORMAT_UNKNOWN ? "" : formats[format].extensions[0];
+}
+
 static bool is_among(kt_bytes word, const char *const *keywords, size_t count) {
     for (size_t i = 0; i < count && keywords[i]; i++) {
         if (kt_word_is(word, keywords[i])) {

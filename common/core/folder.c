@@ -1,0 +1,100 @@
+#include "common/core/folder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "common/core/file.h"
+
+enum {
+    OPEN_FOLDERS = 16,
+    COPY_BLOCK = 1 << 22
+};
+
+kt_path kt_path_join(const char *folder, const char *name) {
+    kt_path path;
+    if (snprintf(path.text, sizeof path.text, "%s/%s", folder, name) >= (int)sizeof path.text) {
+        path.text[0] = '\0';
+    }
+    return path;
+}
+
+const char *kt_path_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+void kt_error_system(kt_error *error, const char *path, const char *action) {
+    const bool users = errno == ENOENT || errno == EACCES || errno == ENOTDIR || errno == EISDIR;
+    kt_error_set(error, users ? KT_ERROR_INPUT : KT_ERROR_RESOURCE, "%s: cannot %s: %s", path, action,
+                 strerror(errno));
+}
+
+bool kt_folder_make(const char *path, kt_error *error) {
+    kt_path made = kt_path_join(path, "");
+    for (char *slash = strchr(made.text, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (*made.text && mkdir(made.text, 0777) != 0 && errno != EEXIST) {
+            return KT_FAIL_SYSTEM(error, path, "make the folder");
+        }
+        *slash = '/';
+    }
+    return access(made.text, X_OK) == 0 || KT_FAIL_SYSTEM(error, path, "use the folder");
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place) {
+    (void)status, (void)type;
+    if (place->level > 0) {
+        remove(path);
+    }
+    return 0;
+}
+
+void kt_folder_empty(const char *path) {
+    nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+}
+
+bool kt_folder_sync(const char *path, kt_error *error) {
+    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const bool synced = (folder >= 0 && fsync(folder) == 0) || KT_FAIL_SYSTEM(error, path, "sync the folder");
+    if (folder >= 0) {
+        close(folder);
+    }
+    return synced;
+}
+
+bool kt_file_copy(const char *from, const char *to, bool durable, kt_error *error) {
+    kt_input input;
+    kt_output output;
+    if (!kt_input_open(&input, from, error)) {
+        kt_error_prefix(error, "%s", from);
+        return false;
+    }
+    bool ok = kt_output_open(&output, to, error);
+    if (ok) {
+        for (size_t offset = 0; offset < input.bytes.size; offset += COPY_BLOCK) {
+            const size_t size =
+                input.bytes.size - offset < COPY_BLOCK ? input.bytes.size - offset : COPY_BLOCK;
+            fwrite(input.bytes.data + offset, 1, size, output.stream);
+            kt_input_evict(&input, offset, size);
+        }
+        output.durable = durable;
+        ok = kt_output_commit(&output, error);
+    }
+    kt_input_close(&input);
+    return ok;
+}
+
+int kt_folder_lock(const char *path) {
+    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (folder >= 0 && flock(folder, LOCK_EX | LOCK_NB) != 0) {
+        close(folder);
+        return -1;
+    }
+    return folder;
+}

@@ -1,0 +1,22 @@
+// Requests to stop, in a form that an event loop can wait for.
+#ifndef KATACHI_CORE_SIGNALS_H
+#define KATACHI_CORE_SIGNALS_H
+
+typedef enum {
+    KT_STOP_NONE,
+    KT_STOP_DRAIN, // the first SIGTERM: finish the work in hand
+    KT_STOP_NOW,   // SIGINT, SIGHUP or a second SIGTERM
+} kt_stop;
+
+// Call once, early in main. Also ignores SIGPIPE and SIGXFSZ, so that the write that causes one fails.
+void kt_signals_catch(void);
+
+// Readable from a signal until the next kt_signals_stop. -1, which poll ignores, before kt_signals_catch.
+int kt_signals_descriptor(void);
+
+kt_stop kt_signals_stop(void);
+
+// The latest signal caught, or 0.
+int kt_signals_last(void);
+
+#endif

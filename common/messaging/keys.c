@@ -1,0 +1,89 @@
+#include "common/messaging/keys.h"
+
+#include <arpa/inet.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zmq.h>
+
+#include "common/core/file.h"
+#include "common/core/folder.h"
+#include "common/core/words.h"
+
+static bool write_keys(const char *path, const kt_key *public, const kt_key *secret, kt_error *error) {
+    kt_output output;
+    if (!kt_output_open(&output, path, error)) {
+        return false;
+    }
+    output.durable = true;
+    fprintf(output.stream, "# Katachi key file, version 1\npublic %s %s\n", public->text, kt_path_name(path));
+    if (secret) {
+        fchmod(fileno(output.stream), S_IRUSR | S_IWUSR);
+        fprintf(output.stream, "secret %s\n", secret->text);
+    }
+    return kt_output_commit(&output, error);
+}
+
+bool kt_keys_make(const char *stem, kt_error *error) {
+    kt_path paths[2];
+    for (int i = 0; i < 2; i++) {
+        snprintf(paths[i].text, sizeof paths[i].text, "%s.%s", stem, i ? "pub" : "key");
+        if (access(paths[i].text, F_OK) == 0) {
+            return KT_FAIL(error, KT_ERROR_INPUT, "%s: it exists already; remove it or choose another name",
+                           paths[i].text);
+        }
+    }
+    kt_key public;
+    kt_key secret;
+    if (zmq_curve_keypair(public.text, secret.text) != 0) {
+        return KT_FAIL(error, KT_ERROR_INTERNAL, "this ZeroMQ was built without CURVE");
+    }
+    return write_keys(paths[0].text, &public, &secret, error) &&
+           write_keys(paths[1].text, &public, NULL, error);
+}
+
+static bool next_key(kt_key *key, FILE *file, const char *kind) {
+    char line[512];
+    while (fgets(line, sizeof line, file)) {
+        char word[8];
+        if (sscanf(line, "%7s %40s", word, key->text) == 2 && kt_same(word, kind) &&
+            strlen(key->text) == KT_KEY_LENGTH) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool kt_key_read(kt_key *key, const char *path, const char *kind, kt_error *error) {
+    FILE *file = fopen(path, "re");
+    if (!file) {
+        return KT_FAIL_SYSTEM(error, path, "read the key");
+    }
+    const bool found = next_key(key, file, kind);
+    fclose(file);
+    return found ||
+           KT_FAIL(error, KT_ERROR_INPUT, "%s: it has no %s key; 'katachi keygen' makes them", path, kind);
+}
+
+bool kt_key_listed(const kt_key *key, const char *path) {
+    FILE *file = fopen(path, "re");
+    if (!file) {
+        return false;
+    }
+    bool found = false;
+    for (kt_key listed; !found && next_key(&listed, file, "public");) {
+        found = kt_same(listed.text, key->text);
+    }
+    fclose(file);
+    return found;
+}
+
+bool kt_endpoint_is_local(const char *endpoint) {
+    char host[64];
+    struct in_addr address;
+    if (kt_starts_with(endpoint, "ipc://") || kt_starts_with(endpoint, "tcp://[::1]:")) {
+        return true;
+    }
+    return sscanf(endpoint, "tcp://%63[^:]", host) == 1 &&
+           (kt_same(host, "localhost") ||
+            (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET));
+}

@@ -1,0 +1,28 @@
+// CURVE keys, which encrypt the link to the broker and say who is on it. A key file has lines of
+// "public KEY" and "secret KEY" in Z85; anything after the key, and any other line, is a remark.
+#ifndef KATACHI_MESSAGING_KEYS_H
+#define KATACHI_MESSAGING_KEYS_H
+
+#include "common/core/error.h"
+
+enum {
+    KT_KEY_LENGTH = 40
+};
+
+typedef struct {
+    char text[KT_KEY_LENGTH + 1];
+} kt_key;
+
+// Writes STEM.key, which only its owner can read, and STEM.pub. Refuses to replace either.
+bool kt_keys_make(const char *stem, kt_error *error);
+
+// The first key of that kind: "public" or "secret".
+bool kt_key_read(kt_key *key, const char *path, const char *kind, kt_error *error);
+
+// Whether the file lists this public key. A file that cannot be read lists none.
+bool kt_key_listed(const kt_key *key, const char *path);
+
+// Whether only this machine can reach a ZeroMQ endpoint.
+bool kt_endpoint_is_local(const char *endpoint);
+
+#endif

@@ -1,0 +1,44 @@
+#include "gateway/cli/commands.h"
+#include "gateway/cli/output_paths.h"
+#include "gateway/cli/run_plan.h"
+#include "gateway/plan/pipeline.h"
+
+#define USAGE "katachi run PIPELINE.json [FILE]"
+
+kt_exit kt_command_run(char *const *words, kt_error *error) {
+    kt_pipeline_files files = {0};
+    bool check_only = false;
+    kt_run_options options;
+    kt_flag run_flags[KT_RUN_FLAG_COUNT];
+    kt_run_flags(run_flags, &options);
+    const kt_flag flags[] = {
+        {"--into", "FOLDER", "where outputs go (the current folder)", .text = &files.output_folder},
+        {"--check", NULL, "check the pipeline, and run nothing", .on = &check_only},
+        {0},
+    };
+    const kt_flag *const tables[] = {flags, run_flags, NULL};
+    if (kt_flags_want_help(words)) {
+        puts("Run a graph of steps, the independent ones in parallel.\n\nUsage: " USAGE " [FLAG...]\n\n"
+             "  FILE                     what \"{input}\" stands for in the pipeline");
+        kt_flags_describe(stdout, tables);
+        puts("\nExample: katachi run examples/scan-to-solid.json scan.stl --into results");
+        return KT_EXIT_DONE;
+    }
+    kt_word_list rest = {0};
+    kt_plan plan = {0};
+    kt_exit status = KT_EXIT_ERROR;
+    if (kt_flags_parse(&rest, tables, words, error) &&
+        ((rest.count == 1 || rest.count == 2) || KT_FAIL(error, KT_ERROR_INPUT, "the usage is: " USAGE))) {
+        files.given = rest.count == 2 ? rest.items[1] : NULL;
+        files.units = options.units;
+        const bool sound = kt_pipeline_load(&plan, rest.items[0], files, error);
+        if (sound && check_only) {
+            status = KT_EXIT_DONE;
+        } else if (sound && kt_plan_make_output_folders(&plan, error)) {
+            status = kt_run_plan(&plan, &options, error);
+        }
+    }
+    kt_plan_free(&plan);
+    KT_LIST_FREE(&rest);
+    return status;
+}

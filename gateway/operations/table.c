@@ -1,0 +1,16 @@
+// The operation table. Each row is defined in the file of its name, and help lists them in this order.
+#include "gateway/plan/operation.h"
+
+// clang-format off
+#define OPERATIONS(ROW) \
+    ROW(info) \
+    ROW(segment) \
+    // a row goes above this line
+// clang-format on
+
+#define DECLARE(name) extern const kt_operation kt_operation_##name;
+#define LIST(name) &kt_operation_##name,
+
+OPERATIONS(DECLARE)
+
+const kt_operation *const kt_operations[] = {OPERATIONS(LIST) NULL};
