@@ -24,7 +24,9 @@ typedef KT_LIST(leader) leader_list;
 typedef struct {
     kt_relation_kind kind;
     kt_form form;
-    double dimensions; // of the space in which a chance match would have to fall
+    // Of the space in which a chance match would have to fall. Parallel counts 1, since the flanks of a gear
+    // share a plane of directions; perpendicular less, since a face may match several classes.
+    double dimensions;
     bool (*admits)(const kt_surface *surface);
     bool (*comparable)(const kt_surface *leading, const kt_surface *surface); // NULL: always
 } class_rule;
@@ -62,7 +64,7 @@ static bool face_alike(const kt_surface *a, const kt_surface *b) {
 }
 
 static const class_rule parallel = {KT_RELATION_PARALLEL, KT_FORM_PARALLEL, 1, has_direction, NULL};
-static const class_rule perpendicular = {KT_RELATION_PERPENDICULAR, KT_FORM_PERPENDICULAR, 1, has_direction,
+static const class_rule perpendicular = {KT_RELATION_PERPENDICULAR, KT_FORM_PERPENDICULAR, 0.5, has_direction,
                                          NULL};
 static const class_rule coaxial = {KT_RELATION_COAXIAL, KT_FORM_ON_AXIS, 2, has_axis, are_parallel};
 static const class_rule on_axis = {KT_RELATION_COAXIAL, KT_FORM_ON_AXIS, 2, is_sphere, NULL};

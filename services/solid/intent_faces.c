@@ -123,6 +123,7 @@ static void sample_face(kt_face *face, kt_faces *faces, const kt_mesh *mesh) {
             points[i] = kt_surface_project(&face->surface, points[i]);
         }
     }
+    face->points = points;
     face->samples = (kt_samples){.points = points, .count = count};
     face->surface = kt_surface_anchor(&face->surface, face->samples);
     measure_extent(face);
@@ -192,6 +193,13 @@ void kt_faces_publish(kt_region *region, const kt_faces *faces, uint32_t index, 
 
 double kt_face_cost(const kt_face *face) {
     return face->weight * kt_fit_squares(&face->surface, face->samples);
+}
+
+void kt_face_rebase(kt_face *face) {
+    for (size_t i = 0; i < face->samples.count; i++) {
+        face->points[i] = kt_surface_project(&face->surface, face->points[i]);
+    }
+    face->free_cost = 0;
 }
 
 // How far a parameter can change while the distances change in proportion.

@@ -11,8 +11,9 @@
 typedef struct {
     kt_surface surface;
     kt_samples samples;
+    kt_vec3 *points;          // the samples'
     double weight;            // of each sample: one over its variance
-    double free_cost;         // kt_face_cost of the best fit under no relation
+    double free_cost;         // kt_face_cost before this round
     double reach;             // from its middle to its farthest sample
     bool wraps;               // it goes about half way round its axis, or farther
     uint32_t parameter_count; // 0 for a region that takes no part
@@ -44,6 +45,10 @@ void kt_faces_publish(kt_region *region, const kt_faces *faces, uint32_t index, 
 
 // The weighted sum of squared distances: a chi-square.
 double kt_face_cost(const kt_face *face);
+
+// Moves the samples onto the surface, which makes it the best fit. Under the constraints that put it there
+// it already is, so later refits give the same answer to first order, and leave alone what they do not touch.
+void kt_face_rebase(kt_face *face);
 
 // Factors the normal equations at the present surface. Unless `pulled`, it is taken to be the best fit.
 void kt_face_linearise(kt_face *face, bool pulled);

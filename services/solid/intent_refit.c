@@ -8,7 +8,7 @@
 // Neighbours that meet at a small angle are nearly always meant to be tangent, and the border between them
 // is a guess that biases both fits. Their test is this many times wider.
 #define TANGENT_LENIENCE 2.5
-// The chi-square that relations may cost one face: twice what the widest test allows.
+// The chi-square that relations may cost one face in a round: twice what the widest test allows.
 #define MOST_FACE_COST 350.0
 // Slack is the deviation that a constraint's row is given, as a share of the one it has without it.
 #define TRIAL_SLACK 0.03 // covers what linearising a relation that does not yet hold leaves out
@@ -149,7 +149,8 @@ static void factor(kt_refit *refit, size_t count, double slack, bool pulled) {
     for (size_t i = 0; i < count; i++) {
         linear_constraint linear;
         linearise(&linear, refit, &refit->constraints.items[i]);
-        impose(refit, &refit->constraints.items[i], &linear, slack);
+        impose(refit, &refit->constraints.items[i], &linear,
+               i < refit->settled_count ? fmin(slack, TIGHT_SLACK) : slack);
     }
 }
 
@@ -343,6 +344,11 @@ static void refit_and_repair(kt_refit *refit, const face_scratch *scratch) {
         drop_culprits(refit, scratch->troubled, repair);
         for (uint32_t i = 0; i < refit->faces.count; i++) {
             refit->faces.items[i].surface = scratch->before[i];
+        }
+    }
+    for (uint32_t i = 0; i < refit->faces.count; i++) {
+        if (scratch->bound[i]) {
+            kt_face_rebase(&refit->faces.items[i]);
         }
     }
     factor(refit, refit->constraints.count, TIGHT_SLACK, false);
