@@ -16,6 +16,7 @@ typedef struct {
     size_t columns[3];
     size_t field_count; // of the first row of points
     size_t heading_count;
+    bool labelled; // there is no header, and the first row begins with a word
 } layout;
 
 static bool is_number(kt_bytes field) {
@@ -25,6 +26,12 @@ static bool is_number(kt_bytes field) {
 
 static bool is_comment(const kt_text *text) {
     const kt_bytes rest = {text->at, (size_t)(text->end - text->at)};
+    static const char *const failed_cells[] = {"#div/0!", "#n/a", "#value!", "#ref!", "#num!", "#name?"};
+    for (size_t i = 0; i < KT_COUNT_OF(failed_cells); i++) {
+        if (kt_word_starts_with(rest, failed_cells[i])) {
+            return false;
+        }
+    }
     return kt_word_starts_with(rest, "#") || kt_word_starts_with(rest, "//") ||
            kt_word_starts_with(rest, "%");
 }
@@ -172,6 +179,38 @@ static bool next_row(kt_row *row, kt_text *text, char separator) {
     return false;
 }
 
+static bool has_digit(kt_bytes field) {
+    for (size_t i = 0; i < field.size; i++) {
+        const unsigned char *c = (const unsigned char *)field.data + i;
+        const bool full_width =
+            i + 2 < field.size && c[0] == 0xef && c[1] == 0xbc && c[2] >= 0x90 && c[2] <= 0x99;
+        if ((*c >= '0' && *c <= '9') || full_width) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// A damaged first row must be refused, not passed over as a title. Goes back to the earliest line that is
+// laid out like a row of points.
+static void include_damaged_rows(kt_text *text, const layout *found) {
+    kt_text line = *text;
+    line.at = text->start;
+    for (bool comment = false; next_line(&line, &comment) && line.at < text->at; kt_text_skip_line(&line)) {
+        kt_text rest = line;
+        kt_row row;
+        kt_row_read(&row, &rest, found->separator);
+        int numeric = 0;
+        for (int i = 0; i < 3 && found->columns[i] < row.count; i++) {
+            const kt_bytes field = row.fields[found->columns[i]];
+            numeric += has_digit(field) && !is_letter(field.data[0]);
+        }
+        if (!comment && numeric >= 2 && (found->separator != ' ' || row.count == found->field_count)) {
+            text->at = line.at;
+        }
+    }
+}
+
 // No scan has a coordinate that goes up by exactly one from each point to the next.
 static bool starts_with_running_number(const layout *found, kt_text text) {
     int64_t expected = 0;
@@ -187,6 +226,20 @@ static bool starts_with_running_number(const layout *found, kt_text text) {
     return rows > 2;
 }
 
+static bool check_label(const layout *found, const kt_row *row, const kt_text *text, kt_error *error) {
+    static const char *const summaries[] = {"total", "sum", "mean", "average", "合計", "平均"};
+    for (size_t i = 0; i < KT_COUNT_OF(summaries); i++) {
+        if (kt_word_is(row->fields[0], summaries[i])) {
+            return KT_TEXT_FAIL(text, error, "the row '%s' is a summary, not a point; delete it",
+                                summaries[i]);
+        }
+    }
+    return !found->labelled || !is_number(row->fields[0]) ||
+           KT_TEXT_FAIL(text, error,
+                        "the row begins with a number but the first row does not; mend that, or add a header "
+                        "that names x, y and z");
+}
+
 static bool read_point(kt_builder *builder, const layout *found, const kt_row *row, kt_text *text,
                        kt_error *error) {
     // Unquoted decimal commas between commas would otherwise be read as other columns.
@@ -195,6 +248,9 @@ static bool read_point(kt_builder *builder, const layout *found, const kt_row *r
                             "the row has %zu fields where %zu are expected; give every row the same columns, "
                             "and do not use commas both as separators and in numbers",
                             row->count, found->heading_count ? found->heading_count : found->field_count);
+    }
+    if (found->columns[0] > 0 && !check_label(found, row, text, error)) {
+        return false;
     }
     static const char *const wanted[3] = {"the x coordinate", "the y coordinate", "the z coordinate"};
     double xyz[3];
@@ -223,6 +279,8 @@ bool kt_points_read(kt_builder *builder, kt_text *text, kt_error *error) {
     if (header.at && !apply_header(&found, &builder->unit, &header, error)) {
         return false;
     }
+    found.labelled = found.heading_count == 0 && found.columns[0] > 0;
+    include_damaged_rows(text, &found);
     if (found.heading_count == 0 && starts_with_running_number(&found, *text)) {
         found.columns[0] = found.columns[1];
         found.columns[1] = found.columns[2]++;

@@ -167,11 +167,11 @@ static double profile_distance(const kt_part_solid *solid, kt_vec3 point, uint32
     }
     // At a corner, the two sides' normals together tell inside from outside, and the farther side is its
     // face.
-    const size_t at = (size_t)(best - solid->segments);
+    const kt_profile_segment *last = solid->segments + solid->segment_count - 1;
     const bool at_end = foot.x == best->to.x && foot.y == best->to.y;
     const bool at_start = foot.x == best->from.x && foot.y == best->from.y;
     const kt_profile_segment *other =
-        &solid->segments[(at + (at_end ? 1 : solid->segment_count - 1)) % solid->segment_count];
+        at_end ? (best == last ? solid->segments : best + 1) : (best == solid->segments ? last : best - 1);
     const double own_height = kt_dot(normal_at(best, foot), kt_sub(point, foot));
     const double other_height = (at_end || at_start) && other->face != KT_NONE
                                     ? kt_dot(normal_at(other, foot), kt_sub(point, foot))
