@@ -7,7 +7,8 @@ build=${KATACHI_BUILD:-build}
 work=$build/bench
 mkdir -p "$work"
 missed=0
-trap 'exit $(($? | missed))' EXIT
+finish() { exit $(($? | missed)); }
+trap finish EXIT
 
 katachi() { "$build/bin/katachi" "$@"; }
 
