@@ -5,6 +5,8 @@
 #define OPERATIONS(ROW) \
     ROW(info) \
     ROW(segment) \
+    ROW(convert) \
+    ROW(import) \
     // a row goes above this line
 // clang-format on
 

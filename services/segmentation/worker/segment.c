@@ -98,6 +98,26 @@ static bool write_outputs(const kt_task *task, const kt_manifold *manifold, cons
            (!whole || kt_regions_write(whole->path, manifold, regions, error));
 }
 
+// A regions file, as a STEP file becomes, has its surfaces already.
+static bool find_regions(kt_task *task, kt_segmentation *found, kt_manifold *manifold,
+                         kt_repair_report *repair, kt_mesh_source source, kt_error *error) {
+    kt_format format;
+    if (!kt_format_of_file(&format, source.path, source.name, error)) {
+        return false;
+    }
+    if (format != KT_FORMAT_REGIONS) {
+        return kt_manifold_read(manifold, repair, source, error) &&
+               kt_segment(found, manifold, task->progress, error);
+    }
+    kt_regions known;
+    kt_manifold repaired = {0};
+    const bool ok = kt_manifold_read(&repaired, repair, source, error) &&
+                    kt_regions_read(manifold, &known, source.path, source.name, error) &&
+                    kt_segmentation_describe(found, &known, manifold, error);
+    kt_manifold_free(&repaired);
+    return ok;
+}
+
 bool kt_handle_segment(kt_task *task, kt_error *error) {
     Katachi__V1__SegmentResult *result = KT_AS(segment_result, task->result);
     kt_mesh_source source;
@@ -106,8 +126,7 @@ bool kt_handle_segment(kt_task *task, kt_error *error) {
     kt_segmentation found = {0};
     kt_progress_report(task->progress, "reading", 0);
     bool ok = kt_task_mesh_source(&source, kt_task_input_of(task, "scan"), error) &&
-              kt_manifold_read(&manifold, &repair, source, error) &&
-              kt_segment(&found, &manifold, task->progress, error);
+              find_regions(task, &found, &manifold, &repair, source, error);
     if (ok) {
         kt_progress_report(task->progress, "writing", 1);
         result->triangle_count = manifold.source_triangle_count;
