@@ -1,6 +1,7 @@
 #include <BRepAdaptor_Curve.hxx>
 #include <BRepCheck_Analyzer.hxx>
 #include <BRepCheck_Wire.hxx>
+#include <BRepMesh_IncrementalMesh.hxx>
 #include <BRep_Tool.hxx>
 #include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
@@ -69,20 +70,40 @@ gp_Pnt place_on(const TopoDS_Face &face) {
     return loosest;
 }
 
-void add(kt_defects *defects, const gp_Pnt &place) {
-    if (defects->count < KT_MOST_DEFECTS) {
-        defects->places[defects->count++] = katachi::to_vec3(place.XYZ());
+void add(kt_defects *defects, const gp_Pnt &place, const TopoDS_Shape &face) {
+    if (defects->count == KT_MOST_DEFECTS) {
+        return;
+    }
+    kt_defect &defect = defects->items[defects->count++];
+    defect = {katachi::to_vec3(place.XYZ()), {}, 0};
+    TopTools_IndexedMapOfShape edges;
+    TopExp::MapShapes(face, TopAbs_EDGE, edges);
+    for (int i = 1; i <= edges.Extent(); i += 1 + (edges.Extent() - 1) / KT_DEFECT_MARKS) {
+        defect.marks[defect.mark_count++] =
+            katachi::to_vec3(points_along(TopoDS::Edge(edges(i)), 1)[0].XYZ());
+    }
+}
+
+void add_unmeshable(kt_defects *defects, const TopoDS_Shape &shape, double chord) {
+    const BRepMesh_IncrementalMesh mesher(shape, chord);
+    for (TopExp_Explorer faces(shape, TopAbs_FACE); faces.More(); faces.Next()) {
+        const TopoDS_Face &face = TopoDS::Face(faces.Current());
+        TopLoc_Location location;
+        if (BRep_Tool::Triangulation(face, location).IsNull()) {
+            add(defects, place_on(face), face);
+        }
     }
 }
 
 } // namespace
 
-bool kt_shape_find_defects(kt_defects *defects, const kt_shape *shape, bool closed, kt_error *error) {
+bool kt_shape_find_defects(kt_defects *defects, const kt_shape *shape, bool closed, double chord,
+                           kt_error *error) {
     defects->count = 0;
     return katachi::guarded(error, "checking a shape", [&] {
         for (TopExp_Explorer faces(shape->shape, TopAbs_FACE); faces.More(); faces.Next()) {
             if (!BRepCheck_Analyzer(faces.Current()).IsValid()) {
-                add(defects, place_on(TopoDS::Face(faces.Current())));
+                add(defects, place_on(TopoDS::Face(faces.Current())), faces.Current());
             }
         }
         TopTools_IndexedDataMapOfShapeListOfShape faces_of;
@@ -90,8 +111,11 @@ bool kt_shape_find_defects(kt_defects *defects, const kt_shape *shape, bool clos
         for (int i = 1; closed && i <= faces_of.Extent(); i++) {
             const TopoDS_Edge &edge = TopoDS::Edge(faces_of.FindKey(i));
             if (faces_of(i).Extent() != 2 && !BRep_Tool::Degenerated(edge)) {
-                add(defects, points_along(edge, 1)[0]);
+                add(defects, points_along(edge, 1)[0], faces_of(i).First());
             }
+        }
+        if (defects->count == 0) {
+            add_unmeshable(defects, shape->shape, chord);
         }
         return true;
     });

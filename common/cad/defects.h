@@ -11,17 +11,26 @@ extern "C" {
 #include "common/geometry/vec3.h"
 
 enum {
-    KT_MOST_DEFECTS = 256
+    KT_MOST_DEFECTS = 128,
+    KT_DEFECT_MARKS = 8,
 };
 
 typedef struct {
-    kt_vec3 places[KT_MOST_DEFECTS];
+    kt_vec3 place;
+    kt_vec3 marks[KT_DEFECT_MARKS]; // on the edges of the face at fault, by which its maker can tell it
+    uint32_t mark_count;
+} kt_defect;
+
+typedef struct {
+    kt_defect items[KT_MOST_DEFECTS];
     uint32_t count;
 } kt_defects;
 
-// A place on each invalid face, and on each edge that has one face alone if the shape is to be `closed`.
-// A shape can be invalid as a whole, with no place to name.
-bool kt_shape_find_defects(kt_defects *defects, const kt_shape *shape, bool closed, kt_error *error);
+// Each invalid face, and each edge that has one face alone if the shape is to be `closed`. Failing those,
+// each face that cannot be meshed to within `chord`. A shape can be invalid as a whole, with no place to
+// name.
+bool kt_shape_find_defects(kt_defects *defects, const kt_shape *shape, bool closed, double chord,
+                           kt_error *error);
 
 #ifdef __cplusplus
 }

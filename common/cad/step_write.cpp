@@ -2,10 +2,12 @@
 #include <Interface_Static.hxx>
 #include <STEPControl_Controller.hxx>
 #include <STEPControl_Writer.hxx>
+#include <ShapeAnalysis_ShapeTolerance.hxx>
 #include <StepBasic_Product.hxx>
 #include <StepData_StepModel.hxx>
 #include <TCollection_HAsciiString.hxx>
 
+#include <algorithm>
 #include <string>
 
 #include "common/cad/kernel.hpp"
@@ -46,9 +48,20 @@ static void name_model(const Handle(StepData_StepModel) & model, const char *nam
     }
 }
 
+// The file states one uncertainty. A reader also compares it with angles, and loses poles if it nears a turn.
+static void state_uncertainty(const TopoDS_Shape &shape) {
+    constexpr int AS_GIVEN = 2;
+    constexpr int AVERAGE = 0;
+    Interface_Static::SetIVal("write.precision.mode", AS_GIVEN);
+    Interface_Static::SetRVal(
+        "write.precision.val",
+        std::clamp(ShapeAnalysis_ShapeTolerance().Tolerance(shape, AVERAGE), 1e-7, 1.0));
+}
+
 bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *name, kt_error *error) {
     return katachi::guarded(error, "writing STEP", [&] {
         katachi::prepare_step();
+        state_uncertainty(shape->shape);
         STEPControl_Writer writer;
         if (writer.Transfer(shape->shape, STEPControl_AsIs) != IFSelect_RetDone) {
             return KT_FAIL(error, KT_ERROR_INTERNAL, "%s: the shape cannot be expressed in STEP", path);

@@ -62,6 +62,13 @@ double kt_curve_locate(const kt_curve *conic, kt_vec3 point, double near) {
     return kt_unwrap(t, near);
 }
 
+void kt_curve_reverse(kt_curve *conic) {
+    kt_vec3 *const mirrored = conic->kind == KT_CURVE_LINE ? &conic->x : &conic->y;
+    *mirrored = kt_scale(*mirrored, -1);
+    conic->start = -conic->start;
+    conic->end = -conic->end;
+}
+
 kt_curve kt_curve_between(kt_vec3 from, kt_vec3 to) {
     return (kt_curve){
         .kind = KT_CURVE_LINE, .end = kt_distance(from, to), .origin = from, .x = kt_unit(kt_sub(to, from))};
@@ -181,10 +188,7 @@ double kt_curve_fit(kt_curve *curve, kt_curve_kind kind, const kt_vec3 *points, 
     }
     const double worst = follow(curve, points, count);
     if (curve->end < curve->start) {
-        kt_vec3 *const mirrored = kind == KT_CURVE_LINE ? &curve->x : &curve->y;
-        *mirrored = kt_scale(*mirrored, -1);
-        curve->start = -curve->start;
-        curve->end = -curve->end;
+        kt_curve_reverse(curve);
     }
     return worst;
 }

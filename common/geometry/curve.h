@@ -35,6 +35,9 @@ kt_vec3 kt_curve_velocity(const kt_curve *curve, double t);
 // apart, the one nearest to `near`.
 double kt_curve_locate(const kt_curve *conic, kt_vec3 point, double near);
 
+// Negates a conic's parameter. `start` and `end` keep their points.
+void kt_curve_reverse(kt_curve *conic);
+
 kt_curve kt_curve_between(kt_vec3 from, kt_vec3 to);
 
 // A spline through the knots' points, which must differ from their neighbours. Fills in their parameters

@@ -7,6 +7,7 @@
     ROW(segment) \
     ROW(convert) \
     ROW(import) \
+    ROW(solid) \
     // a row goes above this line
 // clang-format on
 

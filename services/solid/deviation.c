@@ -2,9 +2,6 @@
 
 #include "common/cad/tessellate.h"
 
-// In spacings: the tessellation's error, which remains in distances to splines and to edges.
-static const double CHORD = 0.02;
-
 static void note(kt_farthest *farthest, double distance, kt_vec3 place) {
     if (distance > farthest->distance) {
         *farthest = (kt_farthest){distance, place};
@@ -44,7 +41,7 @@ static bool measure_scan(kt_deviation *deviation, const kt_tessellation *shape, 
         const kt_vec3 point = layout->mesh.vertices[vertex];
         hit = kt_bvh_nearest(&index, point, INFINITY, hit.triangle);
         if (hit.triangle != KT_NONE) {
-            const double distance = distance_to_shape(shape, hit, point, CHORD * layout->spacing);
+            const double distance = distance_to_shape(shape, hit, point, kt_deviation_chord(layout));
             note(&deviation->from_shape, distance, point);
             squares += distance * distance;
             count++;
@@ -72,7 +69,7 @@ bool kt_deviation_measure(kt_deviation *deviation, const kt_shape *shape, const 
                           kt_error *error) {
     *deviation = (kt_deviation){0};
     kt_tessellation triangles;
-    if (!kt_shape_tessellate(&triangles, shape, (kt_fineness){CHORD * layout->spacing, 20 * KT_DEGREE},
+    if (!kt_shape_tessellate(&triangles, shape, (kt_fineness){kt_deviation_chord(layout), 20 * KT_DEGREE},
                              error)) {
         return false;
     }

@@ -8,7 +8,8 @@
 typedef enum {
     KT_FAULT_ASTRAY,   // an edge leaves the scan or its faces: a face is missing there
     KT_FAULT_REVERSED, // an edge's corners have passed each other
-    KT_FAULT_TANGLED,  // a face's boundary crosses itself or encloses nothing, or the kernel refuses it
+    KT_FAULT_TANGLED,  // a face's boundary crosses itself or encloses nothing
+    KT_FAULT_REFUSED,  // the face does not read back as it was written
 } kt_fault_kind;
 
 typedef struct {

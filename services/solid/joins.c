@@ -103,6 +103,18 @@ static double guide_error(const trial *work) {
     return work->layout->crisp ? 2 * work->layout->spacing : 0;
 }
 
+// How far from a tangent join segmentation may have put the boundary.
+static double contact_reach(const trial *work, double bend) {
+    const double blur = work->layout->blur;
+    return fmin(1.5 * blur + sqrt(2 * INDISTINCT * blur / bend), 25 * blur) + guide_error(work);
+}
+
+// Surfaces that touch in one point only, like the two fillets of a mitre, draw the whole guide to it.
+static bool keeps_extent(const trial *work) {
+    return work->placed_count >= 3 && kt_box_diagonal(kt_box_of(work->placed, work->placed_count)) >
+                                          0.3 * kt_box_diagonal(kt_box_of(work->guide, work->guide_count));
+}
+
 static bool try_contact(trial *work) {
     const kt_layout *layout = work->layout;
     double sharpest = 0;
@@ -112,28 +124,46 @@ static bool try_contact(trial *work) {
         kt_contact contact;
         if (kt_locus_contact(&point, &contact, work->charts[0], work->charts[1], 1e-4 * layout->spacing) &&
             contact.gap <= CONTACT_GAP * layout->blur &&
-            kt_distance(point, work->guide[i]) <=
-                fmin(1.5 * layout->blur + sqrt(2 * INDISTINCT * layout->blur / contact.bend),
-                     25 * layout->blur) +
-                    guide_error(work)) {
+            kt_distance(point, work->guide[i]) <= contact_reach(work, contact.bend)) {
             work->bends[work->placed_count] = contact.bend;
             sharpest = fmax(sharpest, contact.bend);
             place(work, i, point);
         }
     }
     const uint32_t count = work->placed_count;
-    // Where the curvatures agree, as at the crown of a bent tube, the contact is ill-determined.
+    // Where the curvatures nearly agree, the contact is ill-determined.
     work->placed_count = 0;
-    kt_box extent = kt_box_empty();
+
     for (uint32_t i = 0; i < count; i++) {
         if (work->bends[i] >= 0.25 * sharpest) {
-            extent = kt_box_add(extent, work->placed[i]);
+
             place(work, work->sources[i], work->placed[i]);
         }
     }
-    // Surfaces that touch in one point only, like the two fillets of a mitre, draw the whole guide to it.
-    return 2 * count > work->guide_count && work->placed_count >= 3 &&
-           kt_box_diagonal(extent) > 0.3 * kt_box_diagonal(kt_box_of(work->guide, work->guide_count));
+    return 2 * count > work->guide_count && keeps_extent(work);
+}
+
+static bool try_sleeve(trial *work) {
+    const kt_surface *a = &work->charts[0]->surface;
+    const kt_surface *b = &work->charts[1]->surface;
+    const double blur = work->layout->blur;
+    kt_curve circle;
+    if (fabs(a->radius - b->radius) > 2 * CONTACT_GAP * blur ||
+        !kt_locus_sleeve(&circle, a, b, work->guide[work->guide_count / 2])) {
+        return false;
+    }
+    const double sweep = fmax(fabs(a->major_radius), fabs(b->major_radius)) + a->radius;
+    work->placed_count = 0;
+    for (uint32_t i = 0; i < work->guide_count; i++) {
+        const kt_vec3 point = kt_curve_point(&circle, kt_curve_locate(&circle, work->guide[i], 0));
+        if (fabs(kt_surface_distance(a, point) - kt_surface_distance(b, point)) > 2 * CONTACT_GAP * blur) {
+            return false;
+        }
+        if (kt_distance(point, work->guide[i]) <= contact_reach(work, 1 / sweep)) {
+            place(work, i, point);
+        }
+    }
+    return 3 * work->placed_count > work->guide_count && keeps_extent(work);
 }
 
 // `headings` receives one for each placed point.
@@ -199,10 +229,22 @@ static void trace(trial *work) {
     }
 }
 
+// Takes a conic's range and direction from the whole guide, since the placed points may skip half a turn.
+static void follow_guide(kt_curve *conic, const trial *work) {
+    conic->start = conic->end = kt_curve_locate(conic, work->guide[0], 0);
+    for (uint32_t i = 1; i < work->guide_count; i++) {
+        conic->end = kt_curve_locate(conic, work->guide[i], conic->end);
+    }
+    if (conic->end < conic->start) {
+        kt_curve_reverse(conic);
+    }
+}
+
 static bool fit_conic(kt_chain *chain, const trial *work, double tolerance) {
     static const kt_curve_kind kinds[] = {KT_CURVE_LINE, KT_CURVE_CIRCLE, KT_CURVE_ELLIPSE};
     for (size_t i = work->ring; i < KT_COUNT_OF(kinds); i++) {
         if (kt_curve_fit(&chain->curve, kinds[i], work->placed, work->placed_count) <= tolerance) {
+            follow_guide(&chain->curve, work);
             return !work->ring || chain->curve.end - chain->curve.start > M_PI;
         }
     }
@@ -212,7 +254,7 @@ static bool fit_conic(kt_chain *chain, const trial *work, double tolerance) {
 static kt_join_kind choose_join(trial *work, kt_vec3 *headings) {
     if (work->charts[0] && work->charts[0]->surface.kind != KT_SURFACE_FREEFORM && work->charts[1] &&
         work->charts[1]->surface.kind != KT_SURFACE_FREEFORM) {
-        if (mean_angle(work) < WIDEST_CONTACT && try_contact(work)) {
+        if (mean_angle(work) < WIDEST_CONTACT && (try_sleeve(work) || try_contact(work))) {
             return KT_JOIN_CONTACT;
         }
         if (try_crossing(work, headings)) {
@@ -230,9 +272,11 @@ static void describe(kt_chain *chain, trial *work, kt_vec3 *headings) {
     if (!chain->on_conic && chain->join == KT_JOIN_CONTACT) {
         chain->on_conic = fit_conic(chain, work, CONTACT_GAP * blur);
     }
+    // A short chain may wander backwards, but the crossing's own direction is sure.
     if (chain->on_conic && chain->join == KT_JOIN_CROSSING &&
-        kt_dot(kt_curve_velocity(&chain->curve, chain->curve.start), headings[0]) < 0) {
-        chain->on_conic = false;
+        kt_dot(kt_curve_velocity(&chain->curve, kt_curve_locate(&chain->curve, work->placed[0], 0)),
+               headings[0]) < 0) {
+        kt_curve_reverse(&chain->curve);
     }
     chain->waypoint_count = work->placed_count;
     for (uint32_t i = 0; i < work->placed_count; i++) {

@@ -75,6 +75,31 @@ bool kt_locus_contact(kt_vec3 *point, kt_contact *contact, const kt_chart *a, co
     return false;
 }
 
+bool kt_locus_sleeve(kt_curve *circle, const kt_surface *a, const kt_surface *b, kt_vec3 near) {
+    const kt_surface *bend = a->kind == KT_SURFACE_TORUS ? a : b;
+    const kt_surface *other = a->kind == KT_SURFACE_TORUS ? b : a;
+    if (bend->kind != KT_SURFACE_TORUS ||
+        (other->kind != KT_SURFACE_TORUS && other->kind != KT_SURFACE_CYLINDER)) {
+        return false;
+    }
+    // The plane of the cross-section holds the axis of each torus.
+    kt_vec3 flow = other->axis;
+    if (other->kind == KT_SURFACE_TORUS) {
+        kt_symmetric3 within = {0};
+        kt_symmetric3_add(&within, bend->axis, 1);
+        kt_symmetric3_add(&within, other->axis, 1);
+        kt_symmetric3_add(&within, kt_scale(kt_sub(other->point, bend->point), 1 / bend->radius), 1);
+        flow = kt_symmetric3_eigen(&within).vectors[0];
+    }
+    const kt_vec3 spoke = kt_unit(kt_cross(bend->axis, flow));
+    const kt_vec3 outward = kt_scale(spoke, kt_dot(spoke, kt_sub(near, bend->point)) < 0 ? -1 : 1);
+    *circle = (kt_curve){.kind = KT_CURVE_CIRCLE,
+                         .origin = kt_add_scaled(bend->point, outward, bend->major_radius),
+                         .x = kt_scale(outward, bend->radius),
+                         .y = kt_scale(bend->axis, bend->radius)};
+    return kt_length(spoke) > 0;
+}
+
 static kt_vec3 towards_conic(kt_vec3 point, const kt_curve *conic, kt_vec3 *tangent) {
     const double t = kt_curve_locate(conic, point, 0);
     *tangent = kt_unit(kt_curve_velocity(conic, t));

@@ -19,6 +19,12 @@ typedef struct {
 // hardly moves when they just miss or just cut each other. `step` is a length well below their radii.
 bool kt_locus_contact(kt_vec3 *point, kt_contact *contact, const kt_chart *a, const kt_chart *b, double step);
 
+// The circle that two tubes of one radius share where one runs on into the other, as a pipe does into its
+// bend: the cross-section nearest to `near`. Their curvatures agree at its crown, so kt_locus_contact cannot
+// find it. False unless they are a torus and a torus or cylinder. The caller tests whether both pass through
+// it.
+bool kt_locus_sleeve(kt_curve *circle, const kt_surface *a, const kt_surface *b, kt_vec3 near);
+
 enum {
     KT_MOST_CONSTRAINTS = 24
 };

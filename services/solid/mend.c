@@ -7,6 +7,7 @@ enum {
     LAST_PATCHED_FAILURE = 4,
     SLIGHT_FACE = 80,  // triangles
     SMALL_PATCH = 150, // triangles: one that is refitted with a disc, rather than cut by it
+    SMALL_FACE = 400,  // triangles
     SHORT_CHAIN = 12,  // mesh edges
     FAULT_RINGS = 2,   // faults this near each other are one
     TWIN_SAMPLES = 200,
@@ -113,13 +114,18 @@ static bool dissolve_slight_face(mender *state, bool *done) {
     return true;
 }
 
+// The third face at the end of the chain that is nearer to its vertex `index`.
+static uint32_t heir_at(const kt_network *network, uint32_t number, uint32_t index) {
+    const uint32_t end = 2 * index > network->chains[number].half_edge_count;
+    return kt_side_face(network, network->next_side[2 * number + 1 - end] ^ 1);
+}
+
 // The faces at the chain's ends take over the triangles along it, and so meet each other instead.
 static bool flip(mender *state, uint32_t number) {
     const kt_network *network = state->network;
     const kt_chain *chain = &network->chains[number];
     for (uint32_t i = 0; i <= chain->half_edge_count; i++) {
-        const uint32_t end = 2 * i > chain->half_edge_count;
-        const uint32_t heir = kt_side_face(network, network->next_side[2 * number + 1 - end] ^ 1);
+        const uint32_t heir = heir_at(network, number, i);
         if (!find_disc(state, kt_chain_vertex(network, chain, i), 1)) {
             return false;
         }
@@ -129,6 +135,22 @@ static bool flip(mender *state, uint32_t number) {
             if (face == chain->faces[0] || face == chain->faces[1]) {
                 reassign(state, state->triangles.items[k], network->faces[heir].label);
             }
+        }
+    }
+    return true;
+}
+
+// Whether the faces at a chain's ends pass along all of it: a face too thin to be seen there goes on between
+// the two that seem to meet.
+static bool ends_reach_along(const kt_network *network, uint32_t number) {
+    const kt_chain *chain = &network->chains[number];
+    for (uint32_t i = 0; i <= chain->half_edge_count; i++) {
+        const kt_carrier *heir = kt_face_carrier(network, heir_at(network, number, i));
+        kt_vec3 normal;
+        if (heir->kind != KT_CARRIER_ANALYTIC ||
+            fabs(kt_chart_probe(&heir->chart, kt_chain_point(network, chain, i), &normal)) >
+                DISSOLVE_REACH * network->layout->blur) {
+            return false;
         }
     }
     return true;
@@ -182,6 +204,14 @@ static void nudge(kt_layout *layout, uint32_t vertex, uint32_t failures) {
         kt_add_scaled(layout->mesh.vertices[vertex], direction, 1e-5 * layout->size);
 }
 
+// The kernel does not say what it has against a face, so a small one goes down a rung as a whole.
+static void give_up(mender *state, uint32_t number, uint32_t failures) {
+    const kt_triangle_span triangles = state->network->faces[number].triangles;
+    for (uint32_t i = 0; triangles.count < SMALL_FACE * (1 + 4 * failures) && i < triangles.count; i++) {
+        reassign(state, triangles.items[i], KT_LABEL_UNFITTED);
+    }
+}
+
 static bool mend_one(mender *state, const kt_fault *fault, uint32_t failures) {
     const kt_chain *chain = fault->chains[0] == KT_NONE ? NULL : &state->network->chains[fault->chains[0]];
     const bool along_edge = fault->kind == KT_FAULT_ASTRAY && chain && chain->half_edge_count > SHORT_CHAIN;
@@ -194,9 +224,13 @@ static bool mend_one(mender *state, const kt_fault *fault, uint32_t failures) {
     for (size_t i = 0; i < state->vertices.count; i++) {
         state->troubled[state->vertices.items[i]] = true;
     }
-    if (state->layout->crisp) {
-        failures += LAST_PATCHED_FAILURE + 1;
+    if (fault->kind == KT_FAULT_REFUSED && fault->face != KT_NONE) {
+        give_up(state, fault->face, failures);
     }
+    // A coarse mesh has too few vertices to hold a small patch, and each refusal costs a whole writing.
+    failures += state->layout->crisp              ? LAST_PATCHED_FAILURE + 1
+                : fault->kind == KT_FAULT_REFUSED ? 2 * failures + 2
+                                                  : 0;
     if (failures > LAST_PATCHED_FAILURE) {
         if (fault->face == KT_NONE || state->network->faces[fault->face].label == KT_LABEL_FACETS) {
             nudge(state->layout, fault->vertex, failures);
@@ -212,8 +246,10 @@ static bool mend_one(mender *state, const kt_fault *fault, uint32_t failures) {
     if (done) {
         return true;
     }
-    if (failures <= LAST_GENTLE_FAILURE && fault->kind == KT_FAULT_REVERSED && chain &&
-        !kt_chain_is_ring(chain)) {
+    if (failures <= LAST_GENTLE_FAILURE && chain && !kt_chain_is_ring(chain) &&
+        (fault->kind == KT_FAULT_REVERSED ||
+         (fault->kind == KT_FAULT_ASTRAY && failures == 0 && chain->join == KT_JOIN_TRACED &&
+          ends_reach_along(state->network, fault->chains[0])))) {
         return flip(state, fault->chains[0]);
     }
     const uint32_t rings = 1 + failures / 2;

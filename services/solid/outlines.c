@@ -7,6 +7,8 @@
 static const double SAG = 0.004;
 // In blurs: a loop that is narrower on average encloses nothing.
 static const double NARROWEST_LOOP = 0.02;
+// In spacings: the radius at which a scanner loses a pointed tip.
+static const double TIP_REACH = 1.5;
 // A face that holds both poles, or all of a torus, has at least this share of its surface's area.
 static const double LEAST_WHOLE_SHARE = 0.4;
 
@@ -318,14 +320,28 @@ static void check_widths(const kt_figure *figure, const kt_outline *outline, kt_
     }
 }
 
-// The tip of a cone that the scan does not reach was a small flat or a rounding.
 static void check_poles(const kt_figure *figure, const kt_outline *outline, kt_faults *faults) {
-    const kt_layout *layout = figure->network->layout;
+    const kt_network *network = figure->network;
     const kt_surface *surface = &outline->chart.surface;
-    if (outline->poles[0] && surface->kind == KT_SURFACE_CONE) {
-        const kt_vec3 apex = kt_cone_apex(surface);
-        if (!kt_layout_supports(layout, apex, 1.5 * layout->blur / sin(surface->half_angle))) {
-            fault_on_face(figure->network, figure->face, apex, faults);
+    double poles[2];
+    kt_chart_poles(poles, &outline->chart);
+    // A STEP reader keeps the pointed pole of a spindle only within a round boundary.
+    bool round = true;
+    for (size_t i = 0; i < figure->strokes.count; i++) {
+        const kt_chain *chain = &network->chains[figure->strokes.items[i].chain];
+        round &= kt_chain_is_ring(chain) && chain->on_conic;
+    }
+    for (int end = 0; end < 2; end++) {
+        if (!outline->poles[end] || surface->kind == KT_SURFACE_SPHERE) {
+            continue;
+        }
+        // The tip of a cone that the scan does not reach was a small flat or a rounding.
+        const kt_vec3 tip = kt_chart_point(&outline->chart, (kt_uv){0, poles[end]});
+        if (surface->kind == KT_SURFACE_CONE
+                ? !kt_layout_supports(network->layout, tip,
+                                      TIP_REACH * network->layout->spacing / sin(surface->half_angle))
+                : !round) {
+            fault_on_face(network, figure->face, tip, faults);
         }
     }
 }

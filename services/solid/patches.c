@@ -49,14 +49,18 @@ static bool smooth_normals(const cover *work, const kt_indices *triangles) {
     return sums != NULL;
 }
 
+static kt_vec3 mean_normal(const cover *work, kt_triangle_span triangles) {
+    kt_vec3 sum = {0, 0, 0};
+    for (uint32_t i = 0; i < triangles.count; i++) {
+        sum = kt_add(sum, work->normals[triangles.items[i]]);
+    }
+    return kt_unit(sum);
+}
+
 // The axis of nearly the narrowest cone round the normals, by stepping towards the farthest. Returns its
 // half angle.
 static double enclose_normals(kt_vec3 *axis, const cover *work, kt_triangle_span triangles) {
-    kt_vec3 centre = {0, 0, 0};
-    for (uint32_t i = 0; i < triangles.count; i++) {
-        centre = kt_add(centre, work->normals[triangles.items[i]]);
-    }
-    centre = kt_unit(centre);
+    kt_vec3 centre = mean_normal(work, triangles);
     double best = -1;
     *axis = centre;
     for (int step = 0; step < 24; step++) {
@@ -74,6 +78,20 @@ static double enclose_normals(kt_vec3 *axis, const cover *work, kt_triangle_span
         centre = kt_unit(kt_add_scaled(centre, farthest, 1.0 / (step + 6)));
     }
     return kt_length(*axis) > 0 ? acos(fmin(best, 1)) : M_PI;
+}
+
+// Finds an axis over which nearly all of the triangles are gentle; the fit has the last word on a few folds.
+static bool find_axis(kt_vec3 *axis, const cover *work, kt_triangle_span triangles) {
+    if (enclose_normals(axis, work, triangles) <= STEEPEST) {
+        return true;
+    }
+    *axis = mean_normal(work, triangles);
+    uint32_t steep = 0;
+    for (uint32_t i = 0; i < triangles.count; i++) {
+        steep += kt_dot(work->normals[triangles.items[i]], *axis) < cos(STEEPEST);
+    }
+    return kt_length(*axis) > 0 &&
+           steep <= (work->layout->crisp ? 0 : fmin(1 + 0.05 * triangles.count, FEWEST_TO_DIVIDE));
 }
 
 static bool add_carrier(kt_layout *layout, kt_triangle_span triangles, kt_carrier_kind kind,
@@ -181,6 +199,11 @@ static bool divide(const cover *work, kt_triangle_span triangles, bool by_normal
     if (ok) {
         describe(features, work, triangles, by_normals ? 1.5 : 5);
         cluster(&second, features, triangles);
+        // A fold that is split off alone would only be gathered up again.
+        if (second.count < SMALL_PIECE || triangles.count - second.count < SMALL_PIECE) {
+            describe(features, work, triangles, 20);
+            cluster(&second, features, triangles);
+        }
         ok = add_carrier(layout, triangles, KT_CARRIER_UNFITTED, &(kt_chart){0}) &&
              add_carrier(layout, (kt_triangle_span){second.items, (uint32_t)second.count},
                          KT_CARRIER_UNFITTED, &(kt_chart){0});
@@ -198,7 +221,7 @@ static bool cover_group(const cover *work, kt_triangle_span triangles, bool last
     const bool divisible =
         !last_try && triangles.count >= (layout->crisp ? 2 * SMALL_PIECE : FEWEST_TO_DIVIDE);
     kt_vec3 axis;
-    const bool steep = enclose_normals(&axis, work, triangles) > STEEPEST;
+    const bool steep = !find_axis(&axis, work, triangles);
     kt_patch_samples samples = {0};
     bool done = false;
     const bool ok =

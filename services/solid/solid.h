@@ -13,7 +13,7 @@ typedef struct {
 
 // Whatever is measured, is measured on the file as it reads back.
 typedef struct {
-    bool valid;  // by the kernel's checks, with every face that was written
+    bool valid;  // by the kernel's checks, with every face that was written, and on the scan
     bool closed; // it is all solids; otherwise `open_gaps` or `defects` say where not
     uint32_t solid_count, void_count, face_count, edge_count;
     uint32_t surface_counts[KT_SURFACE_FREEFORM + 1];   // faces by kind; the freeform ones are splines
@@ -21,9 +21,11 @@ typedef struct {
     double analytic_share, spline_share, faceted_share; // of the area
     double volume, area;
     double widest_gap; // between an edge and one of its faces or vertices
+    bool measured;     // false if a face could not be meshed; there is then no deviation
     kt_deviation deviation;
     kt_gaps bridged_gaps, open_gaps;
     uint32_t debris_count;    // tiny loose shells of the scan, left out
+    kt_indices lost_regions;  // analytic ones that have no face
     KT_LIST(kt_vec3) defects; // where the last check still failed
 } kt_solid_report;
 

@@ -4,6 +4,7 @@
 
 #include "common/messaging/task.h"
 
+bool kt_handle_solid(kt_task *task, kt_error *error);
 bool kt_handle_convert(kt_task *task, kt_error *error);
 
 #endif

@@ -1,0 +1,141 @@
+#include "services/solid/audit.h"
+
+#include "common/cad/defects.h"
+
+// In spacings. No face that has passed the builder's checks is this far from its scan.
+static const double FARTHEST_FROM_SHAPE = 3;
+static const double FARTHEST_FROM_SCAN = 12;
+
+static bool count_faces(kt_solid_report *report, const kt_network *network) {
+    const kt_layout *layout = network->layout;
+    bool *used = KT_NEW(bool, layout->carriers.count);
+    if (!used) {
+        return false;
+    }
+    double areas[KT_CARRIER_NOTHING + 1] = {0};
+    for (uint32_t face = 0; face < network->face_count; face++) {
+        const kt_carrier *carrier = kt_face_carrier(network, face);
+        const kt_triangle_span triangles = network->faces[face].triangles;
+        used[network->faces[face].label] = true;
+        report->facet_count += carrier->kind == KT_CARRIER_FACETS;
+        report->surface_counts[carrier->chart.surface.kind] += kt_carrier_has_surface(carrier);
+        for (uint32_t i = 0; i < triangles.count; i++) {
+            areas[carrier->kind] += kt_triangle_area(&layout->mesh, triangles.items[i]);
+        }
+    }
+    const double total = areas[KT_CARRIER_ANALYTIC] + areas[KT_CARRIER_PATCH] + areas[KT_CARRIER_FACETS];
+    report->analytic_share = areas[KT_CARRIER_ANALYTIC] / total;
+    report->spline_share = areas[KT_CARRIER_PATCH] / total;
+    report->faceted_share = areas[KT_CARRIER_FACETS] / total;
+    bool ok = true;
+    for (size_t label = 0; ok && label < layout->carriers.count; label++) {
+        const uint32_t region = layout->carriers.items[label].region;
+        ok = used[label] || region == KT_NONE || KT_PUSH(&report->lost_regions, region);
+    }
+    free(used);
+    return ok;
+}
+
+// How near the face's edges come to the point.
+static double boundary_distance(const kt_network *network, uint32_t face, kt_vec3 point) {
+    double least = INFINITY;
+    for (uint32_t loop = 0; loop < network->faces[face].loop_count; loop++) {
+        kt_side side = network->faces[face].loops[loop];
+        do {
+            const uint32_t vertex = kt_chain_nearest_vertex(network, &network->chains[side / 2], point);
+            least = fmin(least, kt_distance(network->layout->mesh.vertices[vertex], point));
+            side = network->next_side[side];
+        } while (side != network->faces[face].loops[loop]);
+    }
+    return least;
+}
+
+// The face whose edges pass nearest to the defect's marks.
+static uint32_t face_of(const kt_network *network, const kt_defect *defect) {
+    uint32_t best = KT_NONE;
+    double least = INFINITY;
+    for (uint32_t face = 0; face < network->face_count && defect->mark_count > 0; face++) {
+        double sum = network->faces[face].label == KT_LABEL_NOTHING ? INFINITY : 0;
+        for (uint32_t i = 0; i < defect->mark_count && sum < least; i++) {
+            sum += boundary_distance(network, face, defect->marks[i]);
+        }
+        best = sum < least ? face : best;
+        least = fmin(least, sum);
+    }
+    return best;
+}
+
+static bool add_defect(kt_solid_report *report, kt_faults *faults, const kt_network *network,
+                       const kt_defect *defect) {
+    const kt_layout *layout = network->layout;
+    const kt_hit hit = kt_bvh_nearest(&layout->index, defect->place, INFINITY, KT_NONE);
+    if (hit.triangle != KT_NONE) {
+        const uint32_t vertex = layout->mesh.triangles[hit.triangle].corners[0];
+        kt_faults_add(faults,
+                      (kt_fault){KT_FAULT_REFUSED, vertex, face_of(network, defect), {KT_NONE, KT_NONE}});
+    }
+    return !faults->out_of_memory && KT_PUSH(&report->defects, defect->place);
+}
+
+// `closed` is whether it was written so.
+static bool read_facts(kt_solid_report *report, bool *closed, const kt_shape *read, const kt_brep *written,
+                       kt_error *error) {
+    uint32_t solid_count = 0;
+    *closed = true;
+    for (uint32_t shell = 0; shell < written->shell_count; shell++) {
+        *closed &= written->shells[shell].closed;
+        solid_count += written->shells[shell].closed && written->shells[shell].within == shell;
+        report->void_count += written->shells[shell].within != shell;
+    }
+    kt_shape_facts facts;
+    if (!kt_shape_measure(&facts, read, error)) {
+        return false;
+    }
+    report->closed = *closed && facts.solid_count == solid_count;
+    report->valid =
+        facts.valid && facts.face_count == written->face_count && facts.solid_count == solid_count;
+    report->solid_count = facts.solid_count;
+    report->face_count = facts.face_count;
+    report->edge_count = facts.edge_count;
+    report->volume = facts.volume;
+    report->area = facts.area;
+    return true;
+}
+
+static void check_deviation(kt_defects *defects, const kt_deviation *deviation, double spacing) {
+    if (deviation->from_shape.distance > FARTHEST_FROM_SHAPE * spacing) {
+        defects->items[defects->count++] = (kt_defect){.place = deviation->from_shape.place};
+    }
+    if (deviation->from_scan.distance > FARTHEST_FROM_SCAN * spacing) {
+        defects->items[defects->count++] = (kt_defect){.place = deviation->from_scan.place};
+    }
+}
+
+bool kt_audit(kt_solid_report *report, kt_faults *faults, const kt_shape *read, const kt_brep *written,
+              const kt_network *network, kt_error *error) {
+    const kt_layout *layout = network->layout;
+    bool closed;
+    if (!(count_faces(report, network) || KT_FAIL_MEMORY(error)) ||
+        !read_facts(report, &closed, read, written, error)) {
+        return false;
+    }
+    report->measured = kt_deviation_measure(&report->deviation, read, layout, error);
+    if (!report->measured && error->code == KT_ERROR_RESOURCE) {
+        return false;
+    }
+    kt_defects defects = {.count = 0};
+    if ((!report->valid || !report->measured) &&
+        !kt_shape_find_defects(&defects, read, closed, kt_deviation_chord(layout), error)) {
+        return false;
+    }
+    if (defects.count == 0 && report->measured) {
+        check_deviation(&defects, &report->deviation, layout->spacing);
+    }
+    report->valid &= report->measured && defects.count == 0;
+    for (uint32_t i = 0; i < defects.count; i++) {
+        if (!add_defect(report, faults, network, &defects.items[i])) {
+            return KT_FAIL_MEMORY(error);
+        }
+    }
+    return true;
+}
