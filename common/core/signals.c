@@ -3,7 +3,10 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/prctl.h>
+#include <unistd.h>
 
 static int wake = -1;
 static atomic_int stop, last;
@@ -14,6 +17,11 @@ static void note(int number) {
     last = number;
     eventfd_write(wake, 1);
     errno = saved;
+}
+
+bool kt_signals_orphaned(void) {
+    const char *parent = getenv(KT_PARENT_VARIABLE);
+    return parent && strtol(parent, NULL, 10) != getppid();
 }
 
 void kt_signals_catch(void) {
@@ -27,6 +35,9 @@ void kt_signals_catch(void) {
     }
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    if (getenv(KT_PARENT_VARIABLE) && prctl(PR_SET_PDEATHSIG, SIGINT) == 0 && kt_signals_orphaned()) {
+        raise(SIGINT);
+    }
 }
 
 int kt_signals_descriptor(void) {

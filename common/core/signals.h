@@ -2,11 +2,19 @@
 #ifndef KATACHI_CORE_SIGNALS_H
 #define KATACHI_CORE_SIGNALS_H
 
+#include <stdbool.h>
+
 typedef enum {
     KT_STOP_NONE,
     KT_STOP_DRAIN, // the first SIGTERM: finish the work in hand
     KT_STOP_NOW,   // SIGINT, SIGHUP or a second SIGTERM
 } kt_stop;
+
+// If this variable names a process, that is the parent, and its death counts as SIGINT.
+#define KT_PARENT_VARIABLE "KATACHI_PARENT"
+
+// Whether that parent has died.
+bool kt_signals_orphaned(void);
 
 // Call once, early in main. Also ignores SIGPIPE and SIGXFSZ, so that the write that causes one fails.
 void kt_signals_catch(void);

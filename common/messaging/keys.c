@@ -77,13 +77,19 @@ bool kt_key_listed(const kt_key *key, const char *path) {
     return found;
 }
 
-bool kt_endpoint_is_local(const char *endpoint) {
-    char host[64];
+bool kt_host_is_local(const char *host) {
+    char name[64];
     struct in_addr address;
-    if (kt_starts_with(endpoint, "ipc://") || kt_starts_with(endpoint, "tcp://[::1]:")) {
-        return true;
-    }
-    return sscanf(endpoint, "tcp://%63[^:]", host) == 1 &&
-           (kt_same(host, "localhost") ||
-            (inet_pton(AF_INET, host, &address) == 1 && ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET));
+    const size_t length = kt_starts_with(host, "[::1]") ? strlen("[::1]") : strcspn(host, ":/");
+    snprintf(name, sizeof name, "%.*s", (int)length, host);
+    const char *rest = host + length;
+    rest += *rest == ':' ? 1 + strspn(rest + 1, "0123456789*") : 0;
+    return (!*rest || *rest == '/') &&
+           (kt_word_listed("localhost [::1]", name) ||
+            (inet_pton(AF_INET, name, &address) == 1 && ntohl(address.s_addr) >> 24 == IN_LOOPBACKNET));
+}
+
+bool kt_endpoint_is_local(const char *endpoint) {
+    return kt_starts_with(endpoint, "ipc://") ||
+           (kt_starts_with(endpoint, "tcp://") && kt_host_is_local(endpoint + strlen("tcp://")));
 }

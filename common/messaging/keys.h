@@ -22,6 +22,9 @@ bool kt_key_read(kt_key *key, const char *path, const char *kind, kt_error *erro
 // Whether the file lists this public key. A file that cannot be read lists none.
 bool kt_key_listed(const kt_key *key, const char *path);
 
+// Whether "HOST" or "HOST:PORT", perhaps with a path after it, is on the loopback interface.
+bool kt_host_is_local(const char *host);
+
 // Whether only this machine can reach a ZeroMQ endpoint.
 bool kt_endpoint_is_local(const char *endpoint);
 

@@ -31,6 +31,15 @@ static pid_t fork_tied(void) {
     return child;
 }
 
+// The libraries' destructors take longer than a small step, but the check for leaks is among them.
+static _Noreturn void end_attempt(int status) {
+#ifdef __SANITIZE_ADDRESS__
+    exit(status);
+#else
+    _exit(status);
+#endif
+}
+
 // The attempt is reaped only once the worker knows of its end, so the worker never kills a reused id.
 static _Noreturn void serve(int channel, const kt_workplace *place, kt_shared_progress *progress) {
     signal(SIGINT, SIG_IGN); // the worker decides what a signal to the whole group means
@@ -41,7 +50,7 @@ static _Noreturn void serve(int channel, const kt_workplace *place, kt_shared_pr
         const pid_t attempt = fork_tied();
         if (attempt == 0) {
             close(channel);
-            exit(kt_attempt_run(place, &progress->listener) ? EXIT_SUCCESS : EXIT_FAILURE);
+            end_attempt(kt_attempt_run(place, &progress->listener) ? EXIT_SUCCESS : EXIT_FAILURE);
         }
         tell(channel, attempt);
         if (attempt > 0) {

@@ -8,7 +8,7 @@
 typedef struct kt_backend {
     // Makes a file of this machine known to the broker, and gives its id.
     const char *(*offer)(struct kt_backend *self, kt_arena *arena, const char *path, kt_error *error);
-    // The same `key` gives the same job; NULL stands for a new one.
+    // The same `key` gives the same job.
     Katachi__V1__Job *(*submit)(struct kt_backend *self, kt_arena *arena, Katachi__V1__Graph *graph,
                                 const char *key, kt_error *error);
     // The job once it has ended, or after that long.

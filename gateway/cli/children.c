@@ -1,15 +1,15 @@
 #include "gateway/cli/children.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+#include "common/core/signals.h"
 
 enum {
     MOST_ARGUMENTS = 62
@@ -25,42 +25,24 @@ kt_path kt_program_path(const char *name) {
     return path;
 }
 
-// Tells the parent, through `report`, why it could not.
-static _Noreturn void become(char *const *argv, pid_t parent, int report) {
-    const int nothing = open("/dev/null", O_RDWR | O_CLOEXEC);
-    if (prctl(PR_SET_PDEATHSIG, SIGINT) == 0 && getppid() == parent) {
-        dup2(nothing, STDIN_FILENO);
-        dup2(nothing, STDOUT_FILENO); // a library's chatter must not reach the result
-        execv(argv[0], argv);
-    }
-    const int cause = errno;
-    _exit(write(report, &cause, sizeof cause) < 0 ? 2 : 1);
-}
-
 pid_t kt_child_start(const char *name, const char *const *arguments, kt_error *error) {
     kt_path path = kt_program_path(name);
     char *argv[MOST_ARGUMENTS + 2] = {path.text};
     for (size_t i = 0; i < MOST_ARGUMENTS && arguments[i]; i++) {
         argv[i + 1] = (char *)arguments[i];
     }
+    char parent[16];
+    snprintf(parent, sizeof parent, "%d", getpid());
+    setenv(KT_PARENT_VARIABLE, parent, true);
     // OpenBLAS would start a pool of threads as it loads, and its problems here are small.
     setenv("OPENBLAS_NUM_THREADS", "1", true);
-    int report[2];
-    if (pipe2(report, O_CLOEXEC) != 0) {
-        kt_error_system(error, path.text, "start it");
-        return 0;
-    }
-    const pid_t parent = getpid();
-    const pid_t child = fork();
-    if (child == 0) {
-        become(argv, parent, report[1]);
-    }
-    int cause = child < 0 ? errno : 0;
-    close(report[1]);
-    if (child > 0 && read(report[0], &cause, sizeof cause) > 0) {
-        waitpid(child, NULL, 0);
-    }
-    close(report[0]);
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDWR, 0);
+    posix_spawn_file_actions_adddup2(&actions, STDIN_FILENO, STDOUT_FILENO); // no chatter among the result
+    pid_t child = 0;
+    const int cause = posix_spawn(&child, path.text, &actions, NULL, argv, environ);
+    posix_spawn_file_actions_destroy(&actions);
     if (cause) {
         kt_error_set(error, KT_ERROR_RESOURCE, "%s: cannot start it: %s; build or install Katachi again",
                      path.text, strerror(cause));

@@ -67,7 +67,7 @@ static void make_flags(command *self) {
                                 .each = option->value ? &self->values[i] : NULL};
         }
     }
-    kt_run_flags(self->run_flags, &self->run);
+    kt_run_flags(self->run_flags, &self->run, true);
 }
 
 // With all that is required.

@@ -10,7 +10,7 @@ kt_exit kt_command_run(char *const *words, kt_error *error) {
     bool check_only = false;
     kt_run_options options;
     kt_flag run_flags[KT_RUN_FLAG_COUNT];
-    kt_run_flags(run_flags, &options);
+    kt_run_flags(run_flags, &options, true);
     const kt_flag flags[] = {
         {"--into", "FOLDER", "where outputs go (the current folder)", .text = &files.output_folder},
         {"--check", NULL, "check the pipeline, and run nothing", .on = &check_only},
@@ -18,11 +18,9 @@ kt_exit kt_command_run(char *const *words, kt_error *error) {
     };
     const kt_flag *const tables[] = {flags, run_flags, NULL};
     if (kt_flags_want_help(words)) {
-        puts("Run a graph of steps, the independent ones in parallel.\n\nUsage: " USAGE " [FLAG...]\n\n"
-             "  FILE                     what \"{input}\" stands for in the pipeline");
-        kt_flags_describe(stdout, tables);
-        puts("\nExample: katachi run examples/scan-to-solid.json scan.stl --into results");
-        return KT_EXIT_DONE;
+        return kt_present_help(
+            "Run a graph of steps, the independent ones in parallel. \"{input}\" in it stands for FILE",
+            USAGE, tables, "katachi run examples/scan-to-solid.json scan.stl --into results");
     }
     kt_word_list rest = {0};
     kt_plan plan = {0};
@@ -34,7 +32,7 @@ kt_exit kt_command_run(char *const *words, kt_error *error) {
         const bool sound = kt_pipeline_load(&plan, rest.items[0], files, error);
         if (sound && check_only) {
             status = KT_EXIT_DONE;
-        } else if (sound && kt_plan_make_output_folders(&plan, error)) {
+        } else if (sound && (options.detach || kt_plan_make_output_folders(&plan, error))) {
             status = kt_run_plan(&plan, &options, error);
         }
     }

@@ -9,5 +9,10 @@
 kt_exit kt_command_operation(const kt_operation *operation, char *const *words, kt_error *error);
 
 kt_exit kt_command_run(char *const *words, kt_error *error);
+kt_exit kt_command_watch(char *const *words, kt_error *error);
+kt_exit kt_command_serve(char *const *words, kt_error *error);
+kt_exit kt_command_job(char *const *words, kt_error *error);
+kt_exit kt_command_keygen(char *const *words, kt_error *error);
+kt_exit kt_command_backup(char *const *words, kt_error *error);
 
 #endif

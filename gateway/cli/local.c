@@ -70,10 +70,10 @@ static const char *offer(kt_backend *backend, kt_arena *arena, const char *path,
 
 static Katachi__V1__Job *submit(kt_backend *backend, kt_arena *arena, Katachi__V1__Graph *graph,
                                 const char *key, kt_error *error) {
-    const kt_id fresh = kt_id_random();
+
     Katachi__V1__Submit request = KATACHI__V1__SUBMIT__INIT;
     request.graph = graph;
-    request.idempotency_key = (char *)(key ? key : fresh.text);
+    request.idempotency_key = (char *)key;
     return call((local *)backend, arena, KT_ENVELOPE(SUBMIT, submit, &request), error);
 }
 
@@ -94,7 +94,9 @@ static void close_local(kt_backend *backend, const char *abandoned) {
     local *self = (local *)backend;
     for (size_t i = 0; i < self->children.count; i++) {
         if (self->children.items[i].process) {
-            kill(self->children.items[i].process, SIGINT);
+            // The broker has nothing to keep, but a worker must end its own children.
+            kill(self->children.items[i].process,
+                 kt_same(self->children.items[i].name, "broker") ? SIGKILL : SIGINT);
         }
     }
     kt_client_close(&self->client);

@@ -10,6 +10,11 @@ static const struct {
     kt_exit (*run)(char *const *words, kt_error *error);
 } COMMANDS[] = {
     {"run", "Run a pipeline of steps", kt_command_run},
+    {"watch", "Run a pipeline on each scan that arrives in a folder", kt_command_watch},
+    {"serve", "Run a server: a durable queue, workers and HTTP", kt_command_serve},
+    {"job", "List, await, cancel or retry a server's jobs", kt_command_job},
+    {"keygen", "Make a key for a worker on another machine", kt_command_keygen},
+    {"backup", "Copy a server's jobs and files", kt_command_backup},
 };
 
 static void print_help(FILE *stream) {

@@ -1,22 +1,41 @@
 #include "gateway/cli/run_plan.h"
 
+#include <math.h>
+
 #include "common/core/signals.h"
 #include "gateway/cli/output_paths.h"
 #include "gateway/cli/progress_bar.h"
+#include "gateway/plan/job_view.h"
 
 enum {
     REDRAW_MS = 100,
     UNWATCHED_MS = 10000
 };
 
-void kt_run_flags(kt_flag flags[KT_RUN_FLAG_COUNT], kt_run_options *options) {
-    *options = (kt_run_options){0};
+void kt_run_flags(kt_flag flags[KT_RUN_FLAG_COUNT], kt_run_options *options, bool may_detach) {
+    *options = (kt_run_options){.server = kt_server_default(), .priority = NAN};
     const kt_flag table[KT_RUN_FLAG_COUNT] = {
         {"--units", "UNIT", "of files that state none: mm (the default), cm, m, um, in or ft",
          .text = &options->units},
         {"--json", NULL, "print the result as JSON", .on = &options->json},
+        KT_SERVER_FLAGS(&options->server),
+        {"--priority", "N", "on the server, from -10 to 10 (0)", .number = &options->priority, .least = -10,
+         .most = 10},
+        {may_detach ? "--detach" : NULL, NULL, "print the job's id, and do not wait for it",
+         .on = &options->detach},
     };
     memcpy(flags, table, sizeof table);
+}
+
+kt_backend *kt_backend_open(kt_plan *plan, const kt_run_options *options, kt_error *error) {
+    if (!isnan(options->priority)) {
+        plan->priority = (int32_t)options->priority;
+    }
+    if (!options->server.url && !options->detach) {
+        return kt_local_open(plan, error);
+    }
+    kt_remote *remote = kt_remote_open(&options->server, error);
+    return remote ? &remote->backend : NULL;
 }
 
 static bool offer_file(kt_plan *plan, kt_backend *backend, json_t *offered, kt_source *source,
@@ -30,7 +49,7 @@ static bool offer_file(kt_plan *plan, kt_backend *backend, json_t *offered, kt_s
     return source->id != NULL;
 }
 
-Katachi__V1__Job *kt_plan_submit(kt_plan *plan, kt_backend *backend, const char *key, kt_error *error) {
+Katachi__V1__Job *kt_plan_submit(kt_plan *plan, kt_backend *backend, const char *sender, kt_error *error) {
     json_t *offered = json_object();
     bool ok = true;
     for (size_t i = 0; i < plan->steps.count; i++) {
@@ -42,7 +61,13 @@ Katachi__V1__Job *kt_plan_submit(kt_plan *plan, kt_backend *backend, const char 
     }
     json_decref(offered);
     Katachi__V1__Graph *graph = ok ? kt_plan_graph(plan, error) : NULL;
-    return graph ? backend->submit(backend, &plan->arena, graph, key, error) : NULL;
+    if (!graph) {
+        return NULL;
+    }
+    const ProtobufCBinaryData packed = kt_message_pack(&plan->arena, &graph->base);
+    const char *key =
+        kt_arena_print(&plan->arena, "%s-%s", sender, kt_hash_bytes(packed.data, packed.len).text);
+    return backend->submit(backend, &plan->arena, graph, key, error);
 }
 
 Katachi__V1__Job *kt_job_await(kt_arena *arena, kt_backend *backend, const char *id, kt_error *error) {
@@ -79,20 +104,37 @@ bool kt_plan_save_outputs(const kt_plan *plan, kt_backend *backend, const Katach
     return true;
 }
 
+static kt_exit announce(const Katachi__V1__Job *job, bool as_json, kt_error *error) {
+    if (as_json) {
+        Katachi__V1__Job brief = *job;
+        brief.n_steps = 0;
+        return kt_present_json(kt_job_to_json(&brief), error);
+    }
+    puts(job->id);
+    return KT_EXIT_DONE;
+}
+
 kt_exit kt_run_plan(kt_plan *plan, const kt_run_options *options, kt_error *error) {
-    if (!kt_plan_check_outputs(plan, error)) {
+    if (!options->detach && !kt_plan_check_outputs(plan, error)) {
         return KT_EXIT_ERROR;
     }
     kt_signals_catch();
-    kt_backend *backend = kt_local_open(plan, error);
+    kt_backend *backend = kt_backend_open(plan, options, error);
     if (!backend) {
         return KT_EXIT_ERROR;
     }
+    const Katachi__V1__Job *submitted = kt_plan_submit(plan, backend, kt_id_random().text, error);
+    if (!submitted || options->detach) {
+        backend->close(backend, NULL);
+        return submitted ? announce(submitted, options->json, error) : KT_EXIT_ERROR;
+    }
     kt_arena arena = {0};
-    const Katachi__V1__Job *submitted = kt_plan_submit(plan, backend, NULL, error);
-    const Katachi__V1__Job *job = submitted ? kt_job_await(&arena, backend, submitted->id, error) : NULL;
+    const Katachi__V1__Job *job = kt_job_await(&arena, backend, submitted->id, error);
     const bool saved = job && kt_plan_save_outputs(plan, backend, job, error);
-    backend->close(backend, submitted && kt_signals_last() ? submitted->id : NULL);
+    if (!saved && options->server.url) {
+        kt_error_set(error, error->code, "%s (the job is %s)", error->message, submitted->id);
+    }
+    backend->close(backend, !job && kt_signals_last() ? submitted->id : NULL);
     const kt_exit status = saved ? kt_present_outcome(job, options->json, error) : KT_EXIT_ERROR;
     kt_arena_free(&arena);
     return status;

@@ -3,13 +3,15 @@
 #define KATACHI_CLI_RUN_PLAN_H
 
 #include "common/core/flags.h"
-#include "gateway/cli/backend.h"
 #include "gateway/cli/present.h"
+#include "gateway/cli/remote.h"
 
 // What every command that runs a job takes.
 typedef struct {
-    bool json;
+    bool json, detach;
     const char *units;
+    kt_server server;
+    double priority; // NaN unless it is given
 } kt_run_options;
 
 enum {
@@ -17,10 +19,13 @@ enum {
 };
 
 // Sets the defaults, and describes the flags.
-void kt_run_flags(kt_flag flags[KT_RUN_FLAG_COUNT], kt_run_options *options);
+void kt_run_flags(kt_flag flags[KT_RUN_FLAG_COUNT], kt_run_options *options, bool may_detach);
 
-// Sends the files too. NULL on failure.
-Katachi__V1__Job *kt_plan_submit(kt_plan *plan, kt_backend *backend, const char *key, kt_error *error);
+// The server's, or else a local one. NULL on failure.
+kt_backend *kt_backend_open(kt_plan *plan, const kt_run_options *options, kt_error *error);
+
+// Sends the files too. The same graph from the same `sender` is the same job. NULL on failure.
+Katachi__V1__Job *kt_plan_submit(kt_plan *plan, kt_backend *backend, const char *sender, kt_error *error);
 
 // Until the job ends, with a progress bar. Empties `arena` as it goes. NULL on failure, or on a signal.
 Katachi__V1__Job *kt_job_await(kt_arena *arena, kt_backend *backend, const char *id, kt_error *error);

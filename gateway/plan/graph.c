@@ -70,6 +70,7 @@ Katachi__V1__Graph *kt_plan_graph(kt_plan *plan, kt_error *error) {
         return NULL;
     }
     graph->result_step = text_or_empty(plan->result ? plan->result->name : NULL);
+    graph->prepared = true;
     graph->priority = plan->priority;
     graph->label = text_or_empty(plan->label);
     return graph;

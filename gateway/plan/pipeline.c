@@ -315,17 +315,28 @@ bool kt_pipeline_plan(kt_plan *plan, json_t *document, kt_pipeline_files *files,
     return ok;
 }
 
-bool kt_pipeline_load(kt_plan *plan, const char *path, kt_pipeline_files files, kt_error *error) {
+json_t *kt_pipeline_read(const char *path, kt_error *error) {
     kt_input input = {0};
     json_t *document = kt_input_open(&input, path, error) ? kt_pipeline_parse(input.bytes, error) : NULL;
     kt_input_close(&input);
+    if (!document) {
+        kt_error_prefix(error, "%s", path);
+    }
+    return document;
+}
+
+bool kt_pipeline_load(kt_plan *plan, const char *path, kt_pipeline_files files, kt_error *error) {
+    json_t *document = kt_pipeline_read(path, error);
+    if (!document) {
+        return false;
+    }
     const char *name = kt_path_name(path);
     files.add = kt_pipeline_add_local;
     files.input_folder =
         name == path ? NULL : kt_arena_print(&plan->arena, "%.*s", (int)(name - 1 - path), path);
     plan->label = kt_arena_print(&plan->arena, "run %s%s%s", name, files.given ? " " : "",
                                  files.given ? kt_path_name(files.given) : "");
-    const bool ok = document && kt_pipeline_plan(plan, document, &files, error);
+    const bool ok = kt_pipeline_plan(plan, document, &files, error);
     json_decref(document);
     if (!ok) {
         kt_error_prefix(error, "%s", path);

@@ -30,7 +30,12 @@ json_t *kt_pipeline_parse(kt_bytes bytes, kt_error *error);
 // the job's. Nothing of `document` is kept.
 bool kt_pipeline_plan(kt_plan *plan, json_t *document, kt_pipeline_files *files, kt_error *error);
 
-// Both of the above, for a file. Messages begin with its path.
+// The same for a graph in protobuf, which must outlive the plan.
+bool kt_pipeline_plan_graph(kt_plan *plan, const Katachi__V1__Graph *graph, kt_pipeline_files *files,
+                            kt_error *error);
+
+// kt_pipeline_parse, for a file; and that with kt_pipeline_plan. Messages begin with its path.
+json_t *kt_pipeline_read(const char *path, kt_error *error);
 bool kt_pipeline_load(kt_plan *plan, const char *path, kt_pipeline_files files, kt_error *error);
 
 #endif

@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <unistd.h>
 
 #include "common/core/signals.h"
@@ -7,7 +8,7 @@
 
 enum {
     DAY_MS = 86400000,
-    LOCK_TRIES = 50, // a broker that was just killed may take a moment to let go
+    PAUSES = 50, // in waiting for a process that was just killed to let go
     PAUSE_US = 100000
 };
 
@@ -19,7 +20,7 @@ typedef struct {
 } settings;
 
 static bool lock_data(const char *folder, kt_error *error) {
-    for (int i = 0; i < LOCK_TRIES; i++) {
+    for (int i = 0; i < PAUSES; i++) {
         if (kt_folder_lock(folder) >= 0) {
             return true;
         }
@@ -67,9 +68,21 @@ static bool run(const settings *given, kt_error *error) {
     return ok;
 }
 
+// A living command kills its broker and clears up itself. One that was killed outright may take a moment
+// to go, and its workers to stop.
+static void clear_up_if_orphaned(const char *folder) {
+    for (int i = 0; i < PAUSES && !kt_signals_orphaned(); i++) {
+        usleep(PAUSE_US);
+    }
+    for (int i = 0; i < PAUSES && kt_signals_orphaned() && rmdir(folder) != 0 && errno != ENOENT; i++) {
+        usleep(PAUSE_US);
+        kt_folder_empty(folder);
+    }
+}
+
 int main(int argc, char **argv) {
     (void)argc;
-    const pid_t parent = getppid();
+
     kt_signals_catch();
     settings given = {.attempts = 5,
                       .retry_delay = 1,
@@ -115,10 +128,8 @@ int main(int argc, char **argv) {
     if (!ok) {
         fprintf(stderr, "katachi-broker: %s\n", error.message);
     }
-    if (ok && given.private && getppid() != parent) {
-        usleep(PAUSE_US); // the command was killed outright; its workers are stopping too
-        kt_folder_empty(given.data);
-        rmdir(given.data);
+    if (ok && given.private) {
+        clear_up_if_orphaned(given.data);
     }
     KT_LIST_FREE(&given.endpoints);
     return ok ? 0 : 2;

@@ -1,6 +1,9 @@
 #include "services/broker/port.h"
 
+#include <unistd.h>
 #include <zmq.h>
+
+#include "common/core/folder.h"
 
 #include "common/core/signals.h"
 #include "common/core/words.h"
@@ -23,12 +26,13 @@ static bool set_number(void *socket, int option, int value) {
 // The doorman must be there before the socket is bound, or ZeroMQ admits any key.
 static bool demand_keys(kt_port *port, const char *key_file, kt_error *error) {
     kt_key secret;
-    kt_key allowed;
+
     if (!port->allowed_file) {
         return KT_FAIL(error, KT_ERROR_INPUT, "--key needs --allow FILE, the public keys that may connect");
     }
     if (!kt_key_read(&secret, key_file, "secret", error) ||
-        !kt_key_read(&allowed, port->allowed_file, "public", error)) {
+        !kt_key_read(&port->own, key_file, "public", error) ||
+        !(access(port->allowed_file, R_OK) == 0 || KT_FAIL_SYSTEM(error, port->allowed_file, "read it"))) {
         return false;
     }
     port->doorman = zmq_socket(port->context, ZMQ_REP);
@@ -100,7 +104,7 @@ static void answer_the_door(const kt_port *port) {
     kt_key key = {""};
     const bool allowed = size == KEY_BYTES &&
                          zmq_z85_encode(key.text, (uint8_t *)frames[ZAP_FRAMES - 1], KEY_BYTES) &&
-                         kt_key_listed(&key, port->allowed_file);
+                         (kt_same(key.text, port->own.text) || kt_key_listed(&key, port->allowed_file));
     if (!allowed) {
         kt_log("key_refused", NULL, "%s from %s is not in %s", key.text, frames[3], port->allowed_file);
     }

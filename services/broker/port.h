@@ -19,12 +19,13 @@ typedef struct {
 typedef struct {
     void *context, *socket, *doorman; // ZeroMQ's; the last answers its ZAP requests
     const char *allowed_file;
+    kt_key own;
     KT_LIST(kt_held_answer) held;
     kt_arena held_bytes;
 } kt_port;
 
-// With `key_file`, only the keys in `allowed_file` get in; that is read again for each connection.
-// Without, every endpoint must be local.
+// With `key_file`, only that key and those in `allowed_file` get in; the list is read again for each
+// connection. Without, every endpoint must be local.
 bool kt_port_open(kt_port *port, const kt_word_list *endpoints, const char *key_file,
                   const char *allowed_file, kt_error *error);
 void kt_port_close(kt_port *port);

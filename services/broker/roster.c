@@ -161,7 +161,7 @@ void kt_roster_expire(kt_roster *roster, kt_queue *queue) {
     }
 }
 
-static int64_t first_free_step(const kt_roster *roster, kt_queue *queue, const kt_worker *worker) {
+int64_t kt_roster_next_step(const kt_roster *roster, kt_queue *queue, const kt_worker *worker) {
     sqlite3_stmt *queued =
         KT_QUERY(&queue->database,
                  "SELECT number FROM steps INDEXED BY steps_queued WHERE state = 2"
@@ -212,7 +212,7 @@ void kt_roster_dispatch(kt_roster *roster, kt_queue *queue, kt_port *port) {
             hopeful =
                 unserved[k]->memory != worker->memory || !kt_same(unserved[k]->service, worker->service);
         }
-        const int64_t step = hopeful ? first_free_step(roster, queue, worker) : 0;
+        const int64_t step = hopeful ? kt_roster_next_step(roster, queue, worker) : 0;
         if (step) {
             assign(queue, port, worker, step);
         } else if (hopeful && sorts < KT_COUNT_OF(unserved)) {

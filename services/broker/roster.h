@@ -38,7 +38,10 @@ void kt_roster_revoke(kt_roster *roster, kt_port *port, const char *job);
 // Drops the workers that have been silent for a whole lease, which costs their steps an attempt.
 void kt_roster_expire(kt_roster *roster, kt_queue *queue);
 
-// Gives each idle worker the first queued step that fits it. Call it with everything committed.
+// The first queued step that nobody holds and that fits the worker, or 0.
+int64_t kt_roster_next_step(const kt_roster *roster, kt_queue *queue, const kt_worker *worker);
+
+// Gives each idle worker its next step. Call it with everything committed.
 void kt_roster_dispatch(kt_roster *roster, kt_queue *queue, kt_port *port);
 
 // NULL if nobody holds the step.

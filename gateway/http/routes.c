@@ -1,0 +1,37 @@
+#include "gateway/http/routes.h"
+
+#define BYTES "application/octet-stream"
+
+const kt_route kt_routes[] = {
+    {"POST", "/v1/files", kt_route_upload, "upload", "Store a file", .takes = KT_TAKES_FILE, .creates = true,
+     .gives = KT_DESCRIPTOR(file)},
+    {"GET", "/v1/files/{id}", kt_route_download, "download", "A stored file", .gives_type = BYTES},
+    {"POST", "/v1/operations/{operation}", kt_route_submit, "submit", "Submit one operation",
+     .takes = KT_TAKES_JOB, .creates = true, .gives = KT_DESCRIPTOR(job)},
+    {"POST", "/v1/jobs", kt_route_submit, "submit_pipeline", "Submit a pipeline", .takes = KT_TAKES_JOB,
+     .creates = true, .gives = KT_DESCRIPTOR(job)},
+    {"GET", "/v1/jobs", kt_route_list_jobs, "list_jobs", "Jobs, newest first", "state limit page",
+     .gives = KT_DESCRIPTOR(job_list)},
+    {"GET", "/v1/jobs/{id}", kt_route_job, "get_job", "A job and its steps", "wait steps",
+     .gives = KT_DESCRIPTOR(job)},
+    {"GET", "/v1/jobs/{id}/result", kt_route_result, "get_result", "The operation's result message",
+     "wait step", .gives_type = "application/json"},
+    {"GET", "/v1/jobs/{id}/outputs/{port}", kt_route_output, "get_output", "A file that the job made",
+     "wait step", .gives_type = BYTES},
+    {"GET", "/v1/jobs/{id}/events", kt_route_events, "get_events", "Progress, as server-sent events",
+     .gives_type = "text/event-stream"},
+    {"POST", "/v1/jobs/{id}/cancel", kt_route_cancel, "cancel", "Stop a job", .gives = KT_DESCRIPTOR(job)},
+    {"POST", "/v1/jobs/{id}/retry", kt_route_retry, "retry",
+     "Run a failed or cancelled job's unfinished steps again", .gives = KT_DESCRIPTOR(job)},
+    {"GET", "/v1/workers", kt_route_overview, "get_workers", "Workers and queue depths",
+     .gives = KT_DESCRIPTOR(overview)},
+    {"GET", "/metrics", kt_route_metrics, "get_metrics", "Figures for Prometheus",
+     .gives_type = "text/plain"},
+    {"GET", "/healthz", kt_route_health, "get_health", "Whether the gateway runs", .open = true,
+     .gives_type = "text/plain"},
+    {"GET", "/readyz", kt_route_ready, "get_readiness", "Whether a job would be accepted", .open = true,
+     .gives_type = "text/plain"},
+    {"GET", "/openapi.json", kt_route_openapi, "get_openapi", "This document", .open = true,
+     .gives_type = "application/json"},
+    {0},
+};

@@ -1,0 +1,56 @@
+// The HTTP interface as data, from which both the dispatcher and the OpenAPI document work.
+#ifndef KATACHI_HTTP_ROUTES_H
+#define KATACHI_HTTP_ROUTES_H
+
+#include "gateway/http/exchange.h"
+
+typedef enum {
+    KT_TAKES_NOTHING,
+    KT_TAKES_JOB,  // gathered in `body`
+    KT_TAKES_FILE, // passed to `upload` as it comes
+} kt_takes;
+
+typedef struct kt_route {
+    const char *method, *path; // a GET also answers HEAD
+    void (*handle)(kt_exchange *self);
+    const char *name, *summary;
+    const char *queries; // the names of its query parameters, with spaces between
+    kt_takes takes;
+    bool open;    // needs no token
+    bool creates; // succeeds with 201
+    const ProtobufCMessageDescriptor *gives;
+    const char *gives_type; // of what is not one message
+} kt_route;
+
+// Ends with a zeroed row.
+extern const kt_route kt_routes[];
+
+// files.c
+void kt_route_upload(kt_exchange *self);
+void kt_route_download(kt_exchange *self);
+void kt_respond_file(kt_exchange *self, const char *id, const char *name);
+
+// submit.c
+void kt_route_submit(kt_exchange *self);
+
+// jobs.c
+void kt_route_list_jobs(kt_exchange *self);
+void kt_route_job(kt_exchange *self);
+void kt_route_result(kt_exchange *self);
+void kt_route_output(kt_exchange *self);
+void kt_route_cancel(kt_exchange *self);
+void kt_route_retry(kt_exchange *self);
+
+// events.c
+void kt_route_events(kt_exchange *self);
+
+// monitoring.c
+void kt_route_health(kt_exchange *self);
+void kt_route_ready(kt_exchange *self);
+void kt_route_overview(kt_exchange *self);
+void kt_route_metrics(kt_exchange *self);
+
+// openapi.c
+void kt_route_openapi(kt_exchange *self);
+
+#endif

@@ -1,0 +1,138 @@
+#include <criterion/criterion.h>
+
+#include "common/core/clock.h"
+#include "common/core/words.h"
+#include "services/broker/views.h"
+#include "tests/support/scratch.h"
+
+static kt_queue queue = {.most_attempts = 3, .first_retry_ms = 100000};
+static kt_arena arena;
+static kt_error error;
+
+static void open_queue(void) {
+    cr_assert(kt_store_open(&queue.store, kt_scratch_path("data"), true, &error));
+    cr_assert(kt_database_open(&queue.database, kt_scratch_path("data/jobs.sqlite"), &error));
+    kt_scratch_text("data/files/stored", "content");
+}
+
+static void close_queue(void) {
+    kt_database_close(&queue.database);
+    kt_arena_free(&arena);
+}
+
+TestSuite(queue, .init = open_queue, .fini = close_queue, .timeout = 30);
+
+// On the stored file, or else on the output of `producer`.
+static Katachi__V1__Step *add_step(Katachi__V1__Graph *graph, char *name, char *producer) {
+    Katachi__V1__Step *step = KT_APPEND(&arena, graph, steps, step);
+    Katachi__V1__Input *input = KT_APPEND(&arena, step, inputs, input);
+    step->name = step->operation = step->service = name;
+    step->memory_factor = 10;
+    KT_APPEND(&arena, step, outputs, output)->port = "made";
+    if (producer) {
+        input->step = producer;
+        input->output = "made";
+    } else {
+        input->file = KT_MESSAGE(&arena, file);
+        input->file->id = "stored";
+    }
+    return step;
+}
+
+static int64_t submit(Katachi__V1__Graph *graph) {
+    Katachi__V1__Submit request = KATACHI__V1__SUBMIT__INIT;
+    request.graph = graph;
+    request.idempotency_key = kt_arena_print(&arena, "%s", kt_id_random().text);
+    int64_t job = 0;
+    kt_refusal refusal;
+    return kt_queue_submit(&job, &queue, &request, &refusal) ? job : 0;
+}
+
+static const Katachi__V1__Job *view(int64_t job) {
+    cr_assert(kt_database_commit(&queue.database, &error), "%s", error.message);
+    return kt_view_job(&arena, &queue, &(kt_roster){0}, job, true);
+}
+
+static int64_t leased(int64_t job, uint32_t position, uint32_t epoch) {
+    Katachi__V1__Lease lease = KATACHI__V1__LEASE__INIT;
+    lease.job = view(job)->id;
+    lease.step = position;
+    lease.epoch = epoch;
+    return kt_queue_leased_step(&queue, &lease);
+}
+
+static void record(int64_t step, Katachi__V1__Fault fault) {
+    cr_assert_neq(step, 0);
+    Katachi__V1__Outcome *outcome = KT_MESSAGE(&arena, outcome);
+    if (fault) {
+        outcome->failure = KT_MESSAGE(&arena, failure);
+        outcome->failure->fault = fault;
+        outcome->failure->message = "the cause";
+    }
+    kt_queue_record(&queue, step, outcome);
+}
+
+Test(queue, a_tolerant_step_runs_with_the_failure_and_its_job_succeeds) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    add_step(graph, "first", NULL);
+    add_step(graph, "second", "first");
+    add_step(graph, "summary", "second")->inputs[0]->tolerant = true;
+    graph->result_step = "summary";
+    const int64_t job = submit(graph);
+    cr_assert_eq(view(job)->steps[0]->memory, 70);
+    cr_assert_eq(leased(job, 2, 0), 0);
+    record(leased(job, 0, 0), KT_FAULT(INPUT));
+    cr_assert_eq(view(job)->steps[1]->state, KT_STATE(SKIPPED));
+    cr_assert_str_eq(kt_queue_resolve_step(&queue, &arena, leased(job, 2, 0))->inputs[0]->failure,
+                     "the cause");
+    record(leased(job, 2, 0), KT_FAULT(UNSPECIFIED));
+    cr_assert_eq(view(job)->state, KT_STATE(SUCCEEDED));
+    cr_assert_eq(queue.open_jobs, 0);
+}
+
+Test(queue, each_failed_attempt_makes_its_lease_stale_and_doubles_the_delay) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    add_step(graph, "first", NULL);
+    add_step(graph, "second", "first");
+    const int64_t job = submit(graph);
+    for (uint32_t epoch = 0; epoch < 2; epoch++) {
+        record(leased(job, 0, epoch), KT_FAULT(INTERNAL));
+        cr_assert_eq(leased(job, 0, epoch), 0);
+        const int64_t delay =
+            KT_NUMBER(&queue.database, "SELECT max(due) FROM steps", {0}) - kt_calendar_ms();
+        cr_assert_eq((delay + 50000) / 100000, 1 << epoch);
+    }
+    record(leased(job, 0, 2), KT_FAULT(INTERNAL));
+    cr_assert_str_eq(view(job)->error, "the cause");
+    kt_queue_retry(&queue, job);
+    cr_assert(leased(job, 0, 3) && !leased(job, 0, 0));
+    cr_assert_eq(view(job)->steps[1]->state, KT_STATE(WAITING));
+}
+
+Test(queue, a_graph_that_points_forward_or_at_no_file_leaves_no_trace) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    add_step(graph, "first", NULL);
+    add_step(graph, "second", "second");
+    cr_assert_eq(submit(graph), 0);
+    graph->n_steps = 1;
+    graph->steps[0]->inputs[0]->file->id = "absent";
+    cr_assert_eq(submit(graph), 0);
+    cr_assert_eq(KT_NUMBER(&queue.database, "SELECT count(*) FROM jobs", {0}), 0);
+}
+
+Test(queue, a_worker_is_given_only_what_fits_its_memory) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    add_step(graph, "any", NULL);
+    view(submit(graph));
+    kt_worker worker = {.service = "any", .memory = 69};
+    cr_assert_eq(kt_roster_next_step(&(kt_roster){0}, &queue, &worker), 0);
+    worker.memory = 70;
+    cr_assert_neq(kt_roster_next_step(&(kt_roster){0}, &queue, &worker), 0);
+}
+
+Test(queue, a_store_of_a_later_release_is_refused_untouched) {
+    sqlite3_exec(queue.database.handle, "PRAGMA user_version = 99", NULL, NULL, NULL);
+    kt_database_close(&queue.database);
+    cr_assert_not(kt_database_open(&queue.database, kt_scratch_path("data/jobs.sqlite"), &error));
+    cr_assert_not_null(strstr(error.message, "version 99, is of a later Katachi"));
+}

@@ -1,0 +1,10 @@
+katachi_program(probe probe/*.c katachi_messaging)
+set_target_properties(probe PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+
+katachi_library(katachi_harness harness katachi_support katachi_messaging PkgConfig::CRITERION)
+target_compile_definitions(katachi_harness PRIVATE
+    KT_BUILD_FOLDER="${PROJECT_BINARY_DIR}" KT_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}")
+
+katachi_tests(system . katachi_harness)
+# These mostly wait, for leases and restarts, so more of them run at once than there are cores.
+set_tests_properties(system PROPERTIES ENVIRONMENT CRITERION_JOBS=4)
