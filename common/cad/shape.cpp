@@ -8,6 +8,9 @@
 
 #include "common/cad/kernel.hpp"
 
+// Without a target, the kernel integrates a face with a long spline edge to only two or three digits.
+static const double RELATIVE_ERROR = 1e-5;
+
 void katachi::silence_kernel() {
     Message::DefaultMessenger()->ChangePrinters().Clear();
 }
@@ -33,11 +36,11 @@ bool kt_shape_measure(kt_shape_facts *facts, const kt_shape *shape, kt_error *er
         facts->edge_count = count_of(shape->shape, TopAbs_EDGE);
         for (TopExp_Explorer solids(shape->shape, TopAbs_SOLID); solids.More(); solids.Next()) {
             GProp_GProps volume;
-            BRepGProp::VolumeProperties(solids.Current(), volume);
+            BRepGProp::VolumeProperties(solids.Current(), volume, RELATIVE_ERROR);
             facts->volume += volume.Mass();
         }
         GProp_GProps area;
-        BRepGProp::SurfaceProperties(shape->shape, area);
+        BRepGProp::SurfaceProperties(shape->shape, area, RELATIVE_ERROR);
         facts->area = area.Mass();
         return true;
     });

@@ -74,6 +74,23 @@ kt_curve kt_curve_between(kt_vec3 from, kt_vec3 to) {
         .kind = KT_CURVE_LINE, .end = kt_distance(from, to), .origin = from, .x = kt_unit(kt_sub(to, from))};
 }
 
+bool kt_curve_arc(kt_curve *arc, kt_vec3 from, kt_vec3 through, kt_vec3 to) {
+    const kt_vec3 a = kt_sub(through, from);
+    const kt_vec3 b = kt_sub(to, from);
+    const kt_vec3 normal = kt_cross(a, b);
+    if (!(kt_length(normal) > 1e-6 * kt_dot(a, a))) {
+        return false;
+    }
+    const kt_vec3 weighted = kt_sub(kt_scale(b, kt_dot(a, a)), kt_scale(a, kt_dot(b, b)));
+    const kt_vec3 spoke = kt_scale(kt_cross(normal, weighted), 0.5 / kt_dot(normal, normal));
+    *arc = (kt_curve){.kind = KT_CURVE_CIRCLE,
+                      .origin = kt_sub(from, spoke),
+                      .x = spoke,
+                      .y = kt_cross(kt_unit(normal), spoke)};
+    arc->end = kt_curve_locate(arc, to, M_PI);
+    return true;
+}
+
 static kt_vec3 chord_velocity(const kt_knot *piece) {
     return kt_scale(kt_sub(piece[1].point, piece[0].point), 1 / (piece[1].t - piece[0].t));
 }

@@ -40,6 +40,9 @@ void kt_curve_reverse(kt_curve *conic);
 
 kt_curve kt_curve_between(kt_vec3 from, kt_vec3 to);
 
+// The arc of a circle through three points in order. False if they lie on a line.
+bool kt_curve_arc(kt_curve *arc, kt_vec3 from, kt_vec3 through, kt_vec3 to);
+
 // A spline through the knots' points, which must differ from their neighbours. Fills in their parameters
 // (by chord length) and velocities. A closed one repeats its first point as its last.
 kt_curve kt_curve_through(kt_knot *knots, uint32_t count, bool closed);

@@ -6,7 +6,6 @@
 static const double SHORTEST_EDGE = 0.35;
 // In blurs. A corner may slide this far along tangent joins, provided that it stays on the scan.
 static const double LONGEST_SLIDE = 25;
-static const double CORNER_REACH = 3;
 
 // Everything that meets at a corner, or at several that are to be merged.
 typedef struct {
@@ -84,12 +83,12 @@ static kt_vec3 position_of(const meeting *place, const kt_layout *layout) {
     }
     const bool all_analytic = !place->faceted && place->analytic.chart_count == place->face_count;
     const double slide =
-        (all_analytic || place->analytic.conic_count ? LONGEST_SLIDE : CORNER_REACH) * layout->blur;
+        (all_analytic || place->analytic.conic_count ? LONGEST_SLIDE : KT_CORNER_REACH) * layout->blur;
     for (size_t i = place->loose ? FIRST_LOOSE : 0; i < KT_COUNT_OF(firmnesses); i++) {
         point = start;
         if (kt_locus_settle(&point, &place->analytic, firmnesses[i], layout->size) &&
             kt_distance(point, start) <= slide &&
-            kt_layout_supports(layout, point, CORNER_REACH * layout->blur)) {
+            kt_layout_supports(layout, point, KT_CORNER_REACH * layout->blur)) {
             return point;
         }
     }
@@ -147,8 +146,15 @@ static bool try_collapse(kt_network *network, uint32_t *fellows, kt_chain *chain
         return false;
     }
     add_corners(&both, network, fellows, b, chain);
-    const kt_vec3 point = position_of(&both, layout);
-    if (kt_locus_gap(point, &both.analytic) > fmin(layout->slack, layout->blur) * (advance > 0 ? 0.5 : 0.9)) {
+    const double tolerance = fmin(layout->slack, layout->blur) * (advance > 0 ? 0.5 : 0.9);
+    kt_vec3 point = position_of(&both, layout);
+    if (kt_locus_gap(point, &both.analytic) > tolerance && advance < SHORTEST_EDGE * layout->blur) {
+        // Surfaces that are nearly tangent may all pass through a point that is far from their crossings.
+        both.analytic.conic_count = both.all.conic_count = 0;
+        both.loose = true;
+        point = position_of(&both, layout);
+    }
+    if (kt_locus_gap(point, &both.analytic) > tolerance) {
         return false;
     }
     for (uint32_t number = b; network->corners[number].merged_into != a; number = fellows[number]) {

@@ -12,6 +12,8 @@ enum {
 
 // In blurs: how near a spline comes to the crossing of its surfaces.
 static const double SPLINE_TOLERANCE = 5e-4;
+// In blurs: a conic this near a corner passes through it.
+static const double CORNER_TOLERANCE = 2e-3;
 // In blurs: below this an edge has no direction to speak of.
 static const double NO_LENGTH = 0.02;
 
@@ -133,19 +135,51 @@ static bool draw_spline(kt_network *network, kt_chain *chain, const kt_vec3 ends
     return ok;
 }
 
-static bool trim_conic(kt_chain *chain, const kt_vec3 ends[2], double tolerance) {
-    kt_curve *conic = &chain->curve;
-    const double start = kt_curve_locate(conic, ends[0], conic->start);
-    const double end =
-        kt_chain_is_ring(chain) ? start + 2 * M_PI : kt_curve_locate(conic, ends[1], conic->end);
-    conic->start = start;
-    conic->end = end;
-    return (conic->kind == KT_CURVE_LINE || end - start < 2 * M_PI + 1e-9) &&
-           kt_distance(kt_curve_point(conic, start), ends[0]) <= tolerance &&
-           kt_distance(kt_curve_point(conic, end), ends[1]) <= tolerance;
+// The line or circle through both corners that is most like the conic.
+static bool move_onto_corners(kt_curve *conic, const kt_vec3 ends[2], double miss) {
+    const double range = conic->end - conic->start;
+    if (conic->kind != KT_CURVE_CIRCLE) {
+        const bool straight = conic->kind == KT_CURVE_LINE;
+        *conic = straight ? kt_curve_between(ends[0], ends[1]) : *conic;
+        return straight;
+    }
+    const kt_vec3 middle = kt_curve_point(conic, conic->start + range / 2);
+    kt_curve arc;
+    if (!kt_curve_arc(&arc, ends[0], middle, ends[1])) {
+        return false;
+    }
+    for (int quarter = 1; quarter < 4; quarter += 2) {
+        const kt_vec3 point = kt_curve_point(conic, conic->start + range * quarter / 4);
+        if (kt_distance(point, kt_curve_point(&arc, kt_curve_locate(&arc, point, 0))) > 2 * miss) {
+            return false;
+        }
+    }
+    *conic = arc;
+    return true;
 }
 
-static bool is_astray(const kt_network *network, const kt_chain *chain, kt_vec3 point) {
+// Where four surfaces do not quite meet, their corner is off the conics between them. Edges that stopped
+// short of it might cross each other unseen, so they are made to reach it.
+static bool trim_conic(kt_chain *chain, const kt_vec3 ends[2], const kt_layout *layout) {
+    kt_curve *conic = &chain->curve;
+    const bool ring = kt_chain_is_ring(chain);
+    conic->start = kt_curve_locate(conic, ends[0], conic->start);
+    conic->end = ring ? conic->start + 2 * M_PI : kt_curve_locate(conic, ends[1], conic->end);
+    const double miss = fmax(kt_distance(kt_curve_point(conic, conic->start), ends[0]),
+                             kt_distance(kt_curve_point(conic, conic->end), ends[1]));
+    return ring ||
+           ((conic->kind == KT_CURVE_LINE || conic->end - conic->start < 2 * M_PI + 1e-9) &&
+            (miss <= CORNER_TOLERANCE * layout->blur ||
+             (miss <= fmin(layout->slack, layout->blur) / 2 && move_onto_corners(conic, ends, miss))));
+}
+
+typedef enum {
+    ON_COURSE,
+    OFF_SCAN,
+    OFF_FACE,
+} course;
+
+static course course_at(const kt_network *network, const kt_chain *chain, kt_vec3 point) {
     const kt_layout *layout = network->layout;
     kt_vec3 normals[2] = {{0, 0, 1}, {0, 0, 1}};
     int surface_count = 0;
@@ -157,11 +191,18 @@ static bool is_astray(const kt_network *network, const kt_chain *chain, kt_vec3 
         // A patch has yet to be drawn to its edges.
         const double slack = layout->slack * (carrier->kind == KT_CARRIER_PATCH ? 3 : 1);
         if (!(fabs(kt_chart_probe(&carrier->chart, point, &normals[surface_count++])) <= slack)) {
-            return true;
+            return OFF_FACE;
         }
     }
-    return !layout->crisp && surface_count == 2 &&
-           !kt_layout_supports(layout, point, kt_join_reach(layout, normals[0], normals[1]));
+    if (layout->crisp || surface_count < 2) {
+        return ON_COURSE;
+    }
+    double reach = kt_join_reach(layout, normals[0], normals[1]);
+    for (uint32_t end = 0; end < 2 && !kt_chain_is_ring(chain); end++) {
+        const kt_vec3 corner = network->corners[kt_chain_corner(network, chain, end)].point;
+        reach = fmax(reach, KT_CORNER_REACH * layout->blur - 0.4 * kt_distance(point, corner));
+    }
+    return kt_layout_supports(layout, point, reach) ? ON_COURSE : OFF_SCAN;
 }
 
 static void check_course(const kt_network *network, uint32_t number, kt_faults *faults) {
@@ -172,18 +213,18 @@ static void check_course(const kt_network *network, uint32_t number, kt_faults *
     // The chord of a facet is the last resort, so only its ends must lie on its neighbour.
     const bool chord = chain->join == KT_JOIN_STRAIGHT;
     const uint32_t steps = chord ? 1 : (uint32_t)fmin(ceil(length / network->layout->spacing) + 1, 1e6);
-    bool previous = chord;
+    course previous = ON_COURSE;
     for (uint32_t i = 0; i <= steps; i++) {
         const kt_vec3 point = kt_curve_point(curve, curve->start + range * i / steps);
-        const bool astray = is_astray(network, chain, point);
-        // One point alone may be the tip of a corner, of which a scanner loses more than of an edge.
-        if (astray && previous) {
+        const course here = course_at(network, chain, point);
+        // One point alone may be where the noise took a vertex.
+        if (here == OFF_FACE || (here == OFF_SCAN && previous != ON_COURSE)) {
             kt_faults_add(faults, (kt_fault){KT_FAULT_ASTRAY,
                                              kt_chain_nearest_vertex(network, chain, point),
                                              KT_NONE,
                                              {number, KT_NONE}});
         }
-        previous = astray || chord;
+        previous = here;
     }
 }
 
@@ -201,7 +242,7 @@ static bool draw_edge(kt_network *network, uint32_t number, kt_faults *faults) {
         chain->on_conic = false;
         chain->curve = kt_curve_between(ends[0], ends[1]);
     } else {
-        chain->on_conic = chain->on_conic && trim_conic(chain, ends, fmin(layout->slack, layout->blur) / 2);
+        chain->on_conic = chain->on_conic && trim_conic(chain, ends, layout);
         if (!chain->on_conic && !draw_spline(network, chain, ends)) {
             return false;
         }

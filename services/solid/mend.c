@@ -22,6 +22,7 @@ typedef struct {
     kt_layout *layout;
     const kt_network *network;
     bool *troubled; // per vertex: near a fault of this round
+    bool *handled;  // per vertex: near one that has been mended
     bool *changed;  // per face: its triangles are no longer those of the network
     bool *seen;     // per vertex; all false between searches
     kt_indices vertices, triangles;
@@ -212,17 +213,47 @@ static void give_up(mender *state, uint32_t number, uint32_t failures) {
     }
 }
 
-static bool mend_one(mender *state, const kt_fault *fault, uint32_t failures) {
-    const kt_chain *chain = fault->chains[0] == KT_NONE ? NULL : &state->network->chains[fault->chains[0]];
-    const bool along_edge = fault->kind == KT_FAULT_ASTRAY && chain && chain->half_edge_count > SHORT_CHAIN;
-    if (state->troubled[fault->vertex] && fault->kind != KT_FAULT_ASTRAY) {
+static bool mark_around(mender *state, bool *marks, uint32_t centre, uint32_t rings) {
+    const bool ok = find_disc(state, centre, rings);
+    for (size_t i = 0; i < state->vertices.count; i++) {
+        marks[state->vertices.items[i]] = true;
+    }
+    return ok;
+}
+
+// The first rung. One cause shows as several faults, so the others near it wait for the next round.
+static bool mend_gently(mender *state, const kt_fault *fault, uint32_t failures) {
+    if (state->layout->crisp || failures > LAST_GENTLE_FAILURE || fault->kind == KT_FAULT_REFUSED ||
+        state->handled[fault->vertex]) {
         return true;
     }
-    if (!find_disc(state, fault->vertex, FAULT_RINGS + 1)) {
+    const kt_chain *chain = fault->chains[0] == KT_NONE ? NULL : &state->network->chains[fault->chains[0]];
+    const bool astray = fault->kind == KT_FAULT_ASTRAY && chain;
+    bool done = false;
+    if (!(astray && chain->half_edge_count > SHORT_CHAIN) &&
+        !(find_disc(state, fault->vertex, FAULT_RINGS) && dissolve_slight_face(state, &done))) {
         return false;
     }
-    for (size_t i = 0; i < state->vertices.count; i++) {
-        state->troubled[state->vertices.items[i]] = true;
+    if (done) {
+        return mark_around(state, state->handled, fault->vertex, 2 * FAULT_RINGS);
+    }
+    const bool misplaced =
+        chain && !kt_chain_is_ring(chain) &&
+        (fault->kind == KT_FAULT_REVERSED || (astray && failures == 0 && chain->join == KT_JOIN_TRACED &&
+                                              ends_reach_along(state->network, fault->chains[0])));
+    bool ok = !misplaced || flip(state, fault->chains[0]);
+    for (uint32_t i = 0; ok && misplaced && i <= chain->half_edge_count; i++) {
+        ok = mark_around(state, state->handled, kt_chain_vertex(state->network, chain, i), 2 * FAULT_RINGS);
+    }
+    return ok;
+}
+
+static bool cut_out(mender *state, const kt_fault *fault, uint32_t failures) {
+    if (state->handled[fault->vertex]) {
+        return true;
+    }
+    if (fault->kind != KT_FAULT_ASTRAY && !mark_around(state, state->handled, fault->vertex, FAULT_RINGS)) {
+        return false;
     }
     if (fault->kind == KT_FAULT_REFUSED && fault->face != KT_NONE) {
         give_up(state, fault->face, failures);
@@ -232,30 +263,18 @@ static bool mend_one(mender *state, const kt_fault *fault, uint32_t failures) {
                 : fault->kind == KT_FAULT_REFUSED ? 2 * failures + 2
                                                   : 0;
     if (failures > LAST_PATCHED_FAILURE) {
-        if (fault->face == KT_NONE || state->network->faces[fault->face].label == KT_LABEL_FACETS) {
+        const uint32_t face =
+            fault->chains[0] == KT_NONE ? fault->face : state->network->chains[fault->chains[0]].faces[0];
+        if (fault->kind != KT_FAULT_ASTRAY && face != KT_NONE &&
+            state->network->faces[face].label == KT_LABEL_FACETS) {
             nudge(state->layout, fault->vertex, failures);
         }
         const uint32_t excess = failures - LAST_PATCHED_FAILURE;
         return cut_disc(state, fault->vertex, 1 + excess * excess / 4, KT_LABEL_FACETS);
     }
-    bool done = false;
-    if (failures <= LAST_GENTLE_FAILURE && !along_edge &&
-        !(find_disc(state, fault->vertex, FAULT_RINGS) && dissolve_slight_face(state, &done))) {
-        return false;
-    }
-    if (done) {
-        return true;
-    }
-    if (failures <= LAST_GENTLE_FAILURE && chain && !kt_chain_is_ring(chain) &&
-        (fault->kind == KT_FAULT_REVERSED ||
-         (fault->kind == KT_FAULT_ASTRAY && failures == 0 && chain->join == KT_JOIN_TRACED &&
-          ends_reach_along(state->network, fault->chains[0])))) {
-        return flip(state, fault->chains[0]);
-    }
     const uint32_t rings = 1 + failures / 2;
-    return fault->kind == KT_FAULT_ASTRAY && chain
-               ? cut_strip(state, fault, rings)
-               : cut_disc(state, fault->vertex, rings + 1, KT_LABEL_UNFITTED);
+    return fault->kind == KT_FAULT_ASTRAY ? cut_strip(state, fault, rings)
+                                          : cut_disc(state, fault->vertex, rings + 1, KT_LABEL_UNFITTED);
 }
 
 bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults) {
@@ -263,11 +282,17 @@ bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, co
     mender state = {.layout = layout,
                     .network = network,
                     .troubled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
+                    .handled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
                     .changed = KT_TAKE(&arena, bool, network->face_count),
                     .seen = KT_TAKE(&arena, bool, layout->mesh.vertex_count)};
     bool ok = !arena.failed;
-    for (size_t i = 0; ok && i < faults->list.count; i++) {
-        ok = mend_one(&state, &faults->list.items[i], failures[faults->list.items[i].vertex]);
+    const kt_fault *const end = faults->list.items + faults->list.count;
+    for (const kt_fault *fault = faults->list.items; ok && fault < end; fault++) {
+        ok = mark_around(&state, state.troubled, fault->vertex, FAULT_RINGS + 1) &&
+             mend_gently(&state, fault, failures[fault->vertex]);
+    }
+    for (const kt_fault *fault = faults->list.items; ok && fault < end; fault++) {
+        ok = cut_out(&state, fault, failures[fault->vertex]);
     }
     for (uint32_t vertex = 0; ok && vertex < layout->mesh.vertex_count; vertex++) {
         failures[vertex] += state.troubled[vertex];

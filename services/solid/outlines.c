@@ -325,22 +325,27 @@ static void check_poles(const kt_figure *figure, const kt_outline *outline, kt_f
     const kt_surface *surface = &outline->chart.surface;
     double poles[2];
     kt_chart_poles(poles, &outline->chart);
-    // A STEP reader keeps the pointed pole of a spindle only within a round boundary.
-    bool round = true;
-    for (size_t i = 0; i < figure->strokes.count; i++) {
-        const kt_chain *chain = &network->chains[figure->strokes.items[i].chain];
-        round &= kt_chain_is_ring(chain) && chain->on_conic;
-    }
     for (int end = 0; end < 2; end++) {
         if (!outline->poles[end] || surface->kind == KT_SURFACE_SPHERE) {
             continue;
         }
-        // The tip of a cone that the scan does not reach was a small flat or a rounding.
         const kt_vec3 tip = kt_chart_point(&outline->chart, (kt_uv){0, poles[end]});
-        if (surface->kind == KT_SURFACE_CONE
-                ? !kt_layout_supports(network->layout, tip,
-                                      TIP_REACH * network->layout->spacing / sin(surface->half_angle))
-                : !round) {
+        double nearest = INFINITY;
+        double farthest = 0;
+        bool round = true;
+        for (size_t i = 0; i < figure->strokes.count; i++) {
+            const kt_chain *chain = &network->chains[figure->strokes.items[i].chain];
+            const double distance = kt_distance(figure->strokes.items[i].points[0], tip);
+            round &= kt_chain_is_ring(chain) && chain->on_conic;
+            nearest = fmin(nearest, distance);
+            farthest = fmax(farthest, distance);
+        }
+        // A tip at the face's margin is an accident of the fit, and one that the scan does not reach was a
+        // flat. A STEP reader keeps a spindle's tip only within a round boundary.
+        const bool cone = surface->kind == KT_SURFACE_CONE;
+        const double reach = TIP_REACH * network->layout->spacing;
+        if (nearest < fmin(farthest / 2, 3 * TIP_REACH * network->layout->blur) ||
+            (cone ? !kt_layout_supports(network->layout, tip, reach / sin(surface->half_angle)) : !round)) {
             fault_on_face(network, figure->face, tip, faults);
         }
     }
