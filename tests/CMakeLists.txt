@@ -12,3 +12,4 @@ katachi_tests(broker services/broker katachi_broker katachi_support)
 katachi_tests(plan gateway/plan katachi_plan katachi_support)
 
 add_subdirectory(system)
+katachi_tests(segmentation services/segmentation katachi_segmentation katachi_support)

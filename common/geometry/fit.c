@@ -303,7 +303,10 @@ double kt_fit_refine(kt_surface *surface, kt_samples samples, kt_fit_effort effo
     for (int steps = 0; steps < effort.most_steps && damping < MOST_DAMPING; steps++) {
         double step[KT_MOST_PARAMETERS] = {0};
         kt_least_squares_solve(current, damping, step);
-        if (!(promised_gain(current, step) > effort.least_gain * current->squares)) {
+        const double gain = promised_gain(current, step);
+        const bool hopeless = effort.hopeless > 0 && steps > 0 && damping < LEAST_USEFUL_DAMPING &&
+                              current->squares - 2 * gain > effort.hopeless;
+        if (hopeless || !(gain > effort.least_gain * current->squares)) {
             break;
         }
         const kt_surface trial = kt_surface_step(surface, step);

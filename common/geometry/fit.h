@@ -54,9 +54,10 @@ double kt_fit_squares(const kt_surface *surface, kt_samples samples);
 typedef struct {
     int most_steps;
     double least_gain; // stop when a step promises less than this share of the sum of squares
+    double hopeless;   // if not 0: stop when twice a step's promise would leave more squares than this
 } kt_fit_effort;
 
-#define KT_FIT_FULLY ((kt_fit_effort){200, 1e-15})
+#define KT_FIT_FULLY ((kt_fit_effort){.most_steps = 200, .least_gain = 1e-15})
 
 // Moves `surface` to the nearest minimum, by Levenberg and Marquardt's method; returns the sum of squares.
 double kt_fit_refine(kt_surface *surface, kt_samples samples, kt_fit_effort effort);

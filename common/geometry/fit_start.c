@@ -7,7 +7,7 @@ enum {
 };
 
 // Enough steps to tell a promising start from a hopeless one.
-#define BRIEFLY ((kt_fit_effort){12, 1e-4})
+#define BRIEFLY ((kt_fit_effort){.most_steps = 12, .least_gain = 1e-4})
 
 // Below this share of the largest eigenvalue, an eigenvalue is rounding error.
 static const double LEAST_EIGENVALUE = 1e-12;

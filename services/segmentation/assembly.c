@@ -48,7 +48,7 @@ static bool find_pieces(piece_list *pieces, uint32_t *piece_of, const uint32_t *
 }
 
 // `largest` has a place for each label.
-static void mark_scraps(piece_list *pieces, uint32_t *largest) {
+static void mark_scraps(piece_list *pieces, uint32_t *largest, uint32_t least_face) {
     for (size_t p = 0; p < pieces->count; p++) {
         const piece *next = &pieces->items[p];
         largest[next->label] =
@@ -57,7 +57,7 @@ static void mark_scraps(piece_list *pieces, uint32_t *largest) {
     for (size_t p = 0; p < pieces->count; p++) {
         piece *next = &pieces->items[p];
         next->scrap = next->triangle_count <
-                      (next->triangle_count < largest[next->label] ? LEAST_OUTLYING_PIECE : LEAST_FACE);
+                      (next->triangle_count < largest[next->label] ? LEAST_OUTLYING_PIECE : least_face);
     }
 }
 
@@ -90,7 +90,7 @@ static bool absorb_scraps(piece_list *pieces, uint32_t *piece_of, const kt_label
     kt_index_list scraps = {0};
     bool enough = largest != NULL;
     if (enough) {
-        mark_scraps(pieces, largest);
+        mark_scraps(pieces, largest, labelling->source == KT_SURFACES_SCANNED ? LEAST_FACE : 2);
     }
     for (uint32_t t = 0; t < manifold->mesh.triangle_count && enough; t++) {
         enough = !pieces->items[piece_of[t]].scrap || KT_PUSH(&scraps, t);
@@ -137,20 +137,24 @@ static bool gather_regions(region_list *found, piece_list *pieces, const uint32_
             own->region = region_of[own->label];
         }
         labelling->labels[t] = own->region;
-        kt_region *region = &found->items[own->region].region;
-        const double area = kt_triangle_area(mesh, t);
-        region->triangle_count++;
-        region->area += area;
-        region->centroid =
-            kt_add_scaled(region->centroid, kt_sub(kt_triangle_centre(mesh, t), mesh->vertices[0]), area);
-    }
-    for (size_t r = 0; r < found->count; r++) {
-        kt_region *region = &found->items[r].region;
-        region->centroid =
-            kt_add_scaled(mesh->vertices[0], region->centroid, region->area > 0 ? 1 / region->area : 0);
     }
     free(region_of);
     return true;
+}
+
+static void measure_regions(region_list *found, const uint32_t *labels, const kt_mesh *mesh) {
+    const kt_vec3 origin = mesh->vertices[0];
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        kt_region *region = &found->items[labels[t]].region;
+        const double area = kt_triangle_area(mesh, t);
+        region->triangle_count++;
+        region->area += area;
+        region->centroid = kt_add_scaled(region->centroid, kt_sub(kt_triangle_centre(mesh, t), origin), area);
+    }
+    for (size_t r = 0; r < found->count; r++) {
+        kt_region *region = &found->items[r].region;
+        region->centroid = kt_add_scaled(origin, region->centroid, region->area > 0 ? 1 / region->area : 0);
+    }
 }
 
 static int larger_first(const void *a, const void *b) {
@@ -181,12 +185,16 @@ bool kt_assemble_regions(kt_regions *regions, kt_labelling *labelling, const kt_
     piece_list pieces = {0};
     region_list found = {0};
     bool done = piece_of && find_pieces(&pieces, piece_of, labelling->labels, manifold) && pieces.count > 0 &&
-                (labelling->exact || absorb_scraps(&pieces, piece_of, labelling, manifold)) &&
+                (labelling->source == KT_SURFACES_EXPORTED ||
+                 absorb_scraps(&pieces, piece_of, labelling, manifold)) &&
                 gather_regions(&found, &pieces, piece_of, labelling, &manifold->mesh) && found.count > 0;
     *regions = (kt_regions){
         .labels = labelling->labels, .label_count = manifold->mesh.triangle_count, .noise = labelling->noise};
     labelling->labels = NULL;
-    done = done && order_regions(regions, &found);
+    if (done) {
+        measure_regions(&found, regions->labels, &manifold->mesh);
+        done = order_regions(regions, &found);
+    }
     free(piece_of);
     KT_LIST_FREE(&pieces);
     KT_LIST_FREE(&found);

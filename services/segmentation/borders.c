@@ -88,7 +88,7 @@ static uint32_t geometric_label(const kt_partition *partition, uint32_t vertex) 
         const kt_join join =
             kt_join_near(kt_patch_surface(partition, own), kt_patch_surface(partition, rival),
                          partition->graph->points[vertex], towards_rival(partition, vertex, rival),
-                         KT_TANGENT_TOLERANCE * partition->noise, partition->edge / 4);
+                         KT_TANGENT_TOLERANCE * partition->scatter.deviation, partition->edge / 4);
         if (join.past > farthest) {
             best = rival;
             farthest = join.past;

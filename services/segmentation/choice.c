@@ -8,25 +8,21 @@ static const double PRICES[] = {
     [KT_SURFACE_SPHERE] = 32, [KT_SURFACE_TORUS] = 44,    [KT_SURFACE_FREEFORM] = 0,
 };
 
-// On many points, the few that belong to a tangent neighbour gain that much too: prices double with this
-// many.
-static const double SAMPLES_PER_PRICE = 1000;
-
 // Chance bends a plane to a radius far beyond any part's. One of more than this many deviations of the noise
 // pays this much for each factor of e, which is nothing beside what a truly curved face gains.
 static const double USUAL_RADIUS = 2000;
 static const double FLATNESS_PRICE = 4;
 
 // A fit needs this many points more than it has parameters, or its residual says nothing.
-static const int LEAST_SPARE_POINTS = 3;
+static const size_t LEAST_SPARE_POINTS = 3;
 
-double kt_price(kt_surface_kind kind, size_t sample_count) {
-    return PRICES[kind] * (1 + (double)sample_count / SAMPLES_PER_PRICE);
+double kt_price(kt_surface_kind kind) {
+    return PRICES[kind];
 }
 
 typedef struct {
     kt_samples samples;
-    double variance;
+    kt_scatter scatter;
     kt_choice best;
 } contest;
 
@@ -85,10 +81,12 @@ static void offer_hints(starts *kept, kt_surface_kind kind, const kt_hints *hint
     }
 }
 
-static kt_choice choice_of(const kt_surface *surface, double squares, size_t count, double variance) {
-    const double flatness = surface->radius / (USUAL_RADIUS * sqrt(variance));
-    const double price = kt_price(surface->kind, count) + (flatness > 1 ? FLATNESS_PRICE * log(flatness) : 0);
-    return (kt_choice){*surface, squares / variance, squares / variance + price};
+static kt_choice choice_of(const kt_surface *surface, double squares, size_t count, kt_scatter scatter) {
+    const double misfit = squares / (scatter.deviation * scatter.deviation);
+    const double flatness = surface->radius / (USUAL_RADIUS * scatter.deviation);
+    const double price = PRICES[surface->kind] + (flatness > 1 ? FLATNESS_PRICE * log(flatness) : 0);
+    const bool resolved = surface->kind == KT_SURFACE_PLANE || surface->radius >= scatter.least_radius;
+    return (kt_choice){*surface, misfit, resolved ? misfit + price * kt_markup(scatter, count) : INFINITY};
 }
 
 // Refines the best start, and the next if the best ends above the noise. Returns the result, or a freeform
@@ -98,12 +96,12 @@ static kt_surface enter(contest *c, const starts *kept) {
     const double count = (double)c->samples.count;
     for (int i = 0; i < 2 && isfinite(kept->squares[i]) && own.misfit > count + 2 * sqrt(2 * count); i++) {
         kt_surface surface = kept->surfaces[i];
-        const double squares = surface.kind == KT_SURFACE_PLANE
-                                   ? kept->squares[i]
-                                   : kt_fit_refine(&surface, c->samples, KT_FIT_ROUGHLY);
-        if (squares / c->variance < own.misfit) {
-            own = choice_of(&surface, squares, c->samples.count, c->variance);
-        }
+        kt_fit_effort effort = KT_FIT_ROUGHLY;
+        effort.hopeless = (c->best.cost - PRICES[surface.kind]) * pow(c->scatter.deviation, 2);
+        const double squares =
+            surface.kind == KT_SURFACE_PLANE ? kept->squares[i] : kt_fit_refine(&surface, c->samples, effort);
+        const kt_choice choice = choice_of(&surface, squares, c->samples.count, c->scatter);
+        own = choice.misfit < own.misfit ? choice : own;
     }
     if (own.cost < c->best.cost) {
         c->best = own;
@@ -114,8 +112,8 @@ static kt_surface enter(contest *c, const starts *kept) {
 // Even a perfect fit leaves the noise, less what chance takes off it.
 static bool may_win(const contest *c, kt_surface_kind kind) {
     const size_t count = c->samples.count;
-    return count >= (size_t)(kt_surface_parameters(kind)->count + LEAST_SPARE_POINTS) &&
-           c->best.cost > kt_price(kind, count);
+    return count >= (size_t)kt_surface_parameters(kind)->count + LEAST_SPARE_POINTS &&
+           c->best.cost > PRICES[kind] * kt_markup(c->scatter, count);
 }
 
 static void enter_revolutions(contest *c, const kt_surface *cylinder, const kt_hints *hints) {
@@ -146,8 +144,8 @@ static void enter_revolutions(contest *c, const kt_surface *cylinder, const kt_h
     }
 }
 
-kt_choice kt_choose(kt_samples samples, double noise, const kt_hints *hints) {
-    contest c = {samples, noise * noise, {{.kind = KT_SURFACE_FREEFORM}, INFINITY, INFINITY}};
+kt_choice kt_choose_below(double ceiling, kt_samples samples, kt_scatter scatter, const kt_hints *hints) {
+    contest c = {samples, scatter, {{.kind = KT_SURFACE_FREEFORM}, INFINITY, ceiling}};
     kt_surface cylinder = {.kind = KT_SURFACE_FREEFORM};
     for (kt_surface_kind kind = KT_SURFACE_PLANE; kind <= KT_SURFACE_CYLINDER; kind++) {
         if (!may_win(&c, kind)) {
@@ -163,14 +161,20 @@ kt_choice kt_choose(kt_samples samples, double noise, const kt_hints *hints) {
     if (may_win(&c, KT_SURFACE_CONE)) {
         enter_revolutions(&c, &cylinder, hints);
     }
-    if (c.best.surface.kind != KT_SURFACE_FREEFORM) {
+    if (c.best.surface.kind == KT_SURFACE_FREEFORM) {
+        c.best.cost = INFINITY;
+    } else {
         c.best.surface = kt_surface_anchor(&c.best.surface, samples);
     }
     return c.best;
 }
 
-kt_choice kt_keep(const kt_surface *surface, kt_samples samples, double noise) {
+kt_choice kt_choose(kt_samples samples, kt_scatter scatter, const kt_hints *hints) {
+    return kt_choose_below(INFINITY, samples, scatter, hints);
+}
+
+kt_choice kt_keep(const kt_surface *surface, kt_samples samples, kt_scatter scatter) {
     kt_surface refitted = *surface;
     const double squares = kt_fit_refine(&refitted, samples, KT_FIT_ROUGHLY);
-    return choice_of(&refitted, squares, samples.count, noise * noise);
+    return choice_of(&refitted, squares, samples.count, scatter);
 }

@@ -21,12 +21,28 @@ typedef struct {
     double cost;        // with the price
 } kt_choice;
 
-double kt_price(kt_surface_kind kind, size_t sample_count);
+// How the vertices stray from their faces' surfaces.
+typedef struct {
+    double deviation;
+    double samples_per_price; // every price doubles with this many samples, since they are not independent
+    double least_radius;      // anything tighter fits two rows of vertices, whatever they lie on
+    bool wavy;                // neighbours stray together
+} kt_scatter;
+
+static inline double kt_markup(kt_scatter scatter, size_t sample_count) {
+    return 1 + (double)sample_count / scatter.samples_per_price;
+}
+
+// Before the markup.
+double kt_price(kt_surface_kind kind);
 
 // The samples need normals. `hints` may be NULL.
-kt_choice kt_choose(kt_samples samples, double noise, const kt_hints *hints);
+kt_choice kt_choose(kt_samples samples, kt_scatter scatter, const kt_hints *hints);
+
+// The same, but freeform, at an infinite cost, unless some surface costs less than `ceiling`. Faster.
+kt_choice kt_choose_below(double ceiling, kt_samples samples, kt_scatter scatter, const kt_hints *hints);
 
 // The given surface, refitted.
-kt_choice kt_keep(const kt_surface *surface, kt_samples samples, double noise);
+kt_choice kt_keep(const kt_surface *surface, kt_samples samples, kt_scatter scatter);
 
 #endif

@@ -113,7 +113,7 @@ static bool trace(kt_feature_edge *edge, tracer *t, uint32_t from) {
     double tangent = 0;
     double convexity = 0;
     uint32_t half_edge = first;
-    uint32_t last = first;
+    uint32_t last = KT_NONE;
     do {
         t->traced[half_edge / 3] |= (uint8_t)(1U << half_edge % 3);
         const kt_vec3 tail = mesh->vertices[kt_half_edge_tail(mesh, half_edge)];

@@ -143,11 +143,11 @@ static kt_choice refit(const kt_grower *grower, const kt_surface *surface, const
                         choose ? GROWTH_SAMPLES : 2 * GROWTH_SAMPLES, choose ? grower->stamps : NULL);
     *freedom = (double)samples.count;
     if (!neighbours) {
-        return kt_keep(surface, samples, partition->noise);
+        return kt_keep(surface, samples, partition->scatter);
     }
     kt_hints hints = *neighbours;
     hints.items[hints.count++] = *surface;
-    return kt_choose(samples, partition->noise, &hints);
+    return kt_choose(samples, partition->scatter, &hints);
 }
 
 static bool grow_surface(kt_grower *grower, kt_surface *surface, const kt_sprout *sprout) {
@@ -167,7 +167,7 @@ static bool grow_surface(kt_grower *grower, kt_surface *surface, const kt_sprout
         double freedom = 0;
         kt_choice choice = refit(grower, surface, stalled ? &sprout->neighbours : NULL, &freedom);
         bool chosen = stalled;
-        if (!stalled && choice.misfit > freedom + 2 * sqrt(2 * freedom)) {
+        if (!stalled && (choice.misfit > freedom + 2 * sqrt(2 * freedom) || isinf(choice.cost))) {
             choice = refit(grower, &choice.surface, &sprout->neighbours, &freedom);
             chosen = true;
         }
@@ -193,7 +193,7 @@ bool kt_grow(kt_grower *grower, const kt_sprout *sprout) {
     if (!grow_surface(grower, &patch.surface, sprout)) {
         return false;
     }
-    const double price = KT_PATCH_COST + kt_price(patch.surface.kind, 0);
+    const double price = kt_patch_price(partition, patch.surface.kind, grower->member_count);
     double gain = 0;
     for (uint32_t i = 0; i < grower->member_count && gain < price + KT_MOST_SAMPLES; i++) {
         const uint32_t vertex = grower->members[i];

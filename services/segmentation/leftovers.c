@@ -30,9 +30,9 @@ static bool is_rounded_edge(const kt_partition *partition, uint32_t p) {
         const kt_vec3 point = partition->graph->points[members.items[i]];
         const double depth =
             fmin(fabs(kt_surface_distance(first, point)), fabs(kt_surface_distance(second, point)));
-        rounded +=
-            depth < ROUNDING_DEPTH * partition->edge &&
-            kt_surfaces_meet_near(first, second, point, ROUNDING_REACH * partition->edge, partition->noise);
+        rounded += depth < ROUNDING_DEPTH * partition->edge &&
+                   kt_surfaces_meet_near(first, second, point, ROUNDING_REACH * partition->edge,
+                                         partition->scatter.deviation);
     }
     return 5 * rounded > 4 * members.count;
 }
@@ -49,10 +49,7 @@ uint32_t kt_free_rounded_edges(kt_partition *partition) {
                     (flank->count < patch->count && is_rounded_edge(partition, patch->flanks[side]));
         }
         if (!waits && is_rounded_edge(partition, p)) {
-            const kt_indices members = kt_patch_members(partition, p);
-            for (uint32_t i = 0; i < members.count; i++) {
-                partition->labels[members.items[i]] = KT_NONE;
-            }
+            kt_give_patch(partition, p, KT_NONE);
             freed++;
         }
     }
@@ -127,7 +124,7 @@ static bool find_strips(kt_index_list *strips, uint8_t *standings, const kt_part
 
 static void take_nearest(kt_partition *partition, uint32_t vertex) {
     const kt_indices ring = kt_graph_ring(partition->graph, vertex);
-    double nearest = MOST_ABSORBED_DISTANCE * partition->edge / partition->noise;
+    double nearest = MOST_ABSORBED_DISTANCE * partition->edge / partition->scatter.deviation;
     uint32_t best = partition->labels[vertex];
     for (uint32_t i = 0; i < ring.count; i++) {
         const uint32_t label = partition->labels[ring.items[i]];

@@ -10,9 +10,15 @@ static const double OUTLIER = 5;
 static const double LEAST_INNER_SHARE = 0.55;
 
 // Well below the last digit that the noise leaves meaningful.
-#define PRECISELY ((kt_fit_effort){50, 1e-9})
+#define PRECISELY ((kt_fit_effort){.most_steps = 50, .least_gain = 1e-9})
+
+// A radius is undetermined when its uncertainty is this share of it; five parameters gain this much
+// chi-squared by chance one time in a thousand.
+static const double UNDETERMINED_RADIUS = 0.05;
+static const double CHANCE_GAIN = 20.5;
 
 enum {
+    MOST_IN_STRIP = 20000, // vertices
     SECTORS = 720
 };
 
@@ -114,14 +120,27 @@ static double radius_uncertainty(const kt_surface *surface, kt_samples samples, 
     return isfinite(of_radius) ? of_radius : surface->radius;
 }
 
+// A strip too narrow to determine its radius keeps what the search inferred from other faces, unless its own
+// vertices say otherwise.
+static void refit(kt_surface *surface, kt_samples samples, double noise) {
+    const kt_surface inferred = *surface;
+    const double squares = kt_fit_refine(surface, samples, PRECISELY);
+    if (surface->kind == KT_SURFACE_CYLINDER && samples.count < MOST_IN_STRIP &&
+        radius_uncertainty(&inferred, samples, noise) > UNDETERMINED_RADIUS * inferred.radius &&
+        kt_fit_squares(&inferred, samples) - squares < CHANCE_GAIN * noise * noise) {
+        *surface = inferred;
+    }
+}
+
 static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
-                           const kt_membership *membership, uint32_t r, kt_surface_source source) {
+                           const kt_membership *membership, uint32_t r, const kt_labelling *labelling) {
     kt_region *region = &segmentation->regions.items[r];
     kt_region_extent *extent = &segmentation->extents[r];
     kt_surface *surface = &region->surface;
     const double noise = segmentation->regions.noise;
     const kt_indices all = kt_region_vertices(membership, r);
-    const bool scanned = source == KT_SURFACES_SCANNED;
+    const kt_surface_source source = labelling->source;
+    const bool scanned = source == KT_SURFACES_SCANNED || source == KT_SURFACES_KEPT;
     const bool inner = scanned && membership->inner_counts[r] >= LEAST_INNER_SHARE * all.count;
     const kt_indices used = {all.items, inner ? membership->inner_counts[r] : all.count};
     kt_vec3 *points = KT_NEW(kt_vec3, used.count);
@@ -131,8 +150,9 @@ static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
     // A rim's vertices may be the neighbour's, and those are told by a tighter bound.
     const kt_samples samples =
         gather(points, mesh, used, surface, scanned ? (inner ? OUTLIER : 3) * noise : INFINITY);
-    if (source != KT_SURFACES_GIVEN && samples.count > (size_t)kt_surface_parameters(surface->kind)->count) {
-        kt_fit_refine(surface, samples, PRECISELY);
+    if (source != KT_SURFACES_GIVEN && source != KT_SURFACES_KEPT &&
+        samples.count > (size_t)kt_surface_parameters(surface->kind)->count) {
+        refit(surface, samples, noise);
     }
     if (surface->kind == KT_SURFACE_CYLINDER || surface->kind == KT_SURFACE_CONE) {
         extent->length = centre_on_length(surface, mesh, all);
@@ -141,7 +161,11 @@ static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
         extent->span = span_of(surface, mesh, all);
     }
     if (surface->kind != KT_SURFACE_PLANE && source != KT_SURFACES_GIVEN) {
-        extent->radius_uncertainty = radius_uncertainty(surface, samples, noise);
+        extent->radius_uncertainty =
+            radius_uncertainty(surface, samples,
+                               noise * sqrt(1 + (labelling->most_independent > 0
+                                                     ? (double)samples.count / labelling->most_independent
+                                                     : 0)));
     }
     // A dent is no part of the fit, but the largest residual must show it.
     set_residuals(region, inner && samples.count < used.count ? gather(points, mesh, used, surface, INFINITY)
@@ -150,7 +174,7 @@ static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
     return true;
 }
 
-bool kt_measure_regions(kt_segmentation *segmentation, const kt_mesh *mesh, kt_surface_source source) {
+bool kt_measure_regions(kt_segmentation *segmentation, const kt_mesh *mesh, const kt_labelling *labelling) {
     const kt_regions *regions = &segmentation->regions;
     kt_arena arena = {0};
     kt_membership membership;
@@ -160,7 +184,7 @@ bool kt_measure_regions(kt_segmentation *segmentation, const kt_mesh *mesh, kt_s
 #pragma omp parallel for schedule(dynamic) reduction(&& : enough)
         for (uint32_t r = 0; r < regions->count; r++) {
             if (regions->items[r].surface.kind != KT_SURFACE_FREEFORM) {
-                enough = measure_region(segmentation, mesh, &membership, r, source) && enough;
+                enough = measure_region(segmentation, mesh, &membership, r, labelling) && enough;
             }
         }
     }

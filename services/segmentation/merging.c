@@ -25,17 +25,19 @@ static void judge_merger(merger *m, const kt_partition *partition) {
     kt_sample_buffer buffer;
     buffer.count = 0;
     kt_hints hints = {.count = 2};
-    double apart = KT_PATCH_COST;
+    double apart = 0;
     for (int side = 0; side < 2; side++) {
         const uint32_t patch = m->patches[side];
         const kt_samples samples =
             kt_take_samples(&buffer, partition->graph, kt_patch_members(partition, patch), MERGING_SAMPLES,
                             partition->labels);
         hints.items[side] = *kt_patch_surface(partition, patch);
-        apart += kt_keep(&hints.items[side], samples, partition->noise).cost;
+        const kt_choice kept = kt_keep(&hints.items[side], samples, partition->scatter);
+        apart += isinf(kept.cost) ? kept.misfit + kt_price(kept.surface.kind) : kept.cost;
     }
-    const kt_choice together =
-        kt_choose((kt_samples){buffer.points, buffer.normals, buffer.count}, partition->noise, &hints);
+    apart += KT_PATCH_COST * kt_markup(partition->scatter, buffer.count);
+    const kt_choice together = kt_choose_below(
+        apart, (kt_samples){buffer.points, buffer.normals, buffer.count}, partition->scatter, &hints);
     m->surface = together.surface;
     m->gain = apart - together.cost;
 }
@@ -51,13 +53,6 @@ static int largest_first(const void *a, const void *b) {
     }
     const int side = x->patches[0] == y->patches[0];
     return (x->patches[side] > y->patches[side]) - (x->patches[side] < y->patches[side]);
-}
-
-static void give(kt_partition *partition, uint32_t patch, uint32_t heir) {
-    const kt_indices members = kt_patch_members(partition, patch);
-    for (uint32_t i = 0; i < members.count; i++) {
-        kt_assign(partition, members.items[i], heir);
-    }
 }
 
 static bool is_explained_by(const kt_partition *partition, uint32_t patch, uint32_t other) {
@@ -88,12 +83,12 @@ static bool merge(kt_partition *partition, const merger *m, uint32_t *heirs) {
         if (m->size * SCRAP_RATIO > kept->count || !is_explained_by(partition, small, large)) {
             kept->surface = m->surface;
             kept->fitted_count = 0;
-            give(partition, large, large);
+            kt_give_patch(partition, large, large);
         }
     }
     heirs[small] = heirs[large];
 
-    give(partition, small, heirs[large]);
+    kt_give_patch(partition, small, heirs[large]);
     return true;
 }
 
@@ -209,7 +204,7 @@ static uint32_t heir_of(const kt_partition *partition, uint32_t patch, uint32_t 
 
 static double dissolving_gain(const kt_partition *partition, uint32_t patch) {
     const kt_indices members = kt_patch_members(partition, patch);
-    double gain = KT_PATCH_COST + kt_price(kt_patch_surface(partition, patch)->kind, 0);
+    double gain = kt_patch_price(partition, kt_patch_surface(partition, patch)->kind, members.count);
     // No later vertices make up for a loss this large.
     const double hopeless = -KT_PATCH_COST - 0.25 * members.count;
     for (uint32_t i = 0; i < members.count && gain > hopeless; i++) {

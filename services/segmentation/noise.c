@@ -3,11 +3,13 @@
 #include <float.h>
 
 #include "common/core/random.h"
+#include "common/geometry/linear.h"
 #include "services/segmentation/quadric.h"
 
 enum {
     PROBES = 4000,
-    PROBE_SIZE = 19, // two rings
+    PROBE_SIZE = 19,      // two rings
+    WIDE_PROBE_SIZE = 61, // four
     MODE_ROUNDS = 20,
 };
 
@@ -18,6 +20,9 @@ static const double TRUNCATED_MEAN = 0.954;
 
 // Probes across edges are rougher than noise, so the search for the smooth ones starts low.
 static const double FIRST_QUANTILE = 0.2;
+
+// Few wide probes need lie within one face.
+static const double WIDE_QUANTILE = 0.08;
 
 static int ascending(const void *a, const void *b) {
     const double x = *(const double *)a;
@@ -42,22 +47,34 @@ static double smooth_variance(double *variances, uint32_t count) {
 kt_scales kt_measure_scales(const kt_graph *graph) {
     const uint32_t count = graph->count < PROBES ? graph->count : PROBES;
     double variances[PROBES] = {0};
+    double wide_variances[PROBES] = {0};
     double spacings[PROBES] = {0};
-    double reaches[PROBES] = {0};
+    uint32_t probed[PROBES] = {0};
 #pragma omp parallel for schedule(static)
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t vertex = count == graph->count ? i : (uint32_t)(kt_scramble(i + 1) % graph->count);
         kt_nearby nearby;
-        kt_graph_nearby(&nearby, graph, vertex, PROBE_SIZE, INFINITY, NULL);
+        kt_graph_nearby(&nearby, graph, vertex, WIDE_PROBE_SIZE, INFINITY, NULL);
+        wide_variances[i] = kt_quadric_roughness(&nearby);
+        nearby.count = nearby.count < PROBE_SIZE ? nearby.count : PROBE_SIZE;
         variances[i] = kt_quadric_roughness(&nearby);
         spacings[i] = kt_graph_spacing(graph, vertex);
-        reaches[i] = kt_length(graph->points[vertex]);
+        probed[i] = vertex;
     }
     kt_scales scales = {0};
+    kt_symmetric3 scatter = {0};
+    kt_vec3 mean = {0};
     for (uint32_t i = 0; i < count; i++) {
+        const kt_vec3 offset = kt_sub(graph->points[probed[i]], graph->points[0]);
         scales.edge += spacings[i] / count;
-        scales.rounding = fmax(scales.rounding, reaches[i] * FLT_EPSILON / 2);
+        scales.rounding = fmax(scales.rounding, kt_length(graph->points[probed[i]]) * FLT_EPSILON / 2);
+        mean = kt_add_scaled(mean, offset, 1.0 / count);
+        kt_symmetric3_add(&scatter, offset, 1.0 / count);
     }
+    // A solid box's diagonal, from its moments, which do not depend on the pose.
+    scales.size = sqrt(12 * fmax(scatter.xx + scatter.yy + scatter.zz - kt_dot(mean, mean), 0));
     scales.noise = sqrt(smooth_variance(variances, count));
+    qsort(wide_variances, count, sizeof *wide_variances, ascending);
+    scales.wide_noise = sqrt(wide_variances[(uint32_t)(WIDE_QUANTILE * count)]);
     return scales;
 }

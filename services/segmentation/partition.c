@@ -14,9 +14,9 @@ enum {
     CHOICE_SAMPLES = 512
 };
 
-void kt_partition_start(kt_partition *partition, const kt_graph *graph, double noise, double edge) {
+void kt_partition_start(kt_partition *partition, const kt_graph *graph, kt_scatter scatter, double edge) {
     *partition = (kt_partition){.graph = graph,
-                                .noise = noise,
+                                .scatter = scatter,
                                 .edge = edge,
                                 .labels = KT_NEW(uint32_t, graph->count),
                                 .residuals = KT_NEW(float, graph->count),
@@ -110,10 +110,8 @@ static bool renumber(kt_partition *partition) {
                 KT_LIST_FREE(&next.patches);
                 return false;
             }
-            next.patches.items[next.patches.count - 1].count = 0;
         }
         labels[v] = parent == v ? (uint32_t)next.patches.count - 1 : labels[parent];
-        next.patches.items[labels[v]].count++;
     }
     KT_LIST_FREE(&partition->patches);
     partition->patches = next.patches;
@@ -121,6 +119,14 @@ static bool renumber(kt_partition *partition) {
 }
 
 static void list_members(kt_partition *partition) {
+    for (size_t p = 0; p < partition->patches.count; p++) {
+        partition->patches.items[p].count = 0;
+    }
+    for (uint32_t v = 0; v < partition->graph->count; v++) {
+        if (partition->labels[v] < partition->patches.count) {
+            partition->patches.items[partition->labels[v]].count++;
+        }
+    }
     uint32_t first = 0;
     for (size_t p = 0; p < partition->patches.count; p++) {
         kt_patch *patch = &partition->patches.items[p];
@@ -129,7 +135,7 @@ static void list_members(kt_partition *partition) {
         patch->count = patch->cut_count = 0;
     }
     for (uint32_t v = 0; v < partition->graph->count; v++) {
-        if (partition->labels[v] != KT_NONE) {
+        if (partition->labels[v] < partition->patches.count) {
             kt_patch *patch = &partition->patches.items[partition->labels[v]];
             partition->members[patch->first + patch->count++] = v;
         }
@@ -147,7 +153,7 @@ static int by_patches(const void *a, const void *b) {
 static bool count_edge(kt_partition *partition, kt_index_list *earlier, uint32_t vertex, uint32_t other) {
     const uint32_t own = partition->labels[vertex];
     uint32_t found = partition->first_contacts.items[own];
-    while (found != KT_NONE && partition->contacts.items[found].patches[1] != other) {
+    while (found < earlier->count && partition->contacts.items[found].patches[1] != other) {
         found = earlier->items[found];
     }
     if (found == KT_NONE) {
@@ -267,13 +273,15 @@ static kt_surface refitted(const kt_partition *partition, uint32_t p, bool choos
         kt_take_samples(&buffer, partition->graph, members, CHOICE_SAMPLES, partition->labels);
         const kt_hints hints = kt_partition_hints(partition, p);
         const kt_choice choice =
-            kt_choose(kt_keep_inliers(&buffer, &surface, partition->noise, true), partition->noise, &hints);
+            kt_choose(kt_keep_inliers(&buffer, &surface, partition->scatter.deviation, true),
+                      partition->scatter, &hints);
         surface = isfinite(choice.cost) ? choice.surface : surface;
     }
     if (members.count > (choose ? CHOICE_SAMPLES : KT_MOST_PARAMETERS)) {
         buffer.count = 0;
         kt_take_samples(&buffer, partition->graph, members, KT_MOST_SAMPLES, NULL);
-        kt_fit_refine(&surface, kt_keep_inliers(&buffer, &surface, partition->noise, false), KT_FIT_ROUGHLY);
+        kt_fit_refine(&surface, kt_keep_inliers(&buffer, &surface, partition->scatter.deviation, false),
+                      KT_FIT_ROUGHLY);
     }
     return surface;
 }
@@ -313,4 +321,11 @@ void kt_partition_refit(kt_partition *partition) {
         }
     }
     free(surfaces);
+}
+
+void kt_give_patch(kt_partition *partition, uint32_t patch, uint32_t heir) {
+    const kt_indices members = kt_patch_members(partition, patch);
+    for (uint32_t i = 0; i < members.count; i++) {
+        kt_assign(partition, members.items[i], heir);
+    }
 }

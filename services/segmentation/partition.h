@@ -33,7 +33,8 @@ typedef struct {
 
 typedef struct {
     const kt_graph *graph;
-    double noise, edge;
+    kt_scatter scatter;
+    double edge;
     uint32_t *labels;  // per vertex: its patch, or KT_NONE
     float *residuals;  // per vertex with a patch: in deviations of the noise
     uint32_t *members; // vertices, patch by patch
@@ -46,7 +47,7 @@ typedef struct {
 } kt_partition;
 
 // Every vertex starts free.
-void kt_partition_start(kt_partition *partition, const kt_graph *graph, double noise, double edge);
+void kt_partition_start(kt_partition *partition, const kt_graph *graph, kt_scatter scatter, double edge);
 void kt_partition_free(kt_partition *partition);
 
 // Makes each connected piece a patch of its own, drops the empty ones, and lists members and contacts.
@@ -54,6 +55,9 @@ void kt_partition_index(kt_partition *partition);
 
 // Refits every patch, and chooses the kind again where a patch has changed. Needs the index.
 void kt_partition_refit(kt_partition *partition);
+
+// Assigns a patch's members to `heir`: KT_NONE frees them, and the patch itself renews their residuals.
+void kt_give_patch(kt_partition *partition, uint32_t patch, uint32_t heir);
 
 // The patch's own surface, then those of the neighbours that it shares most edges with.
 kt_hints kt_partition_hints(const kt_partition *partition, uint32_t patch);
@@ -72,9 +76,14 @@ static inline const kt_surface *kt_patch_surface(const kt_partition *partition, 
     return &partition->patches.items[patch].surface;
 }
 
+// A wave across a patch is worth no more for its size; but a large patch that fits is worth keeping.
+static inline double kt_patch_price(const kt_partition *partition, kt_surface_kind kind, uint32_t count) {
+    return KT_PATCH_COST * kt_markup(partition->scatter, count) + kt_price(kind);
+}
+
 static inline double kt_residual_on(const kt_partition *partition, const kt_surface *surface,
                                     uint32_t vertex) {
-    return kt_surface_distance(surface, partition->graph->points[vertex]) / partition->noise;
+    return kt_surface_distance(surface, partition->graph->points[vertex]) / partition->scatter.deviation;
 }
 
 static inline double kt_residual_cost(double residual) {

@@ -6,7 +6,7 @@
 #include "services/segmentation/graph.h"
 
 // Stops well inside the fit's own statistical error.
-#define KT_FIT_ROUGHLY ((kt_fit_effort){15, 2e-4})
+#define KT_FIT_ROUGHLY ((kt_fit_effort){.most_steps = 15, .least_gain = 2e-4})
 
 // The squared residual, in deviations of the noise, beyond which a vertex is no part of a fit.
 #define KT_OUTLIER_COST 16.0

@@ -1,19 +1,19 @@
 #include "services/segmentation/scan_search.h"
 
 #include "services/segmentation/borders.h"
+#include "services/segmentation/coaxial.h"
+#include "services/segmentation/freeform.h"
 #include "services/segmentation/leftovers.h"
 #include "services/segmentation/merging.h"
 #include "services/segmentation/seams.h"
 #include "services/segmentation/seeding.h"
 #include "services/segmentation/splitting.h"
 #include "services/segmentation/triangle_labels.h"
+#include "services/segmentation/waviness.h"
 
 // In vertices. The smallest determines a plane and no more.
 static const uint32_t WIDE_PIECES[] = {96, 40, 20};
 static const uint32_t NARROW_PIECES[] = {40, 20, 12, 7};
-
-// No surface is taken to be truer than this share of an edge, however smooth the mesh.
-static const double LEAST_NOISE = 0.002;
 
 enum {
     MOST_TIDYING_ROUNDS = 12,
@@ -27,7 +27,6 @@ static void reindex_after(kt_partition *partition, uint32_t changes) {
 }
 
 static void tidy(kt_partition *partition) {
-    kt_partition_index(partition);
     for (int round = 0; round < MOST_TIDYING_ROUNDS && !partition->failed; round++) {
         kt_relax_borders(partition);
         kt_settle_borders(partition);
@@ -54,8 +53,14 @@ static uint32_t seed_pieces(kt_grower *grower, const uint32_t *sizes, size_t cou
 // Returns how many patches were added or changed.
 static uint32_t refine(kt_grower *grower) {
     kt_partition *partition = grower->partition;
-    uint32_t changes = kt_split_patches(partition);
-    if (changes) {
+    uint32_t changes = 0;
+    // A patch over three faces needs both passes before its kind is chosen again.
+    for (int pass = 0; pass < 2; pass++) {
+        const uint32_t split = kt_split_patches(partition);
+        if (!split) {
+            break;
+        }
+        changes += split;
         kt_partition_index(partition);
         kt_relax_borders(partition);
         kt_partition_index(partition);
@@ -63,6 +68,7 @@ static uint32_t refine(kt_grower *grower) {
     changes += kt_seed_seams(grower);
     changes += seed_pieces(grower, NARROW_PIECES, KT_COUNT_OF(NARROW_PIECES));
     if (changes) {
+        kt_partition_index(partition);
         tidy(partition);
     }
     return changes;
@@ -80,19 +86,69 @@ static void clear_leftovers(kt_partition *partition) {
     }
 }
 
-bool kt_search_scan(kt_labelling *labelling, const kt_manifold *manifold, const kt_graph *graph,
-                    kt_scales scales, kt_progress *progress) {
-    kt_partition partition;
-    kt_partition_start(&partition, graph,
-                       fmax(scales.noise, fmax(LEAST_NOISE * scales.edge, scales.rounding)), scales.edge);
+static bool join_patchworks(kt_labelling *labelling, const kt_partition *partition, const kt_mesh *mesh) {
+    const size_t count = partition->patches.count;
+    uint32_t *labels = KT_NEW(uint32_t, count);
+    bool *freeform = KT_NEW(bool, count);
+    const bool done = labels && freeform && kt_label_patchworks(labels, freeform, partition);
+    bool any = false;
+    for (size_t p = 0; p < count && done; p++) {
+        if (freeform[p]) {
+            labelling->surfaces.items[p] = (kt_surface){.kind = KT_SURFACE_FREEFORM};
+            any = true;
+        }
+    }
+    for (uint32_t t = 0; t < mesh->triangle_count && any; t++) {
+        labelling->labels[t] =
+            labelling->labels[t] < count ? labels[labelling->labels[t]] : labelling->labels[t];
+    }
+    free(labels);
+    free(freeform);
+    return done;
+}
+
+static void grow_wide_faces(kt_partition *partition, const kt_graph *graph, kt_scatter scatter, double edge) {
+    kt_partition_start(partition, graph, scatter, edge);
     kt_grower grower;
-    kt_grower_start(&grower, &partition);
-    kt_progress_report(progress, "measuring curvature", 0.1);
-    if (!partition.failed) {
+    kt_grower_start(&grower, partition);
+    if (!partition->failed) {
         kt_seed_by_curvature(&grower);
     }
-    kt_progress_report(progress, "growing regions", 0.3);
     seed_pieces(&grower, WIDE_PIECES, KT_COUNT_OF(WIDE_PIECES));
+    kt_grower_free(&grower);
+    kt_partition_index(partition);
+}
+
+// With the noise alone as the scatter, unless the scan turns out to be wavy.
+static void start_partition(kt_partition *partition, const kt_graph *graph, kt_scales scales,
+                            kt_progress *progress) {
+    *partition = (kt_partition){0};
+    if (!kt_is_smoothed(scales)) {
+        grow_wide_faces(partition, graph, kt_white_scatter(scales), scales.edge);
+        if (partition->failed || !kt_is_wavy(partition)) {
+            return;
+        }
+        kt_partition_free(partition);
+    }
+    kt_progress_report(progress, "measuring waviness", 0.25);
+    kt_scatter scatter;
+    partition->failed = !kt_measure_wavy_scatter(&scatter, graph, scales);
+    if (!partition->failed) {
+        grow_wide_faces(partition, graph, scatter, scales.edge);
+    }
+}
+
+bool kt_search_scan(kt_labelling *labelling, const kt_manifold *manifold, const kt_graph *graph,
+                    kt_scales scales, kt_progress *progress) {
+    kt_progress_report(progress, "growing regions", 0.1);
+    kt_partition partition;
+    start_partition(&partition, graph, scales, progress);
+    if (partition.failed) {
+        kt_partition_free(&partition);
+        return false;
+    }
+    kt_grower grower;
+    kt_grower_start(&grower, &partition);
     kt_progress_report(progress, "settling borders", 0.4);
     tidy(&partition);
     for (int round = 0; round < MOST_REFINING_ROUNDS && !partition.failed; round++) {
@@ -106,8 +162,11 @@ bool kt_search_scan(kt_labelling *labelling, const kt_manifold *manifold, const 
     while (!partition.failed && kt_merge_across_gaps(&partition, manifold)) {
         kt_partition_index(&partition);
     }
+
+    kt_pool_coaxial_patches(&partition);
     clear_leftovers(&partition);
-    const bool done = !partition.failed && kt_label_triangles(labelling, &partition, manifold);
+    const bool done = !partition.failed && kt_label_triangles(labelling, &partition, manifold) &&
+                      join_patchworks(labelling, &partition, &manifold->mesh);
     kt_partition_free(&partition);
     return done;
 }

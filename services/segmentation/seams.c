@@ -63,7 +63,7 @@ static bool try_seam(kt_grower *grower, kt_indices vertices, const uint32_t patc
     buffer.count = 0;
     const kt_samples samples =
         kt_take_samples(&buffer, partition->graph, vertices, SEAM_SAMPLES, partition->labels);
-    const kt_choice choice = kt_choose(samples, partition->noise, &hints);
+    const kt_choice choice = kt_choose(samples, partition->scatter, &hints);
     return choice.misfit / (double)samples.count < fmin(ROUGHEST_SEAM, cost / count) &&
            kt_grow(grower, &(kt_sprout){choice.surface, vertices, vertices.count, true, hints});
 }

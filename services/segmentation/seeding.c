@@ -14,7 +14,7 @@ enum {
 void kt_seed_by_curvature(kt_grower *grower) {
     kt_partition *partition = grower->partition;
     kt_seed_list seeds = {0};
-    partition->failed |= !kt_find_curvature_seeds(&seeds, partition->graph, partition->noise);
+    partition->failed |= !kt_find_curvature_seeds(&seeds, partition->graph, partition->scatter.deviation);
     for (size_t i = 0; i < seeds.count && !partition->failed; i++) {
         const kt_seed *seed = &seeds.items[i];
         if (partition->labels[seed->vertex] == KT_NONE) {
@@ -55,7 +55,7 @@ static double roughness_at(const kt_partition *partition, uint32_t vertex, uint3
     if (!gather_free(&nearby, partition, vertex, size)) {
         return INFINITY;
     }
-    const double variance = partition->noise * partition->noise;
+    const double variance = partition->scatter.deviation * partition->scatter.deviation;
     if (size >= LEAST_FOR_QUADRIC) {
         return kt_quadric_roughness(&nearby) / variance;
     }
@@ -99,10 +99,11 @@ static bool try_piece(kt_grower *grower, uint8_t *tried, uint32_t vertex, uint32
     kt_sample_buffer buffer;
     buffer.count = 0;
     const kt_hints hints = hints_around(partition, piece);
-    const kt_choice choice = kt_choose(
-        kt_take_samples(&buffer, partition->graph, piece, size, partition->labels), partition->noise, &hints);
+    const kt_choice choice =
+        kt_choose(kt_take_samples(&buffer, partition->graph, piece, size, partition->labels),
+                  partition->scatter, &hints);
     const double freedom = (double)size - kt_surface_parameters(choice.surface.kind)->count;
-    if (!(choice.misfit < freedom * plausible(freedom) + kt_price(KT_SURFACE_CYLINDER, 0) / 2)) {
+    if (!(choice.misfit < freedom * plausible(freedom) + kt_price(KT_SURFACE_CYLINDER) / 2)) {
         mark(tried, (kt_indices){nearby.nodes, size / COVERAGE});
         return false;
     }

@@ -1,16 +1,18 @@
 #include "services/segmentation/segmentation.h"
 
 #include "services/segmentation/assembly.h"
+#include "services/segmentation/decimated_search.h"
 #include "services/segmentation/edges.h"
+#include "services/segmentation/facet_search.h"
 #include "services/segmentation/fillets.h"
 #include "services/segmentation/measuring.h"
 #include "services/segmentation/scan_search.h"
 #include "services/segmentation/sweeps.h"
 
-static bool describe(kt_segmentation *result, const kt_manifold *manifold, kt_surface_source source) {
+static bool describe(kt_segmentation *result, const kt_manifold *manifold, const kt_labelling *labelling) {
     kt_arena arena = {0};
     kt_adjacency adjacency;
-    const bool done = kt_measure_regions(result, &manifold->mesh, source) &&
+    const bool done = kt_measure_regions(result, &manifold->mesh, labelling) &&
                       kt_trace_edges(result, manifold) && kt_adjacency_list(&adjacency, result, &arena) &&
                       kt_find_fillets(result, &adjacency) && kt_find_sweeps(result, &adjacency);
     kt_arena_free(&arena);
@@ -24,7 +26,18 @@ static bool search(kt_labelling *labelling, kt_scales *scales, const kt_manifold
     bool done = kt_graph_of_vertices(&graph, manifold, &arena);
     if (done) {
         *scales = kt_measure_scales(&graph);
-        done = kt_search_scan(labelling, manifold, &graph, *scales, progress);
+        const kt_texture texture = kt_measure_texture(manifold, *scales);
+        switch (texture.kind) {
+        case KT_TEXTURE_DENSE:
+            done = kt_search_scan(labelling, manifold, &graph, *scales, progress);
+            break;
+        case KT_TEXTURE_EXPORTED:
+            done = kt_search_facets(labelling, manifold, texture);
+            break;
+        case KT_TEXTURE_DECIMATED:
+            done = kt_search_decimated(labelling, &manifold->mesh, texture, progress);
+            break;
+        }
     }
     kt_arena_free(&arena);
     return done;
@@ -45,7 +58,7 @@ bool kt_segment(kt_segmentation *result, const kt_manifold *manifold, kt_progres
     KT_LIST_FREE(&labelling.surfaces);
     result->regions.mean_edge = scales.edge;
     kt_progress_report(progress, "fitting surfaces", 0.85);
-    if (!done || !describe(result, manifold, labelling.exact ? KT_SURFACES_EXACT : KT_SURFACES_SCANNED)) {
+    if (!done || !describe(result, manifold, &labelling)) {
         kt_segmentation_free(result);
         return KT_FAIL_MEMORY(error);
     }
@@ -56,7 +69,7 @@ bool kt_segmentation_describe(kt_segmentation *result, kt_regions *regions, cons
                               kt_error *error) {
     *result = (kt_segmentation){.regions = *regions};
     *regions = (kt_regions){0};
-    if (!describe(result, manifold, KT_SURFACES_GIVEN)) {
+    if (!describe(result, manifold, &(kt_labelling){.source = KT_SURFACES_GIVEN})) {
         kt_segmentation_free(result);
         return KT_FAIL_MEMORY(error);
     }

@@ -1,23 +1,25 @@
 #include "services/segmentation/splitting.h"
 
-#include "services/segmentation/chart.h"
+#include "services/segmentation/flattening.h"
 
 enum {
     LEAST_SPLIT = 30, // vertices; fewer cannot pay for a second patch
     LEAST_SIDE = 10,
-    TERMS = 6, // of a quadratic in the chart
+    TERMS = 6, // of a quadratic in the flattening
     DIRECTIONS = 8,
     BINS = 32,
     CUTS_TRIED = 3,
 };
 
 // Samples lie within this many of their own deviations of their mean; an even spread does within 1.73.
-static const double CHART_REACH = 2.2;
+static const double FLAT_REACH = 2.2;
 
 // Noise alone gains about 12 from a quadratic on each side, and about 25 at the best of all the cuts.
 static const double LEAST_PATTERN = 32;
 
-// The vertices on one side of a straight line in a chart.
+static const double LEAST_TRIMMED_ROWS = 4;
+
+// The vertices on one side of a straight line in a flattening.
 typedef struct {
     kt_place normal;
     double offset;
@@ -25,7 +27,7 @@ typedef struct {
 } cut;
 
 typedef struct {
-    kt_chart chart;
+    kt_flattening flattening;
     cut line;
     kt_surface sides[2];
     double gain;
@@ -54,10 +56,10 @@ static cut best_cut_along(kt_place normal, const kt_place *places, const double 
     for (int b = 0; b < BINS + 2; b++) {
         kt_least_squares_reset(b < BINS ? &bins[b] : &sides[b - BINS], TERMS);
     }
-    const double width = 2 * CHART_REACH / BINS;
+    const double width = 2 * FLAT_REACH / BINS;
     for (uint32_t i = 0; i < count; i++) {
         const kt_place p = places[i];
-        const double bin = fmin(fmax((p.u * normal.u + p.v * normal.v + CHART_REACH) / width, 0), BINS - 1);
+        const double bin = fmin(fmax((p.u * normal.u + p.v * normal.v + FLAT_REACH) / width, 0), BINS - 1);
         kt_least_squares_add(&bins[(int)bin], (const double[]){1, p.u, p.v, p.u * p.u, p.u * p.v, p.v * p.v},
                              residuals[i]);
     }
@@ -70,7 +72,7 @@ static cut best_cut_along(kt_place normal, const kt_place *places, const double 
         add_problem(&sides[1], &bins[b], -1);
         if (sides[0].matrix[0][0] >= LEAST_SIDE && sides[1].matrix[0][0] >= LEAST_SIDE) {
             const double pattern = explained(&sides[0]) + explained(&sides[1]);
-            best = pattern > best.pattern ? (cut){normal, (b + 1) * width - CHART_REACH, pattern} : best;
+            best = pattern > best.pattern ? (cut){normal, (b + 1) * width - FLAT_REACH, pattern} : best;
         }
     }
     return best;
@@ -81,8 +83,10 @@ static bool is_beyond(const cut *line, kt_place place) {
 }
 
 static void judge_cut(split *best, const cut *line, kt_samples samples, const kt_place *places, double whole,
-                      const kt_hints *hints, double noise) {
-    split trial = {.chart = best->chart, .line = *line, .gain = whole - KT_PATCH_COST};
+                      const kt_hints *hints, kt_scatter scatter) {
+    split trial = {.flattening = best->flattening,
+                   .line = *line,
+                   .gain = whole - KT_PATCH_COST * kt_markup(scatter, samples.count)};
     for (int side = 0; side < 2; side++) {
         kt_sample_buffer buffer;
         buffer.count = 0;
@@ -93,7 +97,7 @@ static void judge_cut(split *best, const cut *line, kt_samples samples, const kt
             }
         }
         const kt_choice choice =
-            kt_choose((kt_samples){buffer.points, buffer.normals, buffer.count}, noise, hints);
+            kt_choose((kt_samples){buffer.points, buffer.normals, buffer.count}, scatter, hints);
         trial.sides[side] = choice.surface;
         trial.gain -= choice.cost;
     }
@@ -110,26 +114,35 @@ static bool is_inner(const kt_partition *partition, uint32_t vertex) {
     return true;
 }
 
-// A chamfer with a row of each neighbour's vertices passes for a fillet. Without its rim it is itself again.
-static void judge_trim(split *best, const kt_partition *partition, uint32_t patch, const kt_hints *hints) {
+typedef enum {
+    WITHOUT_RIM,
+    MIDDLE_ALONG, // the middle of the flattening, in one coordinate
+    MIDDLE_AROUND,
+} core_shape;
+
+// A chamfer with a row of each neighbour's vertices passes for a fillet, and keeps them because it does. Its
+// core alone shows what it is.
+static void judge_trim(split *best, const kt_partition *partition, uint32_t patch, const kt_hints *hints,
+                       core_shape shape) {
     const kt_indices members = kt_patch_members(partition, patch);
-    uint32_t inner[KT_MOST_SAMPLES];
+    uint32_t core[KT_MOST_SAMPLES];
     uint32_t count = 0;
     for (uint32_t i = 0; i < members.count; i += 1 + members.count / KT_MOST_SAMPLES) {
-        inner[count] = members.items[i];
-        count += is_inner(partition, members.items[i]);
+        const kt_place place = kt_flatten(&best->flattening, partition->graph->points[members.items[i]]);
+        core[count] = members.items[i];
+        count += shape == WITHOUT_RIM ? is_inner(partition, members.items[i])
+                                      : fabs(shape == MIDDLE_ALONG ? place.v : place.u) < 1;
     }
-    if (count < LEAST_SPLIT) {
-        return;
+    if (count >= LEAST_SPLIT) {
+        kt_sample_buffer buffer;
+        buffer.count = 0;
+        const kt_choice choice = kt_choose(
+            kt_take_samples(&buffer, partition->graph, (kt_indices){core, count}, count, partition->labels),
+            partition->scatter, hints);
+        best->sides[0] = choice.surface;
+        best->trim = kt_price(choice.surface.kind) < kt_price(kt_patch_surface(partition, patch)->kind) &&
+                     choice.misfit < count + 2 * sqrt(2.0 * count);
     }
-    kt_sample_buffer buffer;
-    buffer.count = 0;
-    const kt_choice core = kt_choose(
-        kt_take_samples(&buffer, partition->graph, (kt_indices){inner, count}, count, partition->labels),
-        partition->noise, hints);
-    best->sides[0] = core.surface;
-    best->trim = core.surface.kind < kt_patch_surface(partition, patch)->kind &&
-                 core.misfit < count + 2 * sqrt(2.0 * count);
 }
 
 static split judge_split(const kt_partition *partition, uint32_t patch) {
@@ -138,17 +151,17 @@ static split judge_split(const kt_partition *partition, uint32_t patch) {
     kt_take_samples(&buffer, partition->graph, kt_patch_members(partition, patch), KT_MOST_SAMPLES,
                     partition->labels);
     const kt_samples samples =
-        kt_keep_inliers(&buffer, kt_patch_surface(partition, patch), partition->noise, true);
+        kt_keep_inliers(&buffer, kt_patch_surface(partition, patch), partition->scatter.deviation, true);
     if (samples.count < LEAST_SPLIT) {
         return (split){.gain = 0};
     }
-    const kt_choice whole = kt_keep(kt_patch_surface(partition, patch), samples, partition->noise);
-    split best = {.chart = kt_chart_of(&whole.surface, samples)};
+    const kt_choice whole = kt_keep(kt_patch_surface(partition, patch), samples, partition->scatter);
+    split best = {.flattening = kt_flattening_of(&whole.surface, samples)};
     kt_place places[KT_MOST_SAMPLES];
     double residuals[KT_MOST_SAMPLES];
     for (size_t i = 0; i < samples.count; i++) {
-        places[i] = kt_chart_place(&best.chart, samples.points[i]);
-        residuals[i] = kt_surface_distance(&whole.surface, samples.points[i]) / partition->noise;
+        places[i] = kt_flatten(&best.flattening, samples.points[i]);
+        residuals[i] = kt_surface_distance(&whole.surface, samples.points[i]) / partition->scatter.deviation;
     }
     cut cuts[DIRECTIONS];
     for (int d = 0; d < DIRECTIONS; d++) {
@@ -165,12 +178,20 @@ static split judge_split(const kt_partition *partition, uint32_t patch) {
         }
         if (line->pattern > LEAST_PATTERN) {
             patterned = true;
-            judge_cut(&best, line, samples, places, whole.cost, &hints, partition->noise);
+            judge_cut(&best, line, samples, places, whole.cost, &hints, partition->scatter);
         }
         line->pattern = 0;
     }
-    if (patterned && best.gain <= 0) {
-        judge_trim(&best, partition, patch, &hints);
+    if (best.gain > 0 || whole.surface.kind == KT_SURFACE_PLANE || partition->scatter.wavy) {
+        return best;
+    }
+    // Without a pattern, only a core that is most of the patch is believed.
+    const bool wide = kt_patch_rows(&partition->patches.items[patch]) > LEAST_TRIMMED_ROWS;
+    if (patterned || wide) {
+        judge_trim(&best, partition, patch, &hints, WITHOUT_RIM);
+    }
+    for (core_shape shape = MIDDLE_ALONG; shape <= MIDDLE_AROUND && patterned && !best.trim; shape++) {
+        judge_trim(&best, partition, patch, &hints, shape);
     }
     return best;
 }
@@ -184,18 +205,10 @@ static bool apply_split(kt_partition *partition, uint32_t patch, const split *s)
     partition->patches.items[patch].fitted_count = 0;
     const kt_indices members = kt_patch_members(partition, patch);
     for (uint32_t i = 0; i < members.count; i++) {
-        const kt_place place = kt_chart_place(&s->chart, partition->graph->points[members.items[i]]);
+        const kt_place place = kt_flatten(&s->flattening, partition->graph->points[members.items[i]]);
         kt_assign(partition, members.items[i], is_beyond(&s->line, place) ? added : patch);
     }
     return true;
-}
-
-static void apply_trim(kt_partition *partition, uint32_t patch, const kt_surface *core) {
-    partition->patches.items[patch].surface = *core;
-    const kt_indices members = kt_patch_members(partition, patch);
-    for (uint32_t i = 0; i < members.count; i++) {
-        kt_assign(partition, members.items[i], patch);
-    }
 }
 
 uint32_t kt_split_patches(kt_partition *partition) {
@@ -216,9 +229,13 @@ uint32_t kt_split_patches(kt_partition *partition) {
     for (uint32_t p = 0; p < count; p++) {
         changes += splits[p].trim || splits[p].gain > 0;
         if (splits[p].trim) {
-            apply_trim(partition, p, &splits[p].sides[0]);
+            partition->patches.items[p].surface = splits[p].sides[0];
+            kt_give_patch(partition, p, p);
         }
-        partition->patches.items[p].whole_count = partition->patches.items[p].fitted_count;
+        kt_patch *patch = &partition->patches.items[p];
+        patch->whole_count = patch->fitted_count;
+        // Its kind is chosen again once its borders have moved.
+        patch->fitted_count = splits[p].trim ? 0 : patch->fitted_count;
         partition->failed |= splits[p].gain > 0 && !apply_split(partition, p, &splits[p]);
     }
     free(splits);

@@ -25,8 +25,8 @@ static bool prefers_second(const kt_partition *partition, const kt_mesh *mesh, u
         towards = kt_add_scaled(towards, kt_sub(kt_triangle_corner(mesh, triangle, k), centre),
                                 (label == second) - (label == first));
     }
-    return kt_join_near(surfaces[0], surfaces[1], centre, towards, KT_TANGENT_TOLERANCE * partition->noise,
-                        partition->edge / 4)
+    return kt_join_near(surfaces[0], surfaces[1], centre, towards,
+                        KT_TANGENT_TOLERANCE * partition->scatter.deviation, partition->edge / 4)
                .past > 0;
 }
 
@@ -45,7 +45,7 @@ static uint32_t nearer_face(const kt_partition *partition, const kt_mesh *mesh, 
                             uint32_t best) {
     const kt_vec3 centre = kt_triangle_centre(mesh, triangle);
     double nearest = fabs(kt_surface_distance(kt_patch_surface(partition, best), centre));
-    if (pow(nearest / partition->noise, 2) < KT_OUTLIER_COST) {
+    if (pow(nearest / partition->scatter.deviation, 2) < KT_OUTLIER_COST) {
         return best;
     }
     for (int k = 0; k < 3; k++) {
@@ -163,7 +163,11 @@ static bool spread_narrow_faces(uint32_t *labels, const kt_partition *partition,
 bool kt_label_triangles(kt_labelling *labelling, const kt_partition *partition, const kt_manifold *manifold) {
     const kt_mesh *mesh = &manifold->mesh;
     const uint32_t freeform = (uint32_t)partition->patches.count;
-    *labelling = (kt_labelling){.labels = KT_NEW(uint32_t, mesh->triangle_count), .noise = partition->noise};
+    *labelling =
+        (kt_labelling){.labels = KT_NEW(uint32_t, mesh->triangle_count),
+                       .noise = partition->scatter.deviation,
+                       .most_independent = partition->scatter.wavy ? partition->scatter.samples_per_price : 0,
+                       .source = KT_SURFACES_SCANNED};
     bool *bordering = KT_NEW(bool, mesh->vertex_count);
     if (!labelling->labels || !bordering || !KT_RESERVE(&labelling->surfaces, (size_t)freeform + 1)) {
         free(bordering);

@@ -5,7 +5,8 @@
 #include "services/segmentation/labelling.h"
 #include "services/segmentation/partition.h"
 
-// Free vertices are freeform. Needs the partition's index. False when memory runs out.
+// Free vertices are freeform, which is the last surface. Needs the partition's index. False when memory runs
+// out.
 bool kt_label_triangles(kt_labelling *labelling, const kt_partition *partition, const kt_manifold *manifold);
 
 #endif

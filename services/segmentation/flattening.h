@@ -1,6 +1,6 @@
 // Two coordinates on a surface, in which its residuals can be searched for a pattern.
-#ifndef KATACHI_SEGMENTATION_CHART_H
-#define KATACHI_SEGMENTATION_CHART_H
+#ifndef KATACHI_SEGMENTATION_FLATTENING_H
+#define KATACHI_SEGMENTATION_FLATTENING_H
 
 #include "common/geometry/fit.h"
 
@@ -15,9 +15,9 @@ typedef struct {
     kt_vec3 x, y;    // the samples lie about x, seen from the axis
     kt_place middle; // a torus's: the direction of the samples from the middle of the tube
     kt_place mean, scale;
-} kt_chart;
+} kt_flattening;
 
-kt_chart kt_chart_of(const kt_surface *surface, kt_samples samples);
-kt_place kt_chart_place(const kt_chart *chart, kt_vec3 point);
+kt_flattening kt_flattening_of(const kt_surface *surface, kt_samples samples);
+kt_place kt_flatten(const kt_flattening *flattening, kt_vec3 point);
 
 #endif
