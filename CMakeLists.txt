@@ -17,6 +17,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 include(cmake/targets.cmake)
+include(cmake/embed.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(common)

@@ -1,5 +1,6 @@
 #include "common/core/sort.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,4 +66,22 @@ void kt_sort_doubles(double *values, size_t count) {
     if (count > 1) {
         qsort(values, count, sizeof *values, compare_doubles);
     }
+}
+
+double kt_quantile(double *values, size_t count, double share) {
+    if (count == 0) {
+        return 0;
+    }
+    kt_sort_doubles(values, count);
+    const double place = share * (double)(count - 1);
+    const double below = values[(size_t)place];
+    return below + (values[(size_t)ceil(place)] - below) * (place - floor(place));
+}
+
+double kt_robust_deviation(double *values, size_t count) {
+    static const double median_size = 0.6745;
+    for (size_t i = 0; i < count; i++) {
+        values[i] = fabs(values[i]);
+    }
+    return kt_quantile(values, count, 0.5) / median_size;
 }

@@ -1,4 +1,4 @@
-// Sorting of 32-bit keys, each packed with the number of what it belongs to.
+// Sorting of numbers, and of 32-bit keys each packed with the number of what it belongs to.
 #ifndef KATACHI_CORE_SORT_H
 #define KATACHI_CORE_SORT_H
 
@@ -22,5 +22,11 @@ void kt_sort_keyed(uint64_t *items, uint64_t *spare, size_t count);
 
 // Ascending. None may be NaN.
 void kt_sort_doubles(double *values, size_t count);
+
+// The value that `share` (0 to 1) of them lie below; 0 if there are none. Sorts `values`.
+double kt_quantile(double *values, size_t count, double share);
+
+// The deviation of a normal distribution about 0 with the same median size. Overwrites `values`.
+double kt_robust_deviation(double *values, size_t count);
 
 #endif

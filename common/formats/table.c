@@ -1,5 +1,7 @@
 #include "common/formats/table.h"
 
+#include <string.h>
+
 static bool ends_field(const kt_text *text, char separator) {
     return text->at == text->end || *text->at == separator || *text->at == '\n' || *text->at == '\r';
 }
@@ -54,4 +56,42 @@ void kt_row_read(kt_row *row, kt_text *text, char separator) {
         text->at += separator != ' ';
     }
     kt_text_rest_of_line(text);
+}
+
+static bool begins_formula(char c) {
+    return c != 0 && strchr("=+-@\t\r", c);
+}
+
+bool kt_field_text(char *text, size_t size, kt_bytes field) {
+    bool unicode = true;
+    for (size_t i = 0, step = 0; i < field.size && unicode; i += step) {
+        step = kt_character_size((kt_bytes){field.data + i, field.size - i});
+        unicode = step > 0;
+    }
+    size_t length = 0;
+    for (size_t i = field.size > 1 && field.data[0] == '\'' && begins_formula(field.data[1]);
+         i < field.size;) {
+        const bool lost = !unicode && (unsigned char)field.data[i] >= 0x80;
+        const size_t step = unicode ? kt_character_size((kt_bytes){field.data + i, field.size - i}) : 1;
+        if (length + step >= size) {
+            break;
+        }
+        memcpy(text + length, lost ? "?" : field.data + i, step);
+        length += step;
+        i += step + (field.data[i] == '"' && i + 1 < field.size && field.data[i + 1] == '"');
+    }
+    text[length] = 0;
+    return unicode;
+}
+
+void kt_field_write(FILE *stream, const char *text) {
+    const char *quote = strpbrk(text, ",;\t\"\r\n") ? "\"" : "";
+    fprintf(stream, "%s%s", quote, begins_formula(text[strspn(text, " ")]) ? "'" : "");
+    for (; *text; text++) {
+        if (*text == '"') {
+            fputc('"', stream);
+        }
+        fputc(*text, stream);
+    }
+    fputs(quote, stream);
 }

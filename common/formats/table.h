@@ -19,4 +19,14 @@ typedef struct {
 // line ending. A separator of ' ' stands for any run of blanks.
 void kt_row_read(kt_row *row, kt_text *text, char separator);
 
+// A field as a string: quotes undoubled, without the apostrophe that kt_field_write may add, and cut to fit.
+// False if it was not UTF-8; its other bytes are then replaced by '?'.
+bool kt_field_text(char *text, size_t size, kt_bytes field);
+
+// A file that begins with this is opened as UTF-8 by spreadsheets.
+#define KT_CSV_MARK "\xef\xbb\xbf"
+
+// Text as one field between commas. What a spreadsheet would take for a formula gets an apostrophe before it.
+void kt_field_write(FILE *stream, const char *text);
+
 #endif

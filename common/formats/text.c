@@ -148,6 +148,23 @@ kt_bytes kt_text_next_word(kt_text *text) {
     return kt_text_word(text);
 }
 
+size_t kt_character_size(kt_bytes rest) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *c = (const unsigned char *)rest.data;
+    if (rest.size == 0 || c[0] < 0x80) {
+        return rest.size > 0;
+    }
+    const size_t size = c[0] < 0xc0 || c[0] >= 0xf8 ? 0 : c[0] < 0xe0 ? 2 : c[0] < 0xf0 ? 3 : 4;
+    uint32_t code = c[0] & (0x7fU >> size);
+    for (size_t i = 1; i < size; i++) {
+        if (i == rest.size || (c[i] & 0xc0) != 0x80) {
+            return 0;
+        }
+        code = code << 6 | (c[i] & 0x3fU);
+    }
+    return code >= least[size] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? size : 0;
+}
+
 kt_bytes kt_word_trim(kt_bytes word) {
     const char *end = word.data + word.size;
     const char *first = past_blanks(word.data, end);

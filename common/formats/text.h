@@ -34,6 +34,9 @@ kt_bytes kt_text_next_word(kt_text *text);
 // The rest of this line, without its ending.
 kt_bytes kt_text_rest_of_line(kt_text *text);
 
+// Bytes in the UTF-8 character that `rest` begins with; 0 if it begins with none.
+size_t kt_character_size(kt_bytes rest);
+
 // Without the blanks at either end.
 kt_bytes kt_word_trim(kt_bytes word);
 

@@ -115,22 +115,15 @@ static void draw_views(kt_colour *pixels, kt_raster *raster, const kt_scene *sce
     }
 }
 
-static bool write_png(const char *path, const kt_colour *pixels, uint32_t width, uint32_t height,
+static bool write_png(FILE *stream, const kt_colour *pixels, uint32_t width, uint32_t height,
                       kt_error *error) {
     png_image image = {
         .version = PNG_IMAGE_VERSION, .width = width, .height = height, .format = PNG_FORMAT_RGB};
-    kt_output output;
-    if (!kt_output_open(&output, path, error)) {
-        return false;
-    }
-    if (!png_image_write_to_stdio(&image, output.stream, 0, pixels, 0, NULL)) {
-        kt_output_discard(&output);
-        return KT_FAIL(error, KT_ERROR_RESOURCE, "%s: cannot be written: %s", path, image.message);
-    }
-    return kt_output_commit(&output, error);
+    return png_image_write_to_stdio(&image, stream, 0, pixels, 0, NULL) ||
+           KT_FAIL(error, KT_ERROR_RESOURCE, "the picture cannot be written: %s", image.message);
 }
 
-bool kt_render_png(const char *path, const kt_scene *scene, const kt_sheet *sheet, kt_error *error) {
+bool kt_render_png_to(FILE *stream, const kt_scene *scene, const kt_sheet *sheet, kt_error *error) {
     kt_sheet full = sheet ? *sheet : (kt_sheet){0};
     kt_view usual[USUAL_VIEWS];
     if (!full.views || full.view_count == 0) {
@@ -144,8 +137,7 @@ bool kt_render_png(const char *path, const kt_scene *scene, const kt_sheet *shee
     const size_t width = (size_t)full.columns * full.width;
     const size_t height = (size_t)((full.view_count - 1) / full.columns + 1) * full.height;
     if (width > MOST_PIXELS_A_SIDE || height > MOST_PIXELS_A_SIDE) {
-        return KT_FAIL(error, KT_ERROR_INPUT, "%s: a picture is at most %d pixels a side", path,
-                       MOST_PIXELS_A_SIDE);
+        return KT_FAIL(error, KT_ERROR_INPUT, "a picture is at most %d pixels a side", MOST_PIXELS_A_SIDE);
     }
     kt_raster raster = {.width = SAMPLES_A_SIDE * (int)full.width,
                         .height = SAMPLES_A_SIDE * (int)full.height};
@@ -157,11 +149,24 @@ bool kt_render_png(const char *path, const kt_scene *scene, const kt_sheet *shee
             pixels[i] = (kt_colour){255, 255, 255};
         }
         draw_views(pixels, &raster, scene, &full);
-        done = write_png(path, pixels, (uint32_t)width, (uint32_t)height, error);
+        done = write_png(stream, pixels, (uint32_t)width, (uint32_t)height, error);
     }
     free(raster.samples);
     free(pixels);
     return done;
+}
+
+bool kt_render_png(const char *path, const kt_scene *scene, const kt_sheet *sheet, kt_error *error) {
+    kt_output output;
+    if (!kt_output_open(&output, path, error)) {
+        return false;
+    }
+    if (!kt_render_png_to(output.stream, scene, sheet, error)) {
+        kt_output_discard(&output);
+        kt_error_prefix(error, "%s", path);
+        return false;
+    }
+    return kt_output_commit(&output, error);
 }
 
 bool kt_render_regions_png(const char *path, const kt_mesh *mesh, const kt_regions *regions,

@@ -2,6 +2,8 @@
 #ifndef KATACHI_RENDER_RENDER_H
 #define KATACHI_RENDER_RENDER_H
 
+#include <stdio.h>
+
 #include "common/core/error.h"
 #include "common/geometry/colour.h"
 #include "common/geometry/mesh.h"
@@ -26,6 +28,9 @@ typedef struct {
 
 // All views are orthographic and share one scale. Backs of triangles are darker. `sheet` may be NULL.
 bool kt_render_png(const char *path, const kt_scene *scene, const kt_sheet *sheet, kt_error *error);
+
+// The same, as the bytes of the file.
+bool kt_render_png_to(FILE *stream, const kt_scene *scene, const kt_sheet *sheet, kt_error *error);
 
 // The usual picture of a segmentation.
 bool kt_render_regions_png(const char *path, const kt_mesh *mesh, const kt_regions *regions, kt_error *error);

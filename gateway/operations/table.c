@@ -8,6 +8,9 @@
     ROW(convert) \
     ROW(import) \
     ROW(solid) \
+    ROW(inspect) \
+    ROW(batch) \
+    ROW(plan) \
     // a row goes above this line
 // clang-format on
 

@@ -1,0 +1,164 @@
+#include "services/comparison/inspection/cloud.h"
+
+#include <string.h>
+
+#include "common/core/random.h"
+#include "common/core/sort.h"
+#include "common/geometry/linear.h"
+#include "common/geometry/measures.h"
+#include "common/geometry/repair.h"
+#include "services/comparison/inspection/sampling.h"
+
+enum {
+    MOST_SAMPLED = 40000,
+    FEWEST_POINTS = 12, // twice what fixes a pose
+    FEWEST_DENSE = 1000,
+    FEWEST_ON_A_MESH = 20000, // triangles are filled to at least this density
+    SPACING_TRIALS = 2000,
+    LONGEST_EDGE = 4 // spacings
+};
+
+static bool allocate(kt_cloud *cloud, uint32_t count) {
+    cloud->count = count;
+    cloud->points = KT_TAKE(&cloud->arena, kt_vec3, count);
+    cloud->normals = KT_TAKE(&cloud->arena, kt_vec3, count);
+    cloud->shells = KT_TAKE(&cloud->arena, uint32_t, count);
+    return !cloud->arena.failed;
+}
+
+static bool survey(kt_cloud *cloud, kt_error *error) {
+    cloud->sample_count = cloud->count < MOST_SAMPLED ? cloud->count : MOST_SAMPLED;
+    cloud->sample = KT_TAKE(&cloud->arena, uint32_t, cloud->sample_count);
+    double *distances = KT_TAKE(&cloud->arena, double, cloud->sample_count);
+    if (!cloud->sample || !distances) {
+        return KT_FAIL_MEMORY(error);
+    }
+    kt_random random = {1};
+    for (uint32_t i = 0; i < cloud->sample_count; i++) {
+        const uint32_t place = kt_random_below(&random, i + 1);
+        const uint32_t number = (uint32_t)((uint64_t)i * cloud->count / cloud->sample_count);
+        cloud->sample[i] = cloud->sample[place];
+        cloud->sample[place] = number;
+        cloud->centroid =
+            kt_add_scaled(cloud->centroid, kt_sub(cloud->points[number], cloud->centroid), 1.0 / (i + 1));
+    }
+    for (uint32_t i = 0; i < cloud->sample_count; i++) {
+        distances[i] = kt_distance(cloud->points[cloud->sample[i]], cloud->centroid);
+    }
+    cloud->radius = kt_quantile(distances, cloud->sample_count, 0.5);
+    if (cloud->count < FEWEST_POINTS || !(cloud->radius > 0)) {
+        return KT_FAIL(error, KT_ERROR_INPUT,
+                       "it has too few distinct points to align; at least %d are needed", FEWEST_POINTS);
+    }
+    return kt_point_index_build(&cloud->index, cloud->points, NULL, cloud->count, error);
+}
+
+static uint32_t filling_of(double *carry, const kt_mesh *mesh, uint32_t t, double spacing) {
+    double longest = 0;
+    for (int k = 0; k < 3; k++) {
+        const kt_vec3 edge = kt_sub(kt_triangle_corner(mesh, t, k), kt_triangle_corner(mesh, t, (k + 1) % 3));
+        longest = kt_dot(edge, edge) > longest ? kt_dot(edge, edge) : longest;
+    }
+    const double limit = LONGEST_EDGE * spacing;
+    return longest > limit * limit ? kt_sample_count(carry, mesh, t, spacing * spacing) : 0;
+}
+
+static void fill_from_mesh(kt_cloud *cloud, const kt_mesh *mesh, const uint32_t *shells) {
+    memcpy(cloud->points, mesh->vertices, mesh->vertex_count * sizeof(kt_vec3));
+    double carry = 0.5;
+    for (uint32_t t = 0, next = mesh->vertex_count; t < mesh->triangle_count; t++) {
+        const kt_vec3 cross = kt_triangle_cross(mesh, t);
+        for (int k = 0; k < 3; k++) {
+            const uint32_t v = mesh->triangles[t].corners[k];
+            cloud->normals[v] = kt_add(cloud->normals[v], cross);
+            cloud->shells[v] = shells[t];
+        }
+        for (uint32_t left = next < cloud->count ? filling_of(&carry, mesh, t, cloud->spacing) : 0; left > 0;
+             left--, next++) {
+            cloud->points[next] = kt_sample_point(mesh, t, next);
+            cloud->normals[next] = cross;
+            cloud->shells[next] = shells[t];
+        }
+    }
+    for (uint32_t i = 0; i < cloud->count; i++) {
+        cloud->normals[i] = kt_unit(cloud->normals[i]);
+    }
+}
+
+bool kt_cloud_of_mesh(kt_cloud *cloud, const kt_manifold *manifold, kt_error *error) {
+    const kt_mesh *mesh = &manifold->mesh;
+    *cloud = (kt_cloud){.oriented = true};
+    double area = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        area += kt_triangle_area(mesh, t);
+    }
+    if (!(area > 0)) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "none of its triangles has an area; export it again");
+    }
+    cloud->spacing = sqrt(area / mesh->vertex_count);
+    // An even mesh is a scan, however coarse, and only its vertices were measured.
+    uint32_t filling = 0;
+    double carry = 0.5;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        filling += filling_of(&carry, mesh, t, cloud->spacing);
+    }
+    if (mesh->vertex_count < FEWEST_ON_A_MESH &&
+        (mesh->vertex_count < FEWEST_DENSE || filling > mesh->vertex_count / 10)) {
+        cloud->spacing = sqrt(area / FEWEST_ON_A_MESH);
+        filling = 0;
+        carry = 0.5;
+        for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+            filling += filling_of(&carry, mesh, t, cloud->spacing);
+        }
+    }
+    uint32_t *shells = KT_TAKE(&cloud->arena, uint32_t, mesh->triangle_count);
+    if (!allocate(cloud, mesh->vertex_count + filling)) {
+        return KT_FAIL_MEMORY(error);
+    }
+    cloud->shell_count = kt_manifold_shells(shells, manifold);
+    fill_from_mesh(cloud, mesh, shells);
+    return survey(cloud, error);
+}
+
+static kt_vec3 normal_near(const kt_cloud *cloud, kt_vec3 point) {
+    const kt_neighbours near = kt_point_index_near(&cloud->index, point, KT_MOST_NEIGHBOURS, INFINITY);
+    kt_vec3 mean = {0, 0, 0};
+    for (uint32_t i = 0; i < near.count; i++) {
+        mean = kt_add_scaled(mean, kt_sub(cloud->points[near.numbers[i]], point), 1.0 / near.count);
+    }
+    kt_symmetric3 spread = {0};
+    for (uint32_t i = 0; i < near.count; i++) {
+        kt_symmetric3_add(&spread, kt_sub(kt_sub(cloud->points[near.numbers[i]], point), mean), 1);
+    }
+    return kt_symmetric3_eigen(&spread).vectors[0];
+}
+
+bool kt_cloud_of_points(kt_cloud *cloud, const kt_vec3 *points, uint32_t count, kt_error *error) {
+    *cloud = (kt_cloud){.shell_count = 1, .sparse = count < FEWEST_DENSE};
+    if (!allocate(cloud, count)) {
+        return KT_FAIL_MEMORY(error);
+    }
+    memcpy(cloud->points, points, count * sizeof *points);
+    if (!survey(cloud, error)) {
+        return false;
+    }
+#pragma omp parallel for schedule(dynamic, 4096)
+    for (uint32_t i = 0; i < count; i++) {
+        cloud->normals[i] = normal_near(cloud, points[i]);
+    }
+    double areas[SPACING_TRIALS];
+    const uint32_t trials = count < SPACING_TRIALS ? count : SPACING_TRIALS;
+    for (uint32_t i = 0; i < trials; i++) {
+        const kt_neighbours near =
+            kt_point_index_near(&cloud->index, points[cloud->sample[i]], KT_MOST_NEIGHBOURS, INFINITY);
+        areas[i] = M_PI * near.squared_distances[near.count - 1] / (near.count - 1);
+    }
+    cloud->spacing = fmax(sqrt(kt_quantile(areas, trials, 0.5)), 1e-6 * cloud->radius);
+    return true;
+}
+
+void kt_cloud_free(kt_cloud *cloud) {
+    kt_point_index_free(&cloud->index);
+    kt_arena_free(&cloud->arena);
+    *cloud = (kt_cloud){0};
+}

@@ -1,0 +1,160 @@
+#include "services/comparison/inspection/deviation.h"
+
+#include "common/core/sort.h"
+
+enum {
+    RUN = 1024, // points that share a hint; fixed, so that threads change nothing
+    NOISE_TRIALS = 3000,
+    NOISE_NEIGHBOURS = 7,
+    WITNESSES = 6
+};
+
+// A point is still its face's when the face is out by this many tolerances, or by this share of the part.
+static const double FACE_REACH = 10;
+static const double FACE_REACH_SHARE = 0.02;
+// Spacings. A place with no point this near was not seen; among random points that is one in a thousand.
+static const double SIGHT = 1.5;
+
+static bool near_edge(const kt_bvh *edges, kt_vec3 foot, double band) {
+    return band > 0 && kt_bvh_nearest(edges, foot, band, KT_NONE).triangle != KT_NONE;
+}
+
+static void measure_point(kt_deviation *deviation, uint32_t p, uint32_t *hint, double reach) {
+    const kt_nominal *nominal = deviation->nominal;
+    const kt_cloud *cloud = deviation->cloud;
+    const kt_vec3 place = kt_deviation_place(deviation, p);
+    const kt_probe probe = kt_nominal_probe(nominal, place, INFINITY, *hint);
+    const kt_vec3 foot = kt_add_scaled(place, probe.normal, -probe.distance);
+    const bool convex = near_edge(&nominal->convex_edges, foot, deviation->edge_band);
+    const bool concave = near_edge(&nominal->concave_edges, foot, deviation->edge_band);
+    const bool agrees = kt_cloud_agrees(
+        cloud, kt_transform_direction(&deviation->transform, cloud->normals[p]), probe.normal);
+    kt_point_deviation own = {probe.distance, nominal->labels[probe.triangle], KT_POINT_WITHIN,
+                              agrees && fabs(probe.distance) < reach, convex || concave};
+    const kt_limits limits = deviation->limits[own.face];
+    if (own.distance < limits.lower || own.distance > limits.upper) {
+        // Rounding takes from an outer edge and adds to an inner one, and is shallower than it is wide. A
+        // burr or a chip is neither.
+        const bool rounded = (own.distance < limits.lower ? convex : concave) &&
+                             fabs(own.distance) <= deviation->edge_band / 2;
+        own.state = rounded ? KT_POINT_ROUNDED_EDGE : KT_POINT_OUT;
+    }
+    deviation->points[p] = own;
+    deviation->feet[p] = foot;
+    deviation->normals[p] = probe.normal;
+    *hint = probe.triangle;
+}
+
+// From each point's difference to its neighbours, which leaves out the part's own errors.
+static double estimate_noise(const kt_deviation *deviation) {
+    const kt_cloud *cloud = deviation->cloud;
+    const kt_point_set trials = kt_sampled(cloud, cloud->sparse ? 0 : NOISE_TRIALS);
+    double differences[NOISE_TRIALS];
+    size_t count = 0;
+    for (uint32_t i = 0; i < trials.count; i++) {
+        const uint32_t p = trials.numbers[i];
+        const kt_neighbours near =
+            kt_point_index_near(&cloud->index, cloud->points[p], NOISE_NEIGHBOURS, INFINITY);
+        double sum = 0;
+        for (uint32_t k = 0; k < near.count; k++) {
+            sum += deviation->points[p].distance - deviation->points[near.numbers[k]].distance;
+        }
+        if (deviation->points[p].on_face) {
+            differences[count++] = sum / sqrt(near.count * (near.count - 1.0));
+        }
+    }
+    return kt_robust_deviation(differences, count);
+}
+
+bool kt_deviation_measure(kt_deviation *deviation, const kt_pairing *pairing, const kt_transform *transform,
+                          const kt_limits *limits, double edge_band, kt_error *error) {
+    const uint32_t count = pairing->cloud->count;
+    *deviation = (kt_deviation){pairing->nominal, pairing->cloud, limits, *transform, .edge_band = edge_band};
+    deviation->points = KT_TAKE(&deviation->arena, kt_point_deviation, count);
+    deviation->feet = KT_TAKE(&deviation->arena, kt_vec3, count);
+    deviation->normals = KT_TAKE(&deviation->arena, kt_vec3, count);
+    bool *on_face = KT_TAKE(&deviation->arena, bool, count);
+    if (deviation->arena.failed) {
+        return KT_FAIL_MEMORY(error);
+    }
+    const double reach = fmax(FACE_REACH * pairing->tolerance, FACE_REACH_SHARE * pairing->nominal->size);
+#pragma omp parallel for schedule(dynamic)
+    for (uint32_t first = 0; first < count; first += RUN) {
+        uint32_t hint = KT_NONE;
+        for (uint32_t p = first; p < count && p < first + RUN; p++) {
+            measure_point(deviation, p, &hint, reach);
+            on_face[p] = deviation->points[p].on_face;
+        }
+    }
+    deviation->noise = estimate_noise(deviation);
+    return kt_point_index_build(&deviation->seen, deviation->feet, on_face, count, error);
+}
+
+void kt_deviation_free(kt_deviation *deviation) {
+    kt_point_index_free(&deviation->seen);
+    kt_arena_free(&deviation->arena);
+    *deviation = (kt_deviation){0};
+}
+
+double kt_deviation_at(const kt_deviation *deviation, kt_vec3 place, kt_vec3 normal, double leeway) {
+    const kt_neighbours near =
+        kt_point_index_near(&deviation->seen, place, WITNESSES, SIGHT * deviation->cloud->spacing + leeway);
+    double sums[2] = {0, 0}; // of those that count, and of those set aside
+    int counts[2] = {0, 0};
+    for (uint32_t k = 0; k < near.count; k++) {
+        const kt_point_deviation *witness = &deviation->points[near.numbers[k]];
+        if (witness->state != KT_POINT_FIXTURE && kt_dot(deviation->normals[near.numbers[k]], normal) > 0.3) {
+            const kt_limits limits = deviation->limits[witness->face];
+            const bool aside = !kt_point_counts(witness);
+            sums[aside] +=
+                aside ? fmax(limits.lower, fmin(limits.upper, witness->distance)) : witness->distance;
+            counts[aside]++;
+        }
+    }
+    return counts[0] ? sums[0] / counts[0] : counts[1] ? sums[1] / counts[1] : NAN;
+}
+
+double kt_deviation_coverage(double *shares, const kt_deviation *deviation) {
+    const kt_nominal *nominal = deviation->nominal;
+#pragma omp parallel for schedule(dynamic)
+    for (uint32_t f = 0; f < nominal->face_count; f++) {
+        const kt_face *face = &nominal->faces[f];
+        double seen = 0;
+        for (uint32_t i = 0; i < face->sample_count; i++) {
+            const kt_nominal_sample *sample = &nominal->samples.items[face->first_sample + i];
+            seen += !isnan(kt_deviation_at(deviation, sample->point, sample->normal, 0));
+        }
+        shares[f] = face->sample_count ? seen / face->sample_count : 0;
+    }
+    double area = 0;
+    for (uint32_t f = 0; f < nominal->face_count; f++) {
+        area += shares[f] * nominal->faces[f].area;
+    }
+    return fmin(1, area / nominal->measures.area);
+}
+
+kt_deviation_statistics kt_deviation_summarise(const kt_deviation *deviation, kt_limits general) {
+    const double width = general.upper - general.lower;
+    kt_deviation_statistics all = {.histogram_range = {general.lower - width / 2, general.upper + width / 2}};
+    double count = 0;
+    for (uint32_t p = 0; p < deviation->cloud->count; p++) {
+        const kt_point_deviation *point = &deviation->points[p];
+        all.state_counts[point->state]++;
+        if (kt_point_counts(point)) {
+            const double bin =
+                (point->distance - all.histogram_range.lower) / (2 * width) * KT_HISTOGRAM_BINS;
+            all.histogram[bin < 0 ? 0 : bin >= KT_HISTOGRAM_BINS ? KT_HISTOGRAM_BINS - 1 : (int)bin]++;
+            all.least = count == 0 || point->distance < all.least ? point->distance : all.least;
+            all.greatest = count == 0 || point->distance > all.greatest ? point->distance : all.greatest;
+            all.mean += point->distance;
+            all.rms += point->distance * point->distance;
+            count++;
+        }
+    }
+    if (count > 0) {
+        all.mean /= count;
+        all.deviation = sqrt(fmax(0, all.rms / count - all.mean * all.mean));
+        all.rms = sqrt(all.rms / count);
+    }
+    return all;
+}

@@ -1,0 +1,130 @@
+#include "services/comparison/inspection/dimensions.h"
+
+#include "services/comparison/inspection/zones.h"
+
+enum {
+    FEWEST_PATCHES = 8
+};
+
+// A size can be told from a piece of a face. A zone is a claim about all of it.
+static const double SIZE_COVERAGE = 0.25;
+static const double ZONE_COVERAGE = 0.5;
+// Standard uncertainties that must fit between the middle of the limits and either one. A perfect part then
+// fails a check by chance less than once in ten thousand.
+static const double CAPABLE = 4;
+
+typedef struct {
+    double value, uncertainty; // one standard deviation
+} estimate;
+
+static const estimate NONE = {NAN, NAN};
+
+// Noise only ever widens a zone, so the width that it fills alone is given as two deviations.
+static estimate of_patches(const kt_face_fit *fit, double zone, double other_uncertainty) {
+    return fit->patch_count < FEWEST_PATCHES
+               ? NONE
+               : (estimate){zone, hypot(fit->noise_zone / 2, other_uncertainty)};
+}
+
+static estimate distance_between(const kt_face *face, const kt_face_fit *fit, const kt_face *other,
+                                 const kt_face_fit *other_fit) {
+    const kt_vec3 from = kt_surface_project(&fit->surface, face->surface.point);
+    const double lever = kt_length(kt_reject(kt_sub(from, other->surface.point), other->surface.axis));
+    return (estimate){fabs(kt_surface_distance(&other_fit->surface, from)),
+                      hypot(hypot(fit->size_uncertainty, other_fit->size_uncertainty),
+                            lever * other_fit->tilt_uncertainty)};
+}
+
+// Parallelism or perpendicularity: the zone's direction is the datum's, and its place is free.
+static estimate orientation(const kt_face *face, const kt_face_fit *fit, const kt_face_fit *datum) {
+    const kt_vec3 direction = datum->surface.axis;
+    const bool in_line = fabs(kt_dot(face->surface.axis, direction)) > M_SQRT1_2;
+    if (face->surface.kind == KT_SURFACE_PLANE) {
+        const double zone = in_line
+                                ? kt_zone_across(direction, fit->patches, fit->patch_count)
+                                : kt_zone_between(fit->surface, &direction, fit->patches, fit->patch_count);
+        return of_patches(fit, zone, face->side * datum->tilt_uncertainty);
+    }
+    return (estimate){(in_line ? kt_zone_along : kt_zone_across)(direction, fit->line, fit->line_count),
+                      hypot(2 * fit->line_uncertainty, face->length * datum->tilt_uncertainty)};
+}
+
+static estimate relation(const kt_check *check, const kt_face *faces, const kt_face_fit *fits) {
+    const kt_face *face = &faces[check->face];
+    const kt_face_fit *fit = &fits[check->face];
+    const kt_face_fit *other = &fits[check->reference];
+    if (check->kind == KT_CHECK_DISTANCE) {
+        return distance_between(face, fit, &faces[check->reference], other);
+    }
+    if (check->kind == KT_CHECK_COAXIALITY) {
+        const double lever =
+            kt_distance(face->surface.point, faces[check->reference].surface.point) + face->length / 2;
+        return (estimate){kt_zone_around(&other->surface, fit->line, fit->line_count),
+                          2 * hypot(hypot(fit->line_uncertainty, other->shift_uncertainty),
+                                    lever * other->tilt_uncertainty)};
+    }
+    return orientation(face, fit, other);
+}
+
+static estimate own_value(kt_check_kind kind, const kt_face *face, const kt_face_fit *fit) {
+    switch (kind) {
+    case KT_CHECK_DIAMETER:
+        return (estimate){2 * fit->surface.radius, 2 * fit->size_uncertainty};
+    case KT_CHECK_RADIUS:
+        return (estimate){fit->surface.radius, fit->size_uncertainty};
+    case KT_CHECK_ANGLE:
+        return (estimate){2 * fit->surface.half_angle / KT_DEGREE, 2 * fit->angle_uncertainty / KT_DEGREE};
+    case KT_CHECK_POSITION:
+        return face->surface.kind == KT_SURFACE_PLANE
+                   ? of_patches(fit, kt_zone_around(&face->surface, fit->patches, fit->patch_count), 0)
+                   : (estimate){kt_zone_around(&face->surface, fit->line, fit->line_count),
+                                2 * fit->line_uncertainty};
+    default:
+        return of_patches(fit, kt_zone_between(fit->surface, NULL, fit->patches, fit->patch_count), 0);
+    }
+}
+
+// A scanner rounds a curve that is tighter than its edge band, as it does an edge.
+static bool is_resolved(const kt_face *face, const kt_face_fit *fit, double edge_band) {
+    const bool curved = face->surface.kind != KT_SURFACE_PLANE && face->surface.kind != KT_SURFACE_CONE;
+    return fit->fitted && (!curved || face->surface.radius >= edge_band);
+}
+
+static kt_outcome judge(const kt_check *check, estimate found) {
+    const bool size = kt_check_is_size(check->kind);
+    const double room = size ? (check->limits.upper - check->limits.lower) / 2 : check->limits.upper;
+    const double beyond = fmax(found.value - check->limits.upper, check->limits.lower - found.value);
+    if (CAPABLE * found.uncertainty <= room) {
+        return beyond > 0 ? KT_OUTCOME_FAIL : KT_OUTCOME_PASS;
+    }
+    return beyond > CAPABLE * found.uncertainty ? KT_OUTCOME_FAIL : KT_OUTCOME_TOO_UNCERTAIN;
+}
+
+kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *deviation,
+                                const kt_face_fits *fits) {
+    const kt_face *faces = deviation->nominal->faces;
+    const uint32_t other = check->reference == KT_NONE ? check->face : check->reference;
+    kt_measurement result = {KT_OUTCOME_UNSEEN, NAN, NAN,
+                             fmin(fits->items[check->face].coverage, fits->items[other].coverage)};
+    if (result.coverage < SIZE_COVERAGE) {
+        return result;
+    }
+    estimate found = NONE;
+    if (is_resolved(&faces[check->face], &fits->items[check->face], deviation->edge_band) &&
+        is_resolved(&faces[other], &fits->items[other], deviation->edge_band)) {
+        found = check->reference == KT_NONE
+                    ? own_value(check->kind, &faces[check->face], &fits->items[check->face])
+                    : relation(check, faces, fits->items);
+    }
+    if (!isfinite(found.value) || !isfinite(found.uncertainty)) {
+        result.outcome = KT_OUTCOME_TOO_SMALL;
+        return result;
+    }
+    const kt_outcome outcome = judge(check, found);
+    // What is seen of a face can fail its zone, but cannot pass it.
+    if (outcome == KT_OUTCOME_FAIL || kt_check_is_size(check->kind) ||
+        fits->items[check->face].coverage >= ZONE_COVERAGE) {
+        result = (kt_measurement){outcome, found.value, 2 * found.uncertainty, result.coverage};
+    }
+    return result;
+}

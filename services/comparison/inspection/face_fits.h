@@ -1,0 +1,40 @@
+// Each face of the nominal as the scan has it, in the nominal's frame.
+#ifndef KATACHI_INSPECTION_FACE_FITS_H
+#define KATACHI_INSPECTION_FACE_FITS_H
+
+#include "services/comparison/inspection/deviation.h"
+
+enum {
+    KT_MOST_SECTIONS = 7
+};
+
+// Uncertainties are one standard deviation, from the noise alone.
+typedef struct {
+    double coverage;
+    uint32_t point_count;    // on the face and away from its sharp edges
+    bool fitted;             // else nothing below is set
+    kt_surface surface;      // by least squares, without the points of local defects
+    double scatter;          // of the points about it
+    double size_uncertainty; // of a radius, or of a plane's offset
+    double shift_uncertainty, tilt_uncertainty, angle_uncertainty;
+    // The face with its noise filtered out: the median of each small patch, defects included.
+    kt_vec3 *patches;
+    uint32_t patch_count;
+    double noise_zone; // the zone that what remains of the noise would fill on a perfect face
+    // Points of its median line: the ends of its axis, and the centres of its sections.
+    kt_vec3 line[KT_MOST_SECTIONS + 2];
+    uint32_t line_count;
+    double line_uncertainty;
+} kt_face_fit;
+
+typedef struct {
+    kt_face_fit *items; // per face
+    double coverage;    // of the whole nominal
+    kt_arena arena;
+} kt_face_fits;
+
+// Free the fits on failure too.
+bool kt_faces_fit(kt_face_fits *fits, const kt_deviation *deviation, kt_error *error);
+void kt_face_fits_free(kt_face_fits *fits);
+
+#endif

@@ -1,0 +1,102 @@
+#include "services/comparison/inspection/inspection.h"
+
+static const double EDGE_BAND = 2; // spacings
+// Of the nominal's size: a very coarse scan does not excuse whatever is near an edge.
+static const double WIDEST_EDGE_BAND = 0.02;
+// A scan with more fixture than part in it still matches if it covers this share of the nominal.
+static const double MATCHING_COVERAGE = 0.5;
+
+kt_inspection_options kt_inspection_defaults(void) {
+    return (kt_inspection_options){.edge_band = -1, .fixture_height = INFINITY, .least_coverage = 0.25};
+}
+
+static void free_survey(kt_inspection *inspection) {
+    kt_deviation_free(&inspection->deviation);
+    kt_areas_free(&inspection->areas);
+    kt_face_fits_free(&inspection->fits);
+}
+
+static bool survey(kt_inspection *inspection, const kt_pairing *pairing, const kt_inspection_plan *plan,
+                   kt_inspection_options options, kt_error *error) {
+    const kt_cloud *cloud = pairing->cloud;
+    const double usual_band =
+        cloud->sparse ? 0 : fmin(EDGE_BAND * cloud->spacing, WIDEST_EDGE_BAND * pairing->nominal->size);
+    free_survey(inspection);
+    return kt_deviation_measure(&inspection->deviation, pairing, &inspection->alignment.transform,
+                                plan->of_faces, options.edge_band < 0 ? usual_band : options.edge_band,
+                                error) &&
+           kt_areas_find(&inspection->areas, &inspection->deviation, options.fixture_height, error) &&
+           kt_faces_fit(&inspection->fits, &inspection->deviation, error);
+}
+
+// Whether much of the nominal is seen, and in tolerance: the rest of the scan is then its surroundings.
+static bool holds_the_part(const kt_inspection *inspection) {
+    const kt_cloud *cloud = inspection->deviation.cloud;
+    double within = 0;
+    for (uint32_t p = 0; p < cloud->count; p++) {
+        within += inspection->deviation.points[p].on_face &&
+                  inspection->deviation.points[p].state == KT_POINT_WITHIN;
+    }
+    const double share =
+        within * cloud->spacing * cloud->spacing / inspection->deviation.nominal->measures.area;
+    return fmin(share, inspection->fits.coverage) >= MATCHING_COVERAGE;
+}
+
+static void judge(kt_inspection *inspection, const kt_inspection_plan *plan, kt_inspection_options options) {
+    const bool same_part = inspection->alignment.match == KT_MATCH_SAME_PART;
+#pragma omp parallel for schedule(dynamic)
+    for (size_t c = 0; c < plan->checks.count; c++) {
+        inspection->measurements[c] =
+            same_part ? kt_check_measure(&plan->checks.items[c], &inspection->deviation, &inspection->fits)
+                      : (kt_measurement){KT_OUTCOME_UNSEEN, NAN, NAN, 0};
+    }
+    for (size_t c = 0; c < plan->checks.count; c++) {
+        inspection->failed_checks += inspection->measurements[c].outcome == KT_OUTCOME_FAIL;
+        inspection->unmeasured_checks += inspection->measurements[c].outcome > KT_OUTCOME_FAIL;
+    }
+    for (size_t a = 0; a < inspection->areas.list.count; a++) {
+        inspection->failed_areas += !inspection->areas.list.items[a].fixture;
+    }
+    const bool incomplete = inspection->fits.coverage < options.least_coverage ||
+                            (options.complete && inspection->unmeasured_checks > 0);
+    inspection->verdict = !same_part || inspection->failed_areas + inspection->failed_checks > 0
+                              ? KT_VERDICT_FAIL
+                          : incomplete ? KT_VERDICT_INCOMPLETE
+                                       : KT_VERDICT_PASS;
+}
+
+bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, const kt_cloud *cloud,
+                const kt_inspection_plan *plan, kt_inspection_options options, kt_progress *progress,
+                kt_error *error) {
+    *inspection = (kt_inspection){.measurements = KT_NEW(kt_measurement, plan->checks.count)};
+    const kt_pairing pairing = {nominal, cloud, fmax(fabs(plan->general.lower), fabs(plan->general.upper))};
+    kt_alignment *alignment = &inspection->alignment;
+    kt_progress_report(progress, "aligning", 0.2);
+    if (!(inspection->measurements || KT_FAIL_MEMORY(error)) || !kt_align(alignment, &pairing, error)) {
+        return false;
+    }
+    kt_progress_report(progress, "measuring", 0.5);
+    if (!survey(inspection, &pairing, plan, options, error)) {
+        return false;
+    }
+    if (alignment->match == KT_MATCH_OTHER_PART && holds_the_part(inspection)) {
+        alignment->match = KT_MATCH_SAME_PART;
+    }
+    const bool same_part = alignment->match == KT_MATCH_SAME_PART;
+    if (same_part && plan->align_by_datums &&
+        !(kt_datums_align(&alignment->transform, &plan->datums, nominal, &inspection->fits, error) &&
+          survey(inspection, &pairing, plan, options, error))) {
+        return false;
+    }
+    inspection->statistics = kt_deviation_summarise(&inspection->deviation, plan->general);
+    judge(inspection, plan, options);
+    return !same_part || kt_features_find(&inspection->features, &inspection->deviation, &inspection->areas,
+                                          &inspection->fits, error);
+}
+
+void kt_inspection_free(kt_inspection *inspection) {
+    free_survey(inspection);
+    KT_LIST_FREE(&inspection->features);
+    free(inspection->measurements);
+    *inspection = (kt_inspection){0};
+}

@@ -1,0 +1,10 @@
+#ifndef KATACHI_COMPARISON_HANDLERS_H
+#define KATACHI_COMPARISON_HANDLERS_H
+
+#include "common/messaging/task.h"
+
+bool kt_handle_inspect(kt_task *task, kt_error *error);
+bool kt_handle_batch(kt_task *task, kt_error *error);
+bool kt_handle_plan(kt_task *task, kt_error *error);
+
+#endif
