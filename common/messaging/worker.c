@@ -118,5 +118,6 @@ int kt_worker_main(const char *service, const kt_handler *handlers, char *const 
     if (!ok) {
         fprintf(stderr, "katachi-%s: %s\n", service, error.message);
     }
-    return ok ? 0 : 2;
+    // 2 tells a supervisor that the settings are at fault, and starting again cannot help.
+    return ok ? 0 : error.code == KT_ERROR_INTERNAL ? 1 : 2;
 }

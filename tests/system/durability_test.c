@@ -32,7 +32,11 @@ static const char *kill_amid_jobs(const char *program, int runs_expected) {
         kill_session(server);
         start_server("");
     } else {
-        kill(kt_same(program, "attempt") ? attempt : session_member(server, program), SIGKILL);
+        const pid_t victim = kt_same(program, "attempt")    ? attempt
+                             : kt_same(program, "launcher") ? parent_of(attempt)
+                                                            : session_member(server, program);
+        cr_assert_gt(victim, 0);
+        kill(victim, SIGKILL);
     }
     cr_assert_str_eq(step_of(ended, "state"), "STATE_SUCCEEDED");
     EVENTUALLY(runs_expected == 1 || !is_alive(attempt));
@@ -58,6 +62,10 @@ Test(durability, killing_the_broker_does_not_even_stop_the_running_step) {
 
 Test(durability, killing_the_worker_costs_one_attempt) {
     cr_assert_str_eq(kill_amid_jobs("katachi-segmentation", 2), "1");
+}
+
+Test(durability, killing_the_launcher_costs_one_attempt) {
+    cr_assert_str_eq(kill_amid_jobs("launcher", 2), "1");
 }
 
 Test(durability, killing_the_attempt_costs_one_attempt) {

@@ -210,7 +210,7 @@ int session_size(pid_t session) {
     return count;
 }
 
-static pid_t parent_of(pid_t process) {
+pid_t parent_of(pid_t process) {
     char status[512];
     const char *name_end = read_proc(status, sizeof status, process, "stat") ? strrchr(status, ')') : NULL;
     return name_end ? (pid_t)strtol(name_end + 4, NULL, 10) : 0;
@@ -224,6 +224,7 @@ pid_t session_member(pid_t session, const char *program) {
         read_proc(command, sizeof command, process, "cmdline");
         found = parent_of(process) == session && kt_same(kt_path_name(command), program) ? process : found;
     }
+    cr_assert_gt(found, 0, "%s is not running", program);
     return found;
 }
 

@@ -47,12 +47,13 @@ const char *at(const char *json, const char *path);
 const char *content_of(const char *path);
 int line_count(const char *path);
 
-// The living processes of a session, and the leader's child that runs that program, or 0.
+// The living processes of a session, and the leader's child that runs that program.
 int session_size(pid_t session);
 pid_t session_member(pid_t session, const char *program);
 void kill_session(pid_t session);
 
 bool is_alive(pid_t process);
+pid_t parent_of(pid_t process);
 
 // The process of the latest attempt at that script, once there have been so many.
 pid_t await_attempt(const char *name, int count);
