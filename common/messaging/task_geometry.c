@@ -61,7 +61,7 @@ static void fill_surface(kt_task *task, Katachi__V1__Region *message, const kt_s
         KT_TASK_SET_POINT(task, message->cone, point, surface->point);
         KT_TASK_SET_POINT(task, message->cone, axis, surface->axis);
         KT_TASK_SET_POINT(task, message->cone, apex, kt_cone_apex(surface));
-        message->cone->radius = surface->radius;
+        message->cone->radius_at_point = surface->radius;
         message->cone->half_angle = surface->half_angle / KT_DEGREE;
         break;
     case KT_SURFACE_TORUS:

@@ -27,7 +27,7 @@ static const char *surface_cells(kt_arena *arena, const Katachi__V1__Region *reg
                               KT_CELL_POINT(region->cylinder, axis, DIRECTION_DECIMALS));
     }
     case KATACHI__V1__REGION__SURFACE_CONE:
-        return kt_arena_print(arena, "D %.*f, %.2f deg\t%s\t%s", decimals, 2 * region->cone->radius,
+        return kt_arena_print(arena, "D %.*f, %.2f deg\t%s\t%s", decimals, 2 * region->cone->radius_at_point,
                               2 * region->cone->half_angle, KT_CELL_POINT(region->cone, point, decimals),
                               KT_CELL_POINT(region->cone, axis, DIRECTION_DECIMALS));
     case KATACHI__V1__REGION__SURFACE_SPHERE:

@@ -8,10 +8,8 @@ static const double PRICES[] = {
     [KT_SURFACE_SPHERE] = 32, [KT_SURFACE_TORUS] = 44,    [KT_SURFACE_FREEFORM] = 0,
 };
 
-// Chance bends a plane to a radius far beyond any part's. One of more than this many deviations of the noise
-// pays this much for each factor of e, which is nothing beside what a truly curved face gains.
-static const double USUAL_RADIUS = 2000;
-static const double FLATNESS_PRICE = 4;
+// For each factor of e by which a radius is beyond the usual; nothing beside what a truly curved face gains.
+static const double FLATNESS_PRICE = 6;
 
 // A fit needs this many points more than it has parameters, or its residual says nothing.
 static const size_t LEAST_SPARE_POINTS = 3;
@@ -83,7 +81,7 @@ static void offer_hints(starts *kept, kt_surface_kind kind, const kt_hints *hint
 
 static kt_choice choice_of(const kt_surface *surface, double squares, size_t count, kt_scatter scatter) {
     const double misfit = squares / (scatter.deviation * scatter.deviation);
-    const double flatness = surface->radius / (USUAL_RADIUS * scatter.deviation);
+    const double flatness = surface->radius / scatter.usual_radius;
     const double price = PRICES[surface->kind] + (flatness > 1 ? FLATNESS_PRICE * log(flatness) : 0);
     const bool resolved = surface->kind == KT_SURFACE_PLANE || surface->radius >= scatter.least_radius;
     return (kt_choice){*surface, misfit, resolved ? misfit + price * kt_markup(scatter, count) : INFINITY};

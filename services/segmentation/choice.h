@@ -26,6 +26,7 @@ typedef struct {
     double deviation;
     double samples_per_price; // every price doubles with this many samples, since they are not independent
     double least_radius;      // anything tighter fits two rows of vertices, whatever they lie on
+    double usual_radius;      // anything gentler may be a plane that chance or warping has bent
     bool wavy;                // neighbours stray together
 } kt_scatter;
 

@@ -77,7 +77,9 @@ static bool holds(const kt_facet_patch *patch, uint32_t facet) {
 bool kt_facet_patch_fit(kt_facet_patch *patch, const kt_surface *hint) {
     kt_sample_buffer buffer;
     const kt_samples samples = samples_of(&buffer, patch, FIT_SAMPLES);
-    const kt_scatter scatter = {patch->tolerance / DEVIATIONS, SAMPLES_PER_PRICE, 0, true};
+    const kt_scatter scatter = {.deviation = patch->tolerance / DEVIATIONS,
+                                .samples_per_price = SAMPLES_PER_PRICE,
+                                .usual_radius = INFINITY};
     const kt_hints hints = {{hint ? *hint : (kt_surface){0}}, hint != NULL};
     const double ceiling =
         DEVIATIONS * (double)samples.count + kt_price(KT_SURFACE_TORUS) * kt_markup(scatter, samples.count);

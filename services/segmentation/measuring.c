@@ -17,8 +17,13 @@ static const double LEAST_INNER_SHARE = 0.55;
 static const double UNDETERMINED_RADIUS = 0.05;
 static const double CHANCE_GAIN = 20.5;
 
+// Times the mean size of a face's own residuals: about three deviations.
+static const double OWN_OUTLIER = 3.8;
+
 enum {
-    MOST_IN_STRIP = 20000, // vertices
+    OWN_SCATTER_ROUNDS = 3,
+    LEAST_FOR_OWN_SCATTER = 60, // vertices
+    MOST_IN_STRIP = 20000,      // vertices
     SECTORS = 720
 };
 
@@ -132,6 +137,30 @@ static void refit(kt_surface *surface, kt_samples samples, double noise) {
     }
 }
 
+// A machined face is far truer than the scatter of a cast part, by which its rounded rim passes for part of
+// it. So each is fitted again to the vertices within its own scatter.
+static kt_samples refit_to_own_scatter(kt_surface *surface, kt_vec3 *points, kt_samples samples,
+                                       double noise) {
+    for (int round = 0; round < OWN_SCATTER_ROUNDS; round++) {
+        double sizes = 0;
+        for (size_t i = 0; i < samples.count; i++) {
+            sizes += fabs(kt_surface_distance(surface, points[i]));
+        }
+        const double bound = OWN_OUTLIER * sizes / (double)samples.count;
+        if (samples.count < LEAST_FOR_OWN_SCATTER || bound > 3 * noise) {
+            break;
+        }
+        size_t kept = 0;
+        for (size_t i = 0; i < samples.count; i++) {
+            points[kept] = points[i];
+            kept += fabs(kt_surface_distance(surface, points[i])) <= bound;
+        }
+        samples.count = kept;
+        kt_fit_refine(surface, samples, PRECISELY);
+    }
+    return samples;
+}
+
 static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
                            const kt_membership *membership, uint32_t r, const kt_labelling *labelling) {
     kt_region *region = &segmentation->regions.items[r];
@@ -148,11 +177,14 @@ static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
         return false;
     }
     // A rim's vertices may be the neighbour's, and those are told by a tighter bound.
-    const kt_samples samples =
+    kt_samples samples =
         gather(points, mesh, used, surface, scanned ? (inner ? OUTLIER : 3) * noise : INFINITY);
     if (source != KT_SURFACES_GIVEN && source != KT_SURFACES_KEPT &&
         samples.count > (size_t)kt_surface_parameters(surface->kind)->count) {
         refit(surface, samples, noise);
+        if (labelling->most_independent > 0) {
+            samples = refit_to_own_scatter(surface, points, samples, noise);
+        }
     }
     if (surface->kind == KT_SURFACE_CYLINDER || surface->kind == KT_SURFACE_CONE) {
         extent->length = centre_on_length(surface, mesh, all);

@@ -5,7 +5,8 @@
 // No surface is taken to be truer than this share of an edge, however smooth the mesh.
 static const double LEAST_NOISE = 0.002;
 
-static const double LEAST_RADIUS = 1.1; // edges
+static const double LEAST_RADIUS = 1.1; // of an edge
+static const double USUAL_RADIUS = 0.5; // of the part's size
 
 // The search starts from a deviation whose three-fold is the published tolerance of half an edge, or on a
 // fine mesh from this share of the part's size, which is about a casting's error of form.
@@ -81,8 +82,10 @@ static bool settle_deviation(kt_scatter *scatter, const kt_graph *graph, double 
 }
 
 kt_scatter kt_white_scatter(kt_scales scales) {
-    return (kt_scatter){fmax(scales.noise, fmax(LEAST_NOISE * scales.edge, scales.rounding)),
-                        WHITE_SAMPLES_PER_PRICE, LEAST_RADIUS * scales.edge, false};
+    return (kt_scatter){.deviation = fmax(scales.noise, fmax(LEAST_NOISE * scales.edge, scales.rounding)),
+                        .samples_per_price = WHITE_SAMPLES_PER_PRICE,
+                        .least_radius = LEAST_RADIUS * scales.edge,
+                        .usual_radius = USUAL_RADIUS * scales.size};
 }
 
 bool kt_is_smoothed(kt_scales scales) {
@@ -120,9 +123,11 @@ bool kt_is_wavy(const kt_partition *partition) {
 }
 
 bool kt_measure_wavy_scatter(kt_scatter *scatter, const kt_graph *graph, kt_scales scales) {
-    const double least = kt_white_scatter(scales).deviation;
-    *scatter = (kt_scatter){fmax(least, fmax(MOST_OF_EDGE * scales.edge, MOST_OF_SIZE * scales.size)),
-                            WAVY_SAMPLES_PER_PRICE, LEAST_RADIUS * scales.edge, true};
+    *scatter = kt_white_scatter(scales);
+    const double least = scatter->deviation;
+    scatter->deviation = fmax(least, fmax(MOST_OF_EDGE * scales.edge, MOST_OF_SIZE * scales.size));
+    scatter->samples_per_price = WAVY_SAMPLES_PER_PRICE;
+    scatter->wavy = true;
     if (!settle_deviation(scatter, graph, scales.edge, least)) {
         return false;
     }
