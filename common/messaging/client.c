@@ -5,12 +5,14 @@
 
 #include "common/core/clock.h"
 #include "common/core/signals.h"
+#include "common/core/words.h"
 
 enum {
     FIRST_RECONNECT_MS = 1, // a local broker starts together with its workers
     LAST_RECONNECT_MS = 250,
     RESEND_MS = 1500, // a request is lost only if the broker dies with it
-    MOST_QUEUED = 16
+    MOST_QUEUED = 16,
+    CHECK_MS = 5000
 };
 
 static void set_number(void *socket, int option, int value) {
@@ -163,4 +165,26 @@ kt_envelope *kt_client_call(kt_client *client, kt_arena *arena, kt_envelope requ
         kt_client_reconnect(client);
     }
     return NULL;
+}
+
+bool kt_broker_check(const kt_address *address, const char *service, const char *id_start, kt_error *error) {
+    kt_client client;
+    if (!kt_client_open(&client, address, error)) {
+        return false;
+    }
+    kt_arena arena = {0};
+    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
+    const kt_envelope *answer =
+        kt_client_call(&client, &arena, KT_ENVELOPE(GET_OVERVIEW, get_overview, &nothing), KT_BODY(OVERVIEW),
+                       CHECK_MS, error);
+    bool listed = !service;
+    for (size_t i = 0; answer && !listed && i < answer->overview->n_workers; i++) {
+        const Katachi__V1__Worker *worker = answer->overview->workers[i];
+        listed = kt_same(worker->service, service) && kt_starts_with(worker->id, id_start);
+    }
+    const bool healthy = answer && (listed || KT_FAIL(error, KT_ERROR_RESOURCE,
+                                                      "the broker knows no such worker on this machine"));
+    kt_client_close(&client);
+    kt_arena_free(&arena);
+    return healthy;
 }

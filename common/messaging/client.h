@@ -68,4 +68,8 @@ kt_envelope *kt_client_receive(kt_client *client, kt_arena *arena);
 kt_envelope *kt_client_call(kt_client *client, kt_arena *arena, kt_envelope request,
                             Katachi__V1__Envelope__BodyCase expected, int64_t patience_ms, kt_error *error);
 
+// A health check: whether the broker answers and, unless `service` is NULL, lists a worker of that service
+// whose id begins with `id_start`.
+bool kt_broker_check(const kt_address *address, const char *service, const char *id_start, kt_error *error);
+
 #endif

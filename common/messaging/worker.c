@@ -82,6 +82,7 @@ int kt_worker_main(const char *service, const kt_handler *handlers, char *const 
     double cache_mb = 8192;
     double memory_mb = 0;
     bool private = false;
+    bool check = false;
     const kt_flag flags[] = {
         KT_ADDRESS_FLAGS(&place.address),
         {"--store", "FOLDER", "the broker's data folder, on its own machine", .text = &store},
@@ -92,6 +93,7 @@ int kt_worker_main(const char *service, const kt_handler *handlers, char *const 
          .number = &limits.time_limit, .most = 1e9},
         {"--drain", "SECONDS", "how long SIGTERM waits for the step in hand (60)",
          .number = &limits.drain_limit, .most = 1e9},
+        {"--check", NULL, "exit with 0 if the broker lists such a worker on this machine", .on = &check},
         {"--private", .on = &private},
         {0},
     };
@@ -102,9 +104,13 @@ int kt_worker_main(const char *service, const kt_handler *handlers, char *const 
         return 0;
     }
     kt_error error;
+    char host[HOST_NAME_MAX + 1] = "";
+    gethostname(host, sizeof host - 1);
+    snprintf(limits.id_start, sizeof limits.id_start, "%s-", host);
     bool ok = kt_flags_parse(NULL, tables, argv + 1, &error) &&
-              open_workplace(&place, store, cache, private, &error);
-    if (ok) {
+              (check ? kt_broker_check(&place.address, service, limits.id_start, &error)
+                     : open_workplace(&place, store, cache, private, &error));
+    if (ok && !check) {
         place.cache_bytes = (uint64_t)(cache_mb * MEGABYTE);
         place.memory_limit = (uint64_t)(memory_mb * MEGABYTE);
         if (private) {
@@ -119,5 +125,5 @@ int kt_worker_main(const char *service, const kt_handler *handlers, char *const 
         fprintf(stderr, "katachi-%s: %s\n", service, error.message);
     }
     // 2 tells a supervisor that the settings are at fault, and starting again cannot help.
-    return ok ? 0 : error.code == KT_ERROR_INTERNAL ? 1 : 2;
+    return ok ? 0 : check || error.code == KT_ERROR_INTERNAL ? 1 : 2;
 }

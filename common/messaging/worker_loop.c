@@ -211,9 +211,7 @@ bool kt_worker_loop(kt_client *client, kt_launcher *launcher, const kt_workplace
                     const kt_worker_limits *limits, kt_error *error) {
     worker self = {
         client, launcher, place, limits, KATACHI__V1__WORKER_STATUS__INIT, .heard_at = kt_steady_ms()};
-    char host[65] = "";
-    gethostname(host, sizeof host - 1);
-    snprintf(self.id, sizeof self.id, "%s-%d-%.6s", host, getpid(), kt_id_random().text);
+    snprintf(self.id, sizeof self.id, "%s%d-%.6s", limits->id_start, getpid(), kt_id_random().text);
     self.status.id = self.id;
     self.status.service = (char *)limits->service;
     self.status.memory = limits->memory;

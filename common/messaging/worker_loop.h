@@ -6,8 +6,9 @@
 
 typedef struct {
     const char *service;
-    uint64_t memory;                // bytes that it offers; 0 takes any step
-    double time_limit, drain_limit; // seconds
+    char id_start[HOST_NAME_MAX + 2]; // "HOST-"
+    uint64_t memory;                  // bytes that it offers; 0 takes any step
+    double time_limit, drain_limit;   // seconds
 } kt_worker_limits;
 
 // Returns when told to stop; false if the launcher died.

@@ -16,7 +16,7 @@ typedef struct {
     const char *data, *key, *allow, *backup;
     kt_word_list endpoints;
     double attempts, retry_delay, lease, most_jobs, reserve_mb, keep_days, drain;
-    bool private;
+    bool check, private;
 } settings;
 
 static bool lock_data(const char *folder, kt_error *error) {
@@ -68,6 +68,19 @@ static bool run(const settings *given, kt_error *error) {
     return ok;
 }
 
+static bool act(const settings *given, kt_error *error) {
+    if (given->check && given->endpoints.count > 0) {
+        return kt_broker_check(&(kt_address){given->endpoints.items[0], given->key, given->key}, NULL, NULL,
+                               error);
+    }
+    if (given->data && given->backup) {
+        return kt_backup(given->data, given->backup, error);
+    }
+    return ((given->data && given->endpoints.count > 0) ||
+            KT_FAIL(error, KT_ERROR_INPUT, "give --data and --listen; see --help")) &&
+           run(given, error);
+}
+
 // A living command kills its broker and clears up itself. One that was killed outright may take a moment
 // to go, and its workers to stop.
 static void clear_up_if_orphaned(const char *folder) {
@@ -111,6 +124,7 @@ int main(int argc, char **argv) {
         {"--drain", "SECONDS", "how long SIGTERM waits for running steps (60)", .number = &given.drain,
          .most = 1e6},
         {"--backup", "FOLDER", "copy the data folder there, and exit", .text = &given.backup},
+        {"--check", NULL, "exit with 0 if a broker answers at --listen", .on = &given.check},
         {"--private", .on = &given.private},
         {0},
     };
@@ -121,10 +135,7 @@ int main(int argc, char **argv) {
         return 0;
     }
     kt_error error;
-    const bool ok = kt_flags_parse(NULL, tables, argv + 1, &error) &&
-                    ((given.data && (given.backup || given.endpoints.count > 0)) ||
-                     KT_FAIL(&error, KT_ERROR_INPUT, "give --data and --listen; see --help")) &&
-                    (given.backup ? kt_backup(given.data, given.backup, &error) : run(&given, &error));
+    const bool ok = kt_flags_parse(NULL, tables, argv + 1, &error) && act(&given, &error);
     if (!ok) {
         fprintf(stderr, "katachi-broker: %s\n", error.message);
     }
@@ -132,5 +143,5 @@ int main(int argc, char **argv) {
         clear_up_if_orphaned(given.data);
     }
     KT_LIST_FREE(&given.endpoints);
-    return ok ? 0 : 2;
+    return ok ? 0 : given.check ? 1 : 2;
 }

@@ -8,3 +8,8 @@ target_compile_definitions(katachi_harness PRIVATE
 katachi_tests(system . katachi_harness)
 # These mostly wait, for leases and restarts, so more of them run at once than there are cores.
 set_tests_properties(system PROPERTIES ENVIRONMENT CRITERION_JOBS=4)
+
+if(NOT KATACHI_SANITIZE)
+    add_test(NAME containers COMMAND ${PROJECT_SOURCE_DIR}/tests/containers/run ${PROJECT_BINARY_DIR})
+    set_tests_properties(containers PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
+endif()

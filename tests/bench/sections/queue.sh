@@ -36,7 +36,7 @@ start() {
 }
 start_broker() { start "$data/socket" "$build/bin/katachi-broker" --data "$data" --listen "ipc://$data/socket"; }
 start_server() {
-    start "$data/broker.socket" "$build/bin/katachi" serve --data "$data" --listen $address --workers 0 "$@"
+    start "$data/broker.socket" "$build/bin/katachi" serve --data "$data" --listen $address --workers 0
     katachi job list --server $address >/dev/null
 }
 load() { "$build/tools/queue-load" broker "ipc://$data/socket" "$@"; }
