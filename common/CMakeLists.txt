@@ -1,7 +1,8 @@
 katachi_library(katachi_core core OpenMP::OpenMP_C m)
 
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
-katachi_library(katachi_geometry geometry katachi_core PkgConfig::LAPACKE)
+pkg_check_modules(QHULL REQUIRED IMPORTED_TARGET qhull_r)
+katachi_library(katachi_geometry geometry katachi_core PkgConfig::LAPACKE PkgConfig::QHULL)
 
 # Debian's CMake package for Open CASCADE also demands its viewer and Tcl, so the libraries are named here.
 find_path(OCCT_INCLUDE_DIR Standard_Version.hxx PATH_SUFFIXES opencascade REQUIRED)

@@ -1,5 +1,6 @@
 katachi_library(katachi_segmentation segmentation katachi_geometry)
 katachi_library(katachi_solid solid katachi_cad)
+katachi_library(katachi_decomposition decomposition katachi_geometry)
 
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 katachi_library(katachi_broker broker katachi_messaging PkgConfig::SQLITE)
