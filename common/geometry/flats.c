@@ -9,6 +9,12 @@
 #define SIZE_SHARE 1e-5       // a micrometre in 100 mm: below what any drawing means, above CAD's round-off
 #define COORDINATE_SHARE 1e-6 // seven digits, as single precision and most text files keep
 
+// A scan's flats for each triangle, its largest triangle over the mean, and its share of concave edges.
+#define EVEN_FLATS 0.02
+#define EVEN_AREAS 12.0
+#define ROUGH_FLATS 0.7
+#define ROUGH_CONCAVE 0.25
+
 typedef struct {
     double width;
     uint32_t triangle;
@@ -122,4 +128,36 @@ void kt_flats_free(kt_flats *flats) {
     free(flats->labels);
     free(flats->planes);
     *flats = (kt_flats){0};
+}
+
+// Of the edges: noise makes half of them concave.
+static double concave_share(const kt_manifold *manifold, double tolerance) {
+    const kt_mesh *mesh = &manifold->mesh;
+    double count = 0;
+    for (uint32_t half_edge = 0; half_edge < 3 * mesh->triangle_count; half_edge++) {
+        const uint32_t twin = manifold->twins[half_edge];
+        const kt_plane plane = {kt_triangle_corner(mesh, half_edge / 3, 0), kt_unit(kt_triangle_cross(mesh, half_edge / 3))};
+        count += twin != KT_NONE &&
+                 kt_plane_height(plane, mesh->vertices[kt_half_edge_head(mesh, kt_half_edge_next(twin))]) > tolerance;
+    }
+    return count / (3.0 * mesh->triangle_count);
+}
+
+bool kt_looks_scanned(const kt_manifold *manifold) {
+    const uint32_t count = manifold->mesh.triangle_count;
+    kt_flats flats;
+    kt_error ignored;
+    if (count < KT_LEAST_SCAN_TRIANGLES || !kt_flats_find(&flats, manifold, &ignored)) {
+        return false;
+    }
+    double area = 0;
+    double largest = 0;
+    for (uint32_t t = 0; t < count; t++) {
+        area += kt_triangle_area(&manifold->mesh, t);
+        largest = fmax(largest, kt_triangle_area(&manifold->mesh, t));
+    }
+    const bool even = flats.count > EVEN_FLATS * count && largest < EVEN_AREAS * area / count;
+    const bool rough = flats.count > ROUGH_FLATS * count && concave_share(manifold, flats.tolerance) > ROUGH_CONCAVE;
+    kt_flats_free(&flats);
+    return even || rough;
 }

@@ -6,6 +6,9 @@
 #include "common/core/error.h"
 #include "common/geometry/mesh.h"
 
+// Flats that meet at less are facets of one curved surface. No usual chamfer or polygon has this angle.
+#define KT_SHARP_ANGLE (33 * KT_DEGREE)
+
 typedef struct {
     kt_vec3 point;
     kt_vec3 normal; // unit and outward; zero for a flat without area
@@ -29,6 +32,12 @@ bool kt_flats_find(kt_flats *flats, const kt_manifold *manifold, kt_error *error
 
 // Accepts a zeroed struct and leaves one.
 void kt_flats_free(kt_flats *flats);
+
+enum { KT_LEAST_SCAN_TRIANGLES = 5000 };
+
+// Whether the mesh is a scan or a remesh rather than a CAD export: many triangles, few of them coplanar, and
+// either of one size or rough. False also when memory runs out.
+bool kt_looks_scanned(const kt_manifold *manifold);
 
 static inline bool kt_on_border(const kt_manifold *manifold, const uint32_t *labels, uint32_t half_edge) {
     const uint32_t twin = manifold->twins[half_edge];

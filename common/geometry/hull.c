@@ -39,7 +39,7 @@ static bool copy_facets(kt_mesh *hull, qhT *qh, const kt_vec3 *points, uint32_t 
                 hull->vertices[hull->vertex_count] = points[point];
                 numbers[point] = ++hull->vertex_count;
             }
-            triangle->corners[facet->toporient ? k : 2 - k] = numbers[point] - 1;
+            triangle->corners[facet->toporient ? 2 - k : k] = numbers[point] - 1;
         }
     }
     free(numbers);

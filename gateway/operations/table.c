@@ -11,6 +11,7 @@
     ROW(inspect) \
     ROW(batch) \
     ROW(plan) \
+    ROW(decompose) \
     // a row goes above this line
 // clang-format on
 

@@ -9,6 +9,7 @@
 #include "services/decomposition/layers.h"
 #include "services/decomposition/leaves.h"
 
+#define LEAST_REMAINDER 0.02 // of a shell's volume: less is left in it, as the unevenness of lids
 #define LEAST_SEAT 0.1 // of a rim: a face with less of it is a seat only if it has the most
 
 typedef struct {
@@ -65,10 +66,12 @@ static kt_feature *file_feature(undoing *self, const kt_closure *closure) {
         points[i] = kt_add(points[i], solid->origin);
     }
     kt_polyhedron_require(solid, kt_hull_of_corners(&feature->body, points, count, solid->tolerance, solid->error));
+    for (uint32_t i = 0; i < closure->faces.count; i++) {
+kt_facet_at(solid, closure->faces.items[i])->feature = (uint32_t)features->list.count - 1;
+}
     for (uint32_t i = 0; i < closure->rim_count; i++) {
         note_seats(feature, solid, &closure->rims[i]);
     }
-    kt_undo_closure(solid, closure, (uint32_t)features->list.count - 1);
     return feature;
 }
 
@@ -80,7 +83,29 @@ static bool has_lid(const kt_polyhedron *solid, kt_face_set shell) {
     return found;
 }
 
-// What a bridge held on to the largest shell is a boss; a solid that never touched it is a base of its own.
+// A hollow with islands in it, as round the teeth of a bevelled gear, has no lid but the hull itself. It is filed
+// as all that the shell lacks of its hull, which then is the shell's feature.
+static void file_remainder(undoing *self, kt_face_set unused, const kt_closure *shell) {
+    kt_polyhedron *solid = &self->solid;
+    kt_features *features = &self->result->features;
+    const uint32_t owner = (uint32_t)features->list.count - 1;
+    kt_feature *filled = &features->list.items[owner];
+    kt_sums hull = {0};
+    for (uint32_t t = 0; t < filled->body.triangle_count; t++) {
+        kt_sums_add(&hull, kt_sums_of_triangle(kt_sub(kt_triangle_corner(&filled->body, t, 0), solid->origin),
+                                               kt_sub(kt_triangle_corner(&filled->body, t, 1), solid->origin),
+                                               kt_sub(kt_triangle_corner(&filled->body, t, 2), solid->origin)), 1);
+    }
+    if (hull.volume < (1 + LEAST_REMAINDER) * shell->sums.volume) {
+        return;
+    }
+    filled->volume = hull.volume;
+    filled->centroid = kt_add_scaled(solid->origin, hull.moment, 1 / hull.volume);
+    kt_closure hollow = {.faces = unused, .sums = shell->sums};
+    kt_sums_add(&hollow.sums, hull, -1);
+    file_feature(self, &hollow)->kind = KT_FEATURE_SLOT;
+}
+
 static void file_shells(undoing *self) {
     kt_polyhedron *solid = &self->solid;
     const kt_face_sets shells = kt_split_faces(solid, kt_all_faces(solid), KT_CUT_NOWHERE);
@@ -88,7 +113,9 @@ static void file_shells(undoing *self) {
         const kt_closure shell = kt_close_faces(solid, shells.items[i], 1);
         const bool is_scrap = fabs(shell.sums.volume) <= solid->tolerance * shell.area && has_lid(solid, shell.faces);
         if (!is_scrap && shell.sums.volume != 0) {
-            file_feature(self, &shell);
+            const kt_hull_step step = shell.sums.volume > 0 ? kt_take_hull(solid, shell.faces, 1) : (kt_hull_step){0};
+file_feature(self, &shell);
+if (step.unused.count > 0) { file_remainder(self, step.unused, &shell); }
         }
     }
 }
@@ -158,6 +185,7 @@ static void undo_all(undoing *self, const kt_manifold *manifold, kt_progress *pr
         }
         for (uint32_t i = 0; i < leaves.count; i++) {
             file_feature(self, &leaves.items[i]);
+kt_undo_closure(solid, &leaves.items[i], (uint32_t)self->result->features.list.count - 1);
         }
         kt_polyhedron_tidy(solid);
     }

@@ -196,7 +196,7 @@ static bool offer_hollows(search *self, kt_face_set material, bool is_shell) {
         const int sign = substance_of(solid, &whole);
         if (sign < 0 && whole.rim_count > 0) {
             offer_cavity(self, &whole, bare_share(&whole) <= WELL_CLOSED ? GRADE_CLEAN : GRADE_PARTIAL);
-        } else if (is_shell && !offer_protrusions(self, group) && sign > 0 && whole.rim_count > 1) {
+        } else if (is_shell && !offer_protrusions(self, group) && sign > 0 && whole.rim_count == 2) {
             whole = kt_close_faces(solid, with_far_end(solid, group, material), 1);
             if (substance_of(solid, &whole) > 0) {
                 offer(self, &whole, GRADE_WHOLE);

@@ -5,10 +5,11 @@
 
 #define PLANAR_TOLERANCES 2.0
 #define FLAT_ALLOWANCE (0.3 * KT_DEGREE) // by which a lid may differ from a planar face and still continue it
-#define CURVED_ALLOWANCE (15 * KT_DEGREE) // from a facet of a curved one: half the pitch of a coarse gear
+#define CURVED_ALLOWANCE (20 * KT_DEGREE) // from a facet of a curved one: half the pitch of a coarse gear
 #define FACET_SHARE 0.03 // of the part's size squared: a face with smooth edges that is smaller is a facet
 #define AREA_COST 0.02   // of a rim's size: the thickness that a lid must gain to be worth its area
 #define CLEARLY_BETTER 0.7
+#define LEAST_KEPT 0.6 // of a feature's volume, under lids on the other side
 
 enum {
     MOST_SPANNED = 160, // corners of a polygon whose best triangulation is found, in cubic time
@@ -214,11 +215,12 @@ static span_fit span_by_hull(kt_ear *ears, const outline *shape, const surroundi
     return fit;
 }
 
-static span_fit span_in_space(outline *shape, const surroundings *around, int sign) {
+static span_fit span_in_space(outline *shape, const surroundings *around, int sign, bool may_sink) {
     thin_out(shape);
     kt_ear *ears = shape->rim->ears + shape->ear_count;
     const span_fit convex = span_by_hull(ears, shape, around, -sign);
-    kt_ear others[MOST_SPANNED];
+    if (!may_sink || convex.misfit <= FLAT_ALLOWANCE * convex.area) { return convex; }
+kt_ear others[MOST_SPANNED];
     const span_fit hollow = span_by_hull(others, shape, around, sign);
     if (hollow.misfit + FLAT_ALLOWANCE * hollow.area >= CLEARLY_BETTER * convex.misfit) {
         return convex;
@@ -226,10 +228,11 @@ static span_fit span_in_space(outline *shape, const surroundings *around, int si
     for (uint32_t i = 0; i + 2 < shape->count; i++) {
         ears[i] = others[i];
     }
-    return hollow;
+    shape->rim->sunken = true;
+return hollow;
 }
 
-static void make_lid(kt_polyhedron *solid, kt_rim *rim, int sign) {
+static void make_lid(kt_polyhedron *solid, kt_rim *rim, int sign, bool may_sink) {
     outline shape = {solid, rim, KT_SCRATCH(solid, uint32_t, rim->count), rim->count, 0};
     rim->ears = KT_SCRATCH(solid, kt_ear, rim->count);
     bool one_neighbour = true;
@@ -247,7 +250,7 @@ static void make_lid(kt_polyhedron *solid, kt_rim *rim, int sign) {
     surroundings around;
     gather_surroundings(&around, &shape);
     const span_fit fit = rim->planar || shape.count < 4 || is_planar(&shape) ? span_by_fan(&shape, &around)
-                                                                             : span_in_space(&shape, &around, sign);
+                                                                             : span_in_space(&shape, &around, sign, may_sink);
     rim->area += fit.area;
     rim->spanning_area = one_neighbour ? 0 : fit.area;
     rim->bare_area = one_neighbour ? 0 : fit.bare_area;
@@ -289,12 +292,12 @@ static void trace_rims(kt_closure *closure, kt_polyhedron *solid) {
     }
 }
 
-kt_closure kt_close_faces(kt_polyhedron *solid, kt_face_set faces, int sign) {
+static kt_closure close_faces(kt_polyhedron *solid, kt_face_set faces, int sign, bool may_sink) {
     kt_closure closure = {.faces = faces, .sums = kt_faces_sums(solid, faces), .area = kt_faces_area(solid, faces)};
     trace_rims(&closure, solid);
     for (uint32_t i = 0; i < closure.rim_count; i++) {
         kt_rim *rim = &closure.rims[i];
-        make_lid(solid, rim, sign);
+        make_lid(solid, rim, sign, may_sink);
         for (uint32_t k = 0; k + 2 < rim->count; k++) {
             kt_sums_add(&closure.sums, sums_of_ear(&(outline){.solid = solid, .rim = rim}, rim->ears[k]), -1);
         }
@@ -303,6 +306,20 @@ kt_closure kt_close_faces(kt_polyhedron *solid, kt_face_set faces, int sign) {
         closure.bare_area += rim->bare_area;
     }
     return closure;
+}
+
+kt_closure kt_close_faces(kt_polyhedron *solid, kt_face_set faces, int sign) {
+    const kt_closure fitted = close_faces(solid, faces, sign, true);
+    bool sunken = false;
+    for (uint32_t i = 0; i < fitted.rim_count; i++) {
+        sunken = sunken || fitted.rims[i].sunken;
+    }
+    if (!sunken) {
+        return fitted;
+    }
+    // A lid that sinks onto the feature's own faces also follows the neighbours well.
+    const kt_closure convex = close_faces(solid, faces, sign, false);
+    return sign * fitted.sums.volume > LEAST_KEPT * sign * convex.sums.volume ? fitted : convex;
 }
 
 static void lay_lid(kt_polyhedron *solid, const kt_rim *rim, uint32_t feature) {
@@ -332,7 +349,7 @@ void kt_undo_closure(kt_polyhedron *solid, const kt_closure *closure, uint32_t f
     }
     for (uint32_t i = 0; i < closure->faces.count; i++) {
         const uint32_t face = closure->faces.items[i];
-        kt_facet_at(solid, face)->feature = feature;
+        
         for (uint32_t k = 0; k < kt_facet_at(solid, face)->count; k++) {
             kt_side_at(solid, kt_facet_side(solid, face, k))->face = KT_NONE;
         }

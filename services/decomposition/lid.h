@@ -17,6 +17,7 @@ typedef struct {
     double spanning_area; // of the part that is not simply a neighbouring face carried on
     double bare_area;     // of the part that has the direction of no neighbouring face
     bool planar;
+bool sunken; // the lid is on the side that makes the feature hollow
     bool cancels; // it only lies back over the face beyond
     bool bends;   // the faces beyond turn a sharp corner
 } kt_rim;

@@ -311,7 +311,8 @@ static void add_faces(kt_polyhedron *solid, const kt_manifold *manifold, const k
                                         solid->vertices[corners[2]]),
                     1);
     }
-    const bool own_source = !manifold->from_source;
+    for (uint32_t face = 0; face < flats->count; face++) { solid->volume += kt_facet_at(solid, face)->sums.volume; }
+const bool own_source = !manifold->from_source;
     for (uint32_t s = own_source ? manifold->mesh.triangle_count : manifold->source_triangle_count; s-- > 0;) {
         const uint32_t t = own_source ? s : manifold->from_source[s];
         if (t != KT_NONE) {

@@ -8,8 +8,7 @@
 #include "common/core/memory.h"
 #include "common/geometry/flats.h"
 
-// Faces that meet at less are facets of one curved surface. No usual chamfer or polygon has this angle.
-#define KT_SHARP_ANGLE (33 * KT_DEGREE)
+
 
 // A half-edge, with its face on the left.
 typedef struct {
@@ -47,7 +46,7 @@ typedef struct {
     kt_vec3 *vertices; // relative to `origin`
     uint32_t *vertex_marks;
     kt_vec3 origin;
-    double size, tolerance;
+    double size, volume, tolerance; // of the part as it came
     KT_LIST(kt_side) sides;
     KT_LIST(kt_facet) faces; // the mesh's flats come first, under their own numbers
     KT_LIST(uint32_t) by_face;

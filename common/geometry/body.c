@@ -1,0 +1,174 @@
+#include "common/geometry/body.h"
+
+#include <string.h>
+
+#include "common/geometry/flats.h"
+#include "common/geometry/measures.h"
+#include "common/geometry/repair.h"
+
+#define CLEARLY_SMALLER 0.995 // a box must be, to replace one found earlier
+#define DISTINCT 0.02         // the sine of the least angle between two directions that give a third
+#define ROUND_SAGITTAS 3.0    // by which a round section's widths differ, at most
+
+enum {
+    MOST_UPS = 4,   // faces tried as the box's top
+    MOST_SIDES = 24 // and as its side
+};
+
+double kt_support(const kt_mesh *mesh, kt_vec3 origin, kt_vec3 direction) {
+    double most = -INFINITY;
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        const double reach = kt_dot(mesh->vertices[i], direction);
+        most = reach > most ? reach : most;
+    }
+    return most - kt_dot(origin, direction);
+}
+
+kt_symmetric3 kt_surface_spread(const kt_mesh *mesh, kt_vec3 origin) {
+    double area = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        area += kt_triangle_area(mesh, t);
+    }
+    kt_symmetric3 spread = {0};
+    // The middles of a triangle's sides integrate a quadratic exactly.
+    for (uint32_t half_edge = 0; area > 0 && half_edge < 3 * mesh->triangle_count; half_edge++) {
+        const kt_vec3 middle = kt_scale(kt_add(kt_sub(mesh->vertices[kt_half_edge_tail(mesh, half_edge)], origin),
+                                               kt_sub(mesh->vertices[kt_half_edge_head(mesh, half_edge)], origin)), 0.5);
+        kt_symmetric3_add(&spread, middle, kt_triangle_area(mesh, half_edge / 3) / (3 * area));
+    }
+    return spread;
+}
+
+kt_vec3 kt_spread_direction(uint32_t index, uint32_t count) {
+    const double height = 1 - (2.0 * index + 1) / count;
+    const double turn = index * M_PI * (3 - sqrt(5));
+    return (kt_vec3){sqrt(1 - height * height) * cos(turn), sqrt(1 - height * height) * sin(turn), height};
+}
+
+static int compare_faces(const void *a, const void *b) {
+    const double excess = ((const kt_body_face *)b)->area - ((const kt_body_face *)a)->area;
+    return (excess > 0) - (excess < 0);
+}
+
+// Two facets of width w that meet at an angle a lie w a / 8 inside their circle.
+static double sagitta_of(const kt_body_face *faces, const kt_manifold *manifold, const kt_flats *flats) {
+    double sagitta = 0;
+    for (uint32_t half_edge = 0; half_edge < 3 * manifold->mesh.triangle_count; half_edge++) {
+        const uint32_t twin = manifold->twins[half_edge];
+        if (twin == KT_NONE || !kt_on_border(manifold, flats->labels, half_edge)) {
+            continue;
+        }
+        const kt_body_face *a = &faces[flats->labels[half_edge / 3]];
+        const kt_body_face *b = &faces[flats->labels[twin / 3]];
+        const kt_vec3 tail = manifold->mesh.vertices[kt_half_edge_tail(&manifold->mesh, half_edge)];
+        const kt_vec3 along = kt_unit(kt_sub(manifold->mesh.vertices[kt_half_edge_head(&manifold->mesh, half_edge)], tail));
+        const double width = 2 * fmin(kt_length(kt_reject(kt_sub(a->centre, tail), along)),
+                                      kt_length(kt_reject(kt_sub(b->centre, tail), along)));
+        const double angle = kt_angle(a->normal, b->normal);
+        sagitta = angle < KT_SHARP_ANGLE ? fmax(sagitta, width * angle / 8) : sagitta;
+    }
+    return sagitta;
+}
+
+static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
+    kt_mesh copy = {KT_NEW(kt_vec3, hull->vertex_count), KT_NEW(kt_triangle, hull->triangle_count), hull->vertex_count,
+                    hull->triangle_count};
+    if (!copy.vertices || !copy.triangles) {
+        kt_mesh_free(&copy);
+        return KT_FAIL_MEMORY(error);
+    }
+    memcpy(copy.vertices, hull->vertices, hull->vertex_count * sizeof(kt_vec3));
+    memcpy(copy.triangles, hull->triangles, hull->triangle_count * sizeof(kt_triangle));
+    kt_manifold manifold = {0};
+    kt_flats flats = {0};
+    bool done = kt_repair(&manifold, NULL, &copy, error) && kt_flats_find(&flats, &manifold, error);
+    body->faces = done ? KT_NEW(kt_body_face, flats.count) : NULL;
+    done = done && (body->faces || KT_FAIL_MEMORY(error));
+    if (done) {
+        for (uint32_t t = 0; t < manifold.mesh.triangle_count; t++) {
+            kt_body_face *face = &body->faces[flats.labels[t]];
+            const double area = kt_triangle_area(&manifold.mesh, t);
+            face->normal = flats.planes[flats.labels[t]].normal;
+            face->area += area;
+            face->centre = kt_add_scaled(face->centre, kt_sub(kt_triangle_centre(&manifold.mesh, t), face->centre),
+                                         face->area > 0 ? area / face->area : 1);
+        }
+        body->face_count = flats.count;
+        body->sagitta = sagitta_of(body->faces, &manifold, &flats);
+        qsort(body->faces, body->face_count, sizeof *body->faces, compare_faces);
+    }
+    kt_flats_free(&flats);
+    kt_manifold_free(&manifold);
+    return done;
+}
+
+static double width_along(const kt_mesh *hull, kt_vec3 direction) {
+    return kt_support(hull, hull->vertices[0], direction) + kt_support(hull, hull->vertices[0], kt_scale(direction, -1));
+}
+
+static void try_boxes(kt_body *body, const kt_mesh *hull, kt_vec3 up) {
+    if (kt_length(up) < DISTINCT) {
+        return;
+    }
+    up = kt_unit(up);
+    const double height = width_along(hull, up);
+    for (uint32_t i = 0; i < body->face_count && i < MOST_SIDES; i++) {
+        const kt_vec3 across = kt_cross(up, body->faces[i].normal);
+        if (kt_length(across) < DISTINCT) {
+            continue;
+        }
+        const kt_vec3 sides[2] = {kt_unit(across), kt_cross(up, kt_unit(across))};
+        const double widths[2] = {width_along(hull, sides[0]), width_along(hull, sides[1])};
+        const double least = body->extents[0] * body->extents[1] * body->extents[2];
+        if (least == 0 || widths[0] * widths[1] * height < CLEARLY_SMALLER * least) {
+            const int longer = widths[1] > widths[0];
+            body->axes[0] = sides[longer];
+            body->axes[1] = kt_cross(up, sides[longer]);
+            body->axes[2] = up;
+            body->extents[0] = widths[longer];
+            body->extents[1] = widths[!longer];
+            body->extents[2] = height;
+        }
+    }
+}
+
+// A polygon is narrower across its flats than the circle that it stands for.
+static void round_section(kt_body *body, const kt_mesh *hull) {
+    kt_vec3 middle = hull->vertices[0];
+    for (int k = 0; k < 2; k++) {
+        middle = kt_add_scaled(middle, body->axes[k], kt_support(hull, middle, body->axes[k]) - body->extents[k] / 2);
+    }
+    double radius = 0;
+    for (uint32_t i = 0; i < hull->vertex_count; i++) {
+        radius = fmax(radius, kt_length(kt_reject(kt_sub(hull->vertices[i], middle), body->axes[2])));
+    }
+    if (2 * radius - body->extents[1] <= ROUND_SAGITTAS * body->sagitta) {
+        body->extents[0] = body->extents[1] = 2 * radius;
+    }
+}
+
+bool kt_body_of_feature(kt_body *body, const kt_feature *feature, kt_error *error) {
+    const kt_mesh *hull = &feature->body;
+    *body = (kt_body){.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    if (hull->triangle_count == 0) {
+        return true;
+    }
+    if (!find_faces(body, hull, error)) {
+        return false;
+    }
+    const kt_measures measures = kt_mesh_measure(hull);
+    body->area = measures.area;
+    body->volume = measures.volume;
+    if (feature->seats.count > 0) {
+        try_boxes(body, hull, feature->seats.items[0].normal);
+    }
+    // The axis of a rod, whose largest faces are its facets.
+    for (uint32_t i = 1; body->sagitta > 0 && i < body->face_count && i < MOST_UPS; i++) {
+        try_boxes(body, hull, kt_cross(body->faces[0].normal, body->faces[i].normal));
+    }
+    for (uint32_t i = 0; i < body->face_count && i < MOST_UPS; i++) {
+        try_boxes(body, hull, body->faces[i].normal);
+    }
+    round_section(body, hull);
+    return true;
+}

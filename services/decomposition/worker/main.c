@@ -1,0 +1,13 @@
+#include "common/messaging/worker.h"
+#include "katachi/v1/decomposition.pb-c.h"
+#include "services/decomposition/worker/handlers.h"
+
+static const kt_handler HANDLERS[] = {
+    {"decompose", KT_DESCRIPTOR(decompose_parameters), KT_DESCRIPTOR(decompose_result), kt_handle_decompose},
+    {0},
+};
+
+int main(int argc, char **argv) {
+    (void)argc;
+    return kt_worker_main("decomposition", HANDLERS, argv);
+}
