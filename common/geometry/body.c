@@ -32,8 +32,10 @@ kt_symmetric3 kt_surface_spread(const kt_mesh *mesh, kt_vec3 origin) {
     kt_symmetric3 spread = {0};
     // The middles of a triangle's sides integrate a quadratic exactly.
     for (uint32_t half_edge = 0; area > 0 && half_edge < 3 * mesh->triangle_count; half_edge++) {
-        const kt_vec3 middle = kt_scale(kt_add(kt_sub(mesh->vertices[kt_half_edge_tail(mesh, half_edge)], origin),
-                                               kt_sub(mesh->vertices[kt_half_edge_head(mesh, half_edge)], origin)), 0.5);
+        const kt_vec3 middle =
+            kt_scale(kt_add(kt_sub(mesh->vertices[kt_half_edge_tail(mesh, half_edge)], origin),
+                            kt_sub(mesh->vertices[kt_half_edge_head(mesh, half_edge)], origin)),
+                     0.5);
         kt_symmetric3_add(&spread, middle, kt_triangle_area(mesh, half_edge / 3) / (3 * area));
     }
     return spread;
@@ -61,7 +63,8 @@ static double sagitta_of(const kt_body_face *faces, const kt_manifold *manifold,
         const kt_body_face *a = &faces[flats->labels[half_edge / 3]];
         const kt_body_face *b = &faces[flats->labels[twin / 3]];
         const kt_vec3 tail = manifold->mesh.vertices[kt_half_edge_tail(&manifold->mesh, half_edge)];
-        const kt_vec3 along = kt_unit(kt_sub(manifold->mesh.vertices[kt_half_edge_head(&manifold->mesh, half_edge)], tail));
+        const kt_vec3 along =
+            kt_unit(kt_sub(manifold->mesh.vertices[kt_half_edge_head(&manifold->mesh, half_edge)], tail));
         const double width = 2 * fmin(kt_length(kt_reject(kt_sub(a->centre, tail), along)),
                                       kt_length(kt_reject(kt_sub(b->centre, tail), along)));
         const double angle = kt_angle(a->normal, b->normal);
@@ -71,8 +74,8 @@ static double sagitta_of(const kt_body_face *faces, const kt_manifold *manifold,
 }
 
 static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
-    kt_mesh copy = {KT_NEW(kt_vec3, hull->vertex_count), KT_NEW(kt_triangle, hull->triangle_count), hull->vertex_count,
-                    hull->triangle_count};
+    kt_mesh copy = {KT_NEW(kt_vec3, hull->vertex_count), KT_NEW(kt_triangle, hull->triangle_count),
+                    hull->vertex_count, hull->triangle_count};
     if (!copy.vertices || !copy.triangles) {
         kt_mesh_free(&copy);
         return KT_FAIL_MEMORY(error);
@@ -90,8 +93,9 @@ static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
             const double area = kt_triangle_area(&manifold.mesh, t);
             face->normal = flats.planes[flats.labels[t]].normal;
             face->area += area;
-            face->centre = kt_add_scaled(face->centre, kt_sub(kt_triangle_centre(&manifold.mesh, t), face->centre),
-                                         face->area > 0 ? area / face->area : 1);
+            face->centre =
+                kt_add_scaled(face->centre, kt_sub(kt_triangle_centre(&manifold.mesh, t), face->centre),
+                              face->area > 0 ? area / face->area : 1);
         }
         body->face_count = flats.count;
         body->sagitta = sagitta_of(body->faces, &manifold, &flats);
@@ -103,7 +107,8 @@ static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
 }
 
 static double width_along(const kt_mesh *hull, kt_vec3 direction) {
-    return kt_support(hull, hull->vertices[0], direction) + kt_support(hull, hull->vertices[0], kt_scale(direction, -1));
+    return kt_support(hull, hull->vertices[0], direction) +
+           kt_support(hull, hull->vertices[0], kt_scale(direction, -1));
 }
 
 static void try_boxes(kt_body *body, const kt_mesh *hull, kt_vec3 up) {
@@ -136,7 +141,8 @@ static void try_boxes(kt_body *body, const kt_mesh *hull, kt_vec3 up) {
 static void round_section(kt_body *body, const kt_mesh *hull) {
     kt_vec3 middle = hull->vertices[0];
     for (int k = 0; k < 2; k++) {
-        middle = kt_add_scaled(middle, body->axes[k], kt_support(hull, middle, body->axes[k]) - body->extents[k] / 2);
+        middle = kt_add_scaled(middle, body->axes[k],
+                               kt_support(hull, middle, body->axes[k]) - body->extents[k] / 2);
     }
     double radius = 0;
     for (uint32_t i = 0; i < hull->vertex_count; i++) {

@@ -16,8 +16,8 @@ typedef struct {
     uint32_t face_count;
     double area, volume;
     double sagitta; // how far its facets lie inside the curved surfaces that they stand for; 0 without any
-    // The least box around it. The last axis is normal to the feature's seat where that costs nothing, and the
-    // first is the longer of the other two. A round section is given by its diameter.
+    // The least box around it. The last axis is normal to the feature's seat where that costs nothing, and
+    // the first is the longer of the other two. A round section is given by its diameter.
     kt_vec3 axes[3];
     double extents[3];
 } kt_body;

@@ -2,8 +2,8 @@
 
 const char *kt_feature_name(kt_feature_kind kind) {
     static const char *const names[] = {
-        [KT_FEATURE_BASE] = "base",     [KT_FEATURE_BOSS] = "boss", [KT_FEATURE_BRIDGE] = "bridge",
-        [KT_FEATURE_HOLE] = "hole",     [KT_FEATURE_POCKET] = "pocket", [KT_FEATURE_SLOT] = "slot",
+        [KT_FEATURE_BASE] = "base", [KT_FEATURE_BOSS] = "boss",     [KT_FEATURE_BRIDGE] = "bridge",
+        [KT_FEATURE_HOLE] = "hole", [KT_FEATURE_POCKET] = "pocket", [KT_FEATURE_SLOT] = "slot",
         [KT_FEATURE_STEP] = "step",
     };
     return names[kind];

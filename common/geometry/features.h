@@ -1,4 +1,5 @@
-// A part as form features: what decomposition gives and comparison takes. docs/decomposition.md has the terms.
+// A part as form features: what decomposition gives and comparison takes. docs/decomposition.md has the
+// terms.
 #ifndef KATACHI_GEOMETRY_FEATURES_H
 #define KATACHI_GEOMETRY_FEATURES_H
 
@@ -27,7 +28,8 @@ static inline bool kt_feature_adds(kt_feature_kind kind) {
 // A face of another feature that this one sits on or opens into.
 typedef struct {
     uint32_t feature;
-    uint32_t face; // its lowest triangle in the source mesh; KT_NONE for a face that only undoing a feature made
+    uint32_t
+        face; // its lowest triangle in the source mesh; KT_NONE for a face that only undoing a feature made
     kt_vec3 point; // the middle of the rim that they share
     kt_vec3 normal;
 } kt_seat;

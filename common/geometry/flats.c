@@ -136,9 +136,11 @@ static double concave_share(const kt_manifold *manifold, double tolerance) {
     double count = 0;
     for (uint32_t half_edge = 0; half_edge < 3 * mesh->triangle_count; half_edge++) {
         const uint32_t twin = manifold->twins[half_edge];
-        const kt_plane plane = {kt_triangle_corner(mesh, half_edge / 3, 0), kt_unit(kt_triangle_cross(mesh, half_edge / 3))};
+        const kt_plane plane = {kt_triangle_corner(mesh, half_edge / 3, 0),
+                                kt_unit(kt_triangle_cross(mesh, half_edge / 3))};
         count += twin != KT_NONE &&
-                 kt_plane_height(plane, mesh->vertices[kt_half_edge_head(mesh, kt_half_edge_next(twin))]) > tolerance;
+                 kt_plane_height(plane, mesh->vertices[kt_half_edge_head(mesh, kt_half_edge_next(twin))]) >
+                     tolerance;
     }
     return count / (3.0 * mesh->triangle_count);
 }
@@ -157,7 +159,8 @@ bool kt_looks_scanned(const kt_manifold *manifold) {
         largest = fmax(largest, kt_triangle_area(&manifold->mesh, t));
     }
     const bool even = flats.count > EVEN_FLATS * count && largest < EVEN_AREAS * area / count;
-    const bool rough = flats.count > ROUGH_FLATS * count && concave_share(manifold, flats.tolerance) > ROUGH_CONCAVE;
+    const bool rough =
+        flats.count > ROUGH_FLATS * count && concave_share(manifold, flats.tolerance) > ROUGH_CONCAVE;
     kt_flats_free(&flats);
     return even || rough;
 }

@@ -33,7 +33,9 @@ bool kt_flats_find(kt_flats *flats, const kt_manifold *manifold, kt_error *error
 // Accepts a zeroed struct and leaves one.
 void kt_flats_free(kt_flats *flats);
 
-enum { KT_LEAST_SCAN_TRIANGLES = 5000 };
+enum {
+    KT_LEAST_SCAN_TRIANGLES = 5000
+};
 
 // Whether the mesh is a scan or a remesh rather than a CAD export: many triangles, few of them coplanar, and
 // either of one size or rough. False also when memory runs out.

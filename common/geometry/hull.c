@@ -78,8 +78,8 @@ bool kt_hull(kt_mesh *hull, const kt_vec3 *points, uint32_t count, double tolera
     }
     coordT *centred = KT_NEW(coordT, 3 * (size_t)count);
     FILE *discard = fopencookie(NULL, "w", (cookie_io_functions_t){0});
-    const bool done = centred && discard ? run_qhull(hull, points, count, centred, discard, error)
-                                         : KT_FAIL_MEMORY(error);
+    const bool done =
+        centred && discard ? run_qhull(hull, points, count, centred, discard, error) : KT_FAIL_MEMORY(error);
     if (discard) {
         fclose(discard);
     }
@@ -136,7 +136,8 @@ static uint32_t keep_corners(const kt_mesh *hull, ring *rings, double tolerance)
     return count;
 }
 
-bool kt_hull_of_corners(kt_mesh *hull, const kt_vec3 *points, uint32_t count, double tolerance, kt_error *error) {
+bool kt_hull_of_corners(kt_mesh *hull, const kt_vec3 *points, uint32_t count, double tolerance,
+                        kt_error *error) {
     enum {
         MOST_PASSES = 4 // a run of points along an edge loses at least every other one in each
     };

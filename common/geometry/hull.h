@@ -10,6 +10,7 @@
 bool kt_hull(kt_mesh *hull, const kt_vec3 *points, uint32_t count, double tolerance, kt_error *error);
 
 // The same, without the vertices that lie within `tolerance` of an edge or face between others.
-bool kt_hull_of_corners(kt_mesh *hull, const kt_vec3 *points, uint32_t count, double tolerance, kt_error *error);
+bool kt_hull_of_corners(kt_mesh *hull, const kt_vec3 *points, uint32_t count, double tolerance,
+                        kt_error *error);
 
 #endif

@@ -75,8 +75,8 @@ static bool take_body(kt_mesh *hull, kt_task *task, const Katachi__V1__Body *bod
         return false;
     }
     *hull = (kt_mesh){kt_task_checked(task, KT_NEW(kt_vec3, body->n_corners)),
-                      kt_task_checked(task, KT_NEW(kt_triangle, body->n_triangles / 3)), (uint32_t)body->n_corners,
-                      (uint32_t)(body->n_triangles / 3)};
+                      kt_task_checked(task, KT_NEW(kt_triangle, body->n_triangles / 3)),
+                      (uint32_t)body->n_corners, (uint32_t)(body->n_triangles / 3)};
     for (size_t i = 0; sound && i < body->n_corners; i++) {
         sound = take_point(&hull->vertices[i], body->corners[i]->point, body->corners[i]->n_point);
     }
@@ -88,11 +88,14 @@ static bool take_body(kt_mesh *hull, kt_task *task, const Katachi__V1__Body *bod
 }
 
 // Its faces are left out: they mean nothing without the mesh.
-static bool take_feature(kt_feature *feature, kt_task *task, const Katachi__V1__Feature *message, size_t count) {
-    *feature = (kt_feature){.kind = (kt_feature_kind)(message->kind - 1), .level = message->level, .volume = message->volume};
+static bool take_feature(kt_feature *feature, kt_task *task, const Katachi__V1__Feature *message,
+                         size_t count) {
+    *feature = (kt_feature){
+        .kind = (kt_feature_kind)(message->kind - 1), .level = message->level, .volume = message->volume};
     feature->seats.items = kt_task_checked(task, KT_NEW(kt_seat, message->n_seats));
     feature->seats.capacity = feature->seats.count = message->n_seats;
-    bool sound = (uint32_t)feature->kind < KT_FEATURE_KINDS && isfinite(message->volume) && message->volume > 0 &&
+    bool sound = (uint32_t)feature->kind < KT_FEATURE_KINDS && isfinite(message->volume) &&
+                 message->volume > 0 &&
                  take_point(&feature->centroid, message->centroid, message->n_centroid) &&
                  take_body(&feature->body, task, message->body);
     for (size_t i = 0; sound && i < message->n_seats; i++) {
@@ -105,26 +108,63 @@ static bool take_feature(kt_feature *feature, kt_task *task, const Katachi__V1__
     return sound;
 }
 
-bool kt_task_read_features(kt_features *features, bool *from_scan, kt_task *task, const kt_task_input *input,
+bool kt_task_read_features(kt_features *features, kt_task *task, const kt_task_input *input,
                            kt_error *error) {
     *features = (kt_features){0};
-    const Katachi__V1__DecomposeResult *file = KT_AS(
-        decompose_result, kt_message_read(&task->arena, KT_DESCRIPTOR(decompose_result), input->path, KT_KIND_FEATURES, error));
+    const Katachi__V1__DecomposeResult *file =
+        KT_AS(decompose_result, kt_message_read(&task->arena, KT_DESCRIPTOR(decompose_result), input->path,
+                                                KT_KIND_FEATURES, error));
     if (!file) {
         return false;
     }
-    *from_scan = file->from_scan;
     *features = (kt_features){.size = file->size, .tolerance = file->tolerance};
     features->list.items = kt_task_checked(task, KT_NEW(kt_feature, file->n_features));
     features->list.capacity = file->n_features;
     bool sound = file->n_features > 0 && isfinite(file->size + file->tolerance) && file->size > 0;
     for (size_t i = 0; sound && i < file->n_features; i++) {
-        sound = take_feature(&features->list.items[features->list.count++], task, file->features[i], file->n_features);
+        sound = take_feature(&features->list.items[features->list.count++], task, file->features[i],
+                             file->n_features);
     }
     if (!sound || features->list.items[0].kind != KT_FEATURE_BASE) {
         const size_t damaged = sound || features->list.count == 0 ? 0 : features->list.count - 1;
         kt_features_free(features);
-        return KT_FAIL(error, KT_ERROR_INPUT, "%s: feature %zu is damaged; decompose the part again", input->name, damaged);
+        return KT_FAIL(error, KT_ERROR_INPUT, "%s: feature %zu is damaged; decompose the part again",
+                       input->name, damaged);
     }
     return true;
+}
+
+Katachi__V1__Signature *kt_signature_message(kt_task *task, const kt_signature *signature) {
+    Katachi__V1__Signature *message = KT_TASK_NEW(task, signature);
+    const size_t kinds = signature->decomposed ? KT_FEATURE_KINDS : 0;
+    message->version = KT_SIGNATURE_VERSION;
+    KT_TASK_SET_LIST(task, message, shape, signature->shape, KT_SHAPE_MEASURES);
+    KT_TASK_SET_LIST(task, message, extents, signature->extents, 3);
+    KT_TASK_SET_LIST(task, message, counts, signature->counts, kinds);
+    KT_TASK_SET_LIST(task, message, shares, signature->shares, kinds);
+    return message;
+}
+
+static bool take_floats(float *to, const float *from, size_t count) {
+    bool finite = true;
+    for (size_t i = 0; i < count; i++) {
+        to[i] = from[i];
+        finite = finite && isfinite(from[i]);
+    }
+    return finite;
+}
+
+bool kt_signature_of_message(kt_signature *signature, const Katachi__V1__Signature *message) {
+    if (!message || message->version != KT_SIGNATURE_VERSION || message->n_shape != KT_SHAPE_MEASURES ||
+        message->n_extents != 3 || message->n_counts != message->n_shares ||
+        (message->n_counts != 0 && message->n_counts != KT_FEATURE_KINDS)) {
+        return false;
+    }
+    *signature = (kt_signature){.decomposed = message->n_counts > 0};
+    for (size_t kind = 0; kind < message->n_counts; kind++) {
+        signature->counts[kind] = message->counts[kind];
+    }
+    return take_floats(signature->shape, message->shape, KT_SHAPE_MEASURES) &&
+           take_floats(signature->extents, message->extents, 3) &&
+           take_floats(signature->shares, message->shares, message->n_shares) && signature->extents[0] > 0;
 }

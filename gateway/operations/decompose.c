@@ -74,8 +74,8 @@ static void add_branch(tree_view *view, size_t index, int depth) {
     kt_table_row(&view->table, "%zu\t%*s%c %s\t%u\t%.*f\t%.*f x %.*f x %.*f\t%s\t%s", index,
                  2 * (depth < DEEPEST_INDENT ? depth : DEEPEST_INDENT), "", feature->layer == 1 ? '+' : '-',
                  kt_enum_word_of(KT_DESCRIPTOR(feature_kind), (int)feature->kind).text, feature->level,
-                 kt_decimals_for(view->result->volume), feature->volume, decimals, size[0], decimals, size[1], decimals,
-                 size[2], KT_CELL_POINT(feature, centroid, decimals), seats);
+                 kt_decimals_for(view->result->volume), feature->volume, decimals, size[0], decimals, size[1],
+                 decimals, size[2], KT_CELL_POINT(feature, centroid, decimals), seats);
     for (size_t child = 0; child < view->result->n_features; child++) {
         if (!view->shown[child] && parent_of(view->result, child) == index) {
             add_branch(view, child, depth + 1);
@@ -95,8 +95,8 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     }
     kt_table_print(&view.table, stream, "rlrrlll");
     fprintf(stream, "\n%zu feature%s%s, adding up to %.*f mm3\n", count, kt_plural(count),
-            view.result->from_scan ? " of the solid built from the scan" : "", kt_decimals_for(view.result->volume),
-            view.result->volume);
+            view.result->from_scan ? " of the solid built from the scan" : "",
+            kt_decimals_for(view.result->volume), view.result->volume);
 }
 
 const kt_operation kt_operation_decompose = {
@@ -112,7 +112,8 @@ const kt_operation kt_operation_decompose = {
         {
             {"output", "ply png", .help = "the features in colour, as a mesh or a picture"},
             {"labels", "txt", .help = "each triangle's feature, one a line"},
-            {"features", KT_KIND_FEATURES, .help = "the features, which `compare` takes in place of the part"},
+            {"features", KT_KIND_FEATURES,
+             .help = "the features, which `compare` takes in place of the part"},
         },
     .options = {{"scan", .help = "build a solid from the mesh first, even if it does not look like a scan"},
                 {"as_is", .help = "decompose the mesh itself, even if it looks like a scan"}},

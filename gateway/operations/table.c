@@ -12,6 +12,10 @@
     ROW(batch) \
     ROW(plan) \
     ROW(decompose) \
+    ROW(compare) \
+    ROW(similar) \
+    ROW(families) \
+    ROW(sign) \
     // a row goes above this line
 // clang-format on
 

@@ -159,7 +159,8 @@ static bool check_counts(const kt_step *step, kt_error *error) {
         for (size_t i = 0; i < step->inputs.count; i++) {
             count += kt_same(step->inputs.items[i].port, port->name);
         }
-        if (count == 0 && !port->optional && !port->hidden) {
+        // A recipe may have found all of a port's files in an index.
+        if (count == 0 && !port->optional && !port->hidden && !(port->many && step->prepared)) {
             return KT_FAIL(error, KT_ERROR_INPUT, "%s needs its input '%s'", step->operation->name,
                            port->name);
         }

@@ -1,6 +1,6 @@
 // The backward process: undoes the leaves that each forward process finds, until the shells are convex, and
-// files them in two layers. A lid is added to the solid exactly as it is taken from the feature, so the signed
-// volumes add up whatever the lids are.
+// files them in two layers. A lid is added to the solid exactly as it is taken from the feature, so the
+// signed volumes add up whatever the lids are.
 #include "services/decomposition/decomposition.h"
 
 #include "common/geometry/hull.h"
@@ -10,7 +10,7 @@
 #include "services/decomposition/leaves.h"
 
 #define LEAST_REMAINDER 0.02 // of a shell's volume: less is left in it, as the unevenness of lids
-#define LEAST_SEAT 0.1 // of a rim: a face with less of it is a seat only if it has the most
+#define LEAST_SEAT 0.1       // of a rim: a face with less of it is a seat only if it has the most
 
 typedef struct {
     kt_polyhedron solid;
@@ -21,7 +21,8 @@ typedef struct {
     double *areas;
 } undoing;
 
-// Until the end, a seat's `feature` is the polyhedron's face, which the feature that it belongs to has yet to take.
+// Until the end, a seat's `feature` is the polyhedron's face, which the feature that it belongs to has yet to
+// take.
 static void note_seats(kt_feature *feature, kt_polyhedron *solid, const kt_rim *rim) {
     kt_seat *runs = KT_SCRATCH(solid, kt_seat, rim->count);
     double *lengths = KT_SCRATCH(solid, double, rim->count);
@@ -38,8 +39,9 @@ static void note_seats(kt_feature *feature, kt_polyhedron *solid, const kt_rim *
         }
         const uint32_t run = face->mark - first_mark;
         const kt_vec3 along = kt_side_vector(solid, rim->sides[k]);
-        runs[run].point = kt_add_scaled(runs[run].point, kt_add_scaled(kt_side_start(solid, rim->sides[k]), along, 0.5),
-                                        kt_length(along));
+        runs[run].point =
+            kt_add_scaled(runs[run].point, kt_add_scaled(kt_side_start(solid, rim->sides[k]), along, 0.5),
+                          kt_length(along));
         lengths[run] += kt_length(along);
         total += kt_length(along);
         longest = lengths[run] > lengths[longest] ? run : longest;
@@ -55,9 +57,10 @@ static void note_seats(kt_feature *feature, kt_polyhedron *solid, const kt_rim *
 static kt_feature *file_feature(undoing *self, const kt_closure *closure) {
     kt_polyhedron *solid = &self->solid;
     kt_features *features = &self->result->features;
-    const kt_feature filed = {.kind = kt_kind_of_closure(solid, closure),
-                              .volume = fabs(closure->sums.volume),
-                              .centroid = kt_add_scaled(solid->origin, closure->sums.moment, 1 / closure->sums.volume)};
+    const kt_feature filed = {
+        .kind = kt_kind_of_closure(solid, closure),
+        .volume = fabs(closure->sums.volume),
+        .centroid = kt_add_scaled(solid->origin, closure->sums.moment, 1 / closure->sums.volume)};
     kt_polyhedron_require_memory(solid, KT_PUSH(&features->list, filed));
     kt_feature *feature = &features->list.items[features->list.count - 1];
     uint32_t count;
@@ -65,10 +68,11 @@ static kt_feature *file_feature(undoing *self, const kt_closure *closure) {
     for (uint32_t i = 0; i < count; i++) {
         points[i] = kt_add(points[i], solid->origin);
     }
-    kt_polyhedron_require(solid, kt_hull_of_corners(&feature->body, points, count, solid->tolerance, solid->error));
+    kt_polyhedron_require(solid,
+                          kt_hull_of_corners(&feature->body, points, count, solid->tolerance, solid->error));
     for (uint32_t i = 0; i < closure->faces.count; i++) {
-kt_facet_at(solid, closure->faces.items[i])->feature = (uint32_t)features->list.count - 1;
-}
+        kt_facet_at(solid, closure->faces.items[i])->feature = (uint32_t)features->list.count - 1;
+    }
     for (uint32_t i = 0; i < closure->rim_count; i++) {
         note_seats(feature, solid, &closure->rims[i]);
     }
@@ -83,8 +87,8 @@ static bool has_lid(const kt_polyhedron *solid, kt_face_set shell) {
     return found;
 }
 
-// A hollow with islands in it, as round the teeth of a bevelled gear, has no lid but the hull itself. It is filed
-// as all that the shell lacks of its hull, which then is the shell's feature.
+// A hollow with islands in it, as round the teeth of a bevelled gear, has no lid but the hull itself. It is
+// filed as all that the shell lacks of its hull, which then is the shell's feature.
 static void file_remainder(undoing *self, kt_face_set unused, const kt_closure *shell) {
     kt_polyhedron *solid = &self->solid;
     kt_features *features = &self->result->features;
@@ -92,9 +96,11 @@ static void file_remainder(undoing *self, kt_face_set unused, const kt_closure *
     kt_feature *filled = &features->list.items[owner];
     kt_sums hull = {0};
     for (uint32_t t = 0; t < filled->body.triangle_count; t++) {
-        kt_sums_add(&hull, kt_sums_of_triangle(kt_sub(kt_triangle_corner(&filled->body, t, 0), solid->origin),
-                                               kt_sub(kt_triangle_corner(&filled->body, t, 1), solid->origin),
-                                               kt_sub(kt_triangle_corner(&filled->body, t, 2), solid->origin)), 1);
+        kt_sums_add(&hull,
+                    kt_sums_of_triangle(kt_sub(kt_triangle_corner(&filled->body, t, 0), solid->origin),
+                                        kt_sub(kt_triangle_corner(&filled->body, t, 1), solid->origin),
+                                        kt_sub(kt_triangle_corner(&filled->body, t, 2), solid->origin)),
+                    1);
     }
     if (hull.volume < (1 + LEAST_REMAINDER) * shell->sums.volume) {
         return;
@@ -111,11 +117,15 @@ static void file_shells(undoing *self) {
     const kt_face_sets shells = kt_split_faces(solid, kt_all_faces(solid), KT_CUT_NOWHERE);
     for (uint32_t i = 0; i < shells.count; i++) {
         const kt_closure shell = kt_close_faces(solid, shells.items[i], 1);
-        const bool is_scrap = fabs(shell.sums.volume) <= solid->tolerance * shell.area && has_lid(solid, shell.faces);
+        const bool is_scrap =
+            fabs(shell.sums.volume) <= solid->tolerance * shell.area && has_lid(solid, shell.faces);
         if (!is_scrap && shell.sums.volume != 0) {
-            const kt_hull_step step = shell.sums.volume > 0 ? kt_take_hull(solid, shell.faces, 1) : (kt_hull_step){0};
-file_feature(self, &shell);
-if (step.unused.count > 0) { file_remainder(self, step.unused, &shell); }
+            const kt_hull_step step =
+                shell.sums.volume > 0 ? kt_take_hull(solid, shell.faces, 1) : (kt_hull_step){0};
+            file_feature(self, &shell);
+            if (step.unused.count > 0) {
+                file_remainder(self, step.unused, &shell);
+            }
         }
     }
 }
@@ -149,7 +159,8 @@ static void assign_faces(undoing *self) {
     for (uint32_t flat = 0; flat < self->flats.count; flat++) {
         const uint32_t owner = owner_of(solid, flat);
         if (owner != KT_NONE) {
-            kt_polyhedron_require_memory(solid, KT_PUSH(&features->list.items[owner].faces, self->sources[flat]));
+            kt_polyhedron_require_memory(solid,
+                                         KT_PUSH(&features->list.items[owner].faces, self->sources[flat]));
             areas[owner] += self->areas[flat];
             depths[owner] += self->areas[flat] * self->levels[flat];
         }
@@ -185,7 +196,7 @@ static void undo_all(undoing *self, const kt_manifold *manifold, kt_progress *pr
         }
         for (uint32_t i = 0; i < leaves.count; i++) {
             file_feature(self, &leaves.items[i]);
-kt_undo_closure(solid, &leaves.items[i], (uint32_t)self->result->features.list.count - 1);
+            kt_undo_closure(solid, &leaves.items[i], (uint32_t)self->result->features.list.count - 1);
         }
         kt_polyhedron_tidy(solid);
     }
@@ -217,20 +228,23 @@ static bool check_solid(const kt_manifold *manifold, kt_error *error) {
         }
     }
     if (open_count > 0) {
-        return KT_FAIL(error, KT_ERROR_INPUT,
-                       "the mesh is open along %u edges, one of them at (%.6g, %.6g, %.6g); only a closed solid has "
-                       "features, so close it first (`katachi solid` bridges small gaps)",
-                       open_count, at.x, at.y, at.z);
+        return KT_FAIL(
+            error, KT_ERROR_INPUT,
+            "the mesh is open along %u edges, one of them at (%.6g, %.6g, %.6g); only a closed solid has "
+            "features, so close it first (`katachi solid` bridges small gaps)",
+            open_count, at.x, at.y, at.z);
     }
     return true;
 }
 
-bool kt_decompose(kt_decomposition *result, const kt_manifold *manifold, kt_progress *progress, kt_error *error) {
+bool kt_decompose(kt_decomposition *result, const kt_manifold *manifold, kt_progress *progress,
+                  kt_error *error) {
     *result = (kt_decomposition){0};
     undoing self = {.solid = {.error = error}, .result = result};
     bool done = check_solid(manifold, error) && kt_flats_find(&self.flats, manifold, error) &&
                 undo_or_escape(&self, manifold, progress);
-    if (done && (result->features.list.count == 0 || result->features.list.items[0].kind != KT_FEATURE_BASE)) {
+    if (done &&
+        (result->features.list.count == 0 || result->features.list.items[0].kind != KT_FEATURE_BASE)) {
         done = KT_FAIL(error, KT_ERROR_INPUT, "the mesh encloses no volume; export the part as a solid");
     }
     result->features.size = self.flats.size;

@@ -24,7 +24,8 @@ typedef struct {
 } kt_decomposition;
 
 // An open mesh, or one without volume, is KT_ERROR_INPUT. On failure `result` is left zeroed.
-bool kt_decompose(kt_decomposition *result, const kt_manifold *manifold, kt_progress *progress, kt_error *error);
+bool kt_decompose(kt_decomposition *result, const kt_manifold *manifold, kt_progress *progress,
+                  kt_error *error);
 
 // Accepts a zeroed struct and leaves one.
 void kt_decomposition_free(kt_decomposition *decomposition);

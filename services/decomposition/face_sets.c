@@ -4,8 +4,8 @@
 #include "common/geometry/hull.h"
 #include "common/geometry/measures.h"
 
-// A convex surface's triangulation is not convex: where a diagonal runs the wrong way, triangles lie a chord's
-// height below the hull. Depths are shares of the hull's size.
+// A convex surface's triangulation is not convex: where a diagonal runs the wrong way, triangles lie a
+// chord's height below the hull. Depths are shares of the hull's size.
 #define ON_HULL_TOLERANCES 3.0
 #define RIPPLE_DEPTH 2e-3 // used, if it runs smoothly on from a used face
 #define DEEP 1e-2         // no ripple even of a coarse mesh

@@ -1,4 +1,5 @@
-// Sets of a polyhedron's faces: dividing them, and finding which lie on their hull. Results are in its scratch.
+// Sets of a polyhedron's faces: dividing them, and finding which lie on their hull. Results are in its
+// scratch.
 #ifndef KATACHI_DECOMPOSITION_FACE_SETS_H
 #define KATACHI_DECOMPOSITION_FACE_SETS_H
 
@@ -40,8 +41,8 @@ typedef struct {
     kt_face_set deep;   // the unused that are too far below it for a ripple of the triangulation
 } kt_hull_step;
 
-// One step of the forward process. A face is used if it lies on the set's hull, facing out of it (`sign` 1) or
-// into it (-1).
+// One step of the forward process. A face is used if it lies on the set's hull, facing out of it (`sign` 1)
+// or into it (-1).
 kt_hull_step kt_take_hull(kt_polyhedron *solid, kt_face_set set, int sign);
 
 #endif

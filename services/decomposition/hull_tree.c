@@ -7,7 +7,8 @@ enum {
     DEEPEST_LEVEL = 8
 };
 
-static void grow(kt_hull_tree *tree, uint32_t *levels, kt_polyhedron *solid, kt_face_set faces, uint32_t parent) {
+static void grow(kt_hull_tree *tree, uint32_t *levels, kt_polyhedron *solid, kt_face_set faces,
+                 uint32_t parent) {
     const uint32_t level = parent == KT_NONE ? 1 : tree->items[parent].level + 1;
     const int sign = level % 2 ? 1 : -1;
     for (uint32_t i = 0; i < faces.count; i++) {
@@ -29,8 +30,8 @@ static void grow(kt_hull_tree *tree, uint32_t *levels, kt_polyhedron *solid, kt_
         return;
     }
     const uint32_t node = (uint32_t)tree->count;
-    kt_polyhedron_require_memory(
-        solid, KT_PUSH(tree, (kt_hull_node){parent, level, step.volume, faces.count, faces.count - step.unused.count}));
+    kt_polyhedron_require_memory(solid, KT_PUSH(tree, (kt_hull_node){parent, level, step.volume, faces.count,
+                                                                     faces.count - step.unused.count}));
     // A hull that uses nothing may still be the right one at the next level, as round a shaft's neck.
     const bool cycles = stuck && parent != KT_NONE && tree->items[parent].face_count == faces.count;
     if (level < DEEPEST_LEVEL && !cycles) {

@@ -2,7 +2,7 @@
 
 #define FACING (55 * KT_DEGREE) // two walls within this of opposite face each other, as a tooth gap's do
 #define WALL_SHARE 0.02         // of a cavity's area, that each side of a slot has at least
-#define WIDE_OPEN 0.5 // of the part's volume: so large a hollow is no groove, however its lid lies
+#define WIDE_OPEN 0.5           // of the part's volume: so large a hollow is no groove, however its lid lies
 #define LEAST_SPAN 0.01         // of a lid's area
 
 enum {
@@ -45,8 +45,9 @@ kt_feature_kind kt_kind_of_closure(const kt_polyhedron *solid, const kt_closure 
         return KT_FEATURE_POCKET;
     }
     // A slot's lid mends the faces that it cut. A step took an edge or corner with it, which no lid restores.
-    const bool cuts_corner =
-        closure->spanning_area > LEAST_SPAN * closure->lid_area && 2 * closure->bare_area > closure->spanning_area;
+    const bool cuts_corner = closure->spanning_area > LEAST_SPAN * closure->lid_area &&
+                             2 * closure->bare_area > closure->spanning_area;
     const bool wide_open = -closure->sums.volume > WIDE_OPEN * solid->volume;
-return (cuts_corner || wide_open) && !has_facing_walls(solid, closure) ? KT_FEATURE_STEP : KT_FEATURE_SLOT;
+    return (cuts_corner || wide_open) && !has_facing_walls(solid, closure) ? KT_FEATURE_STEP
+                                                                           : KT_FEATURE_SLOT;
 }

@@ -6,7 +6,8 @@ static bool holds(const kt_mesh *body, kt_vec3 point) {
     double worst = 0; // as a volume, so that a sliver's normal carries no weight
     double total = 0;
     for (uint32_t t = 0; t < body->triangle_count; t++) {
-        const double below = kt_dot(kt_sub(kt_triangle_corner(body, t, 0), point), kt_triangle_cross(body, t));
+        const double below =
+            kt_dot(kt_sub(kt_triangle_corner(body, t, 0), point), kt_triangle_cross(body, t));
         worst = fmin(worst, below);
         total += below;
     }

@@ -4,8 +4,8 @@
 
 #include "services/decomposition/decomposition.h"
 
-// For the features that were left as closed shells. Of the bases that other features join, the largest stays a
-// base and the rest become bosses; a void is seated in the material around it.
+// For the features that were left as closed shells. Of the bases that other features join, the largest stays
+// a base and the rest become bosses; a void is seated in the material around it.
 bool kt_relate_shells(kt_features *features);
 
 // By kind, then by falling volume.

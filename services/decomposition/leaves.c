@@ -2,15 +2,15 @@
 //   1. the loop split: faces that hang on the rest by inner loops alone;
 //   2. material that hangs on the rest by concave edges alone, such as a pin on a cylinder;
 //   3. the faces that are not on their shell's hull.
-// Each find is looked into by its own hull, for a feature of the other sign. A cavity that is not convex is cut
-// at the part's convex edges (Kim and Wilde's remedy for alternating sums that cycle), and if no piece stands on
-// its own it is kept whole rather than chopped into slivers.
+// Each find is looked into by its own hull, for a feature of the other sign. A cavity that is not convex is
+// cut at the part's convex edges (Kim and Wilde's remedy for alternating sums that cycle), and if no piece
+// stands on its own it is kept whole rather than chopped into slivers.
 #include "services/decomposition/leaves.h"
 
-#define WELL_CLOSED 0.05     // the share of a lid that may be bare, in a feature that leaves no trace
-#define LEAST_FOOT 0.2       // of a protrusion's rim that is a sharp concave edge
-#define LEAST_THICKNESS 2.0  // tolerances
-#define BARE_STEPS 50.0      // bare shares are compared in this many steps, so that rounding decides no order
+#define WELL_CLOSED 0.05    // the share of a lid that may be bare, in a feature that leaves no trace
+#define LEAST_FOOT 0.2      // of a protrusion's rim that is a sharp concave edge
+#define LEAST_THICKNESS 2.0 // tolerances
+#define BARE_STEPS 50.0     // bare shares are compared in this many steps, so that rounding decides no order
 
 // Leaves of one grade are undone before any of the next, whose surroundings they may change.
 typedef enum {
@@ -56,8 +56,9 @@ static bool is_more_than_ripple(const search *self, kt_face_set faces) {
     for (uint32_t i = 0; i < faces.count; i++) {
         for (uint32_t k = 0; k < kt_facet_at(self->solid, faces.items[i])->count; k++) {
             const uint32_t side = kt_facet_side(self->solid, faces.items[i], k);
-            if (self->deep[faces.items[i]] || (kt_facet_at(self->solid, kt_side_beyond(self->solid, side))->mark == member &&
-                                               kt_side_sharpness(self->solid, side) < 0)) {
+            if (self->deep[faces.items[i]] ||
+                (kt_facet_at(self->solid, kt_side_beyond(self->solid, side))->mark == member &&
+                 kt_side_sharpness(self->solid, side) < 0)) {
                 return true;
             }
         }
@@ -84,7 +85,8 @@ static kt_face_set with_caps(kt_polyhedron *solid, kt_face_set faces) {
             const uint32_t beyond = kt_side_beyond(solid, side);
             bool enclosed = kt_facet_at(solid, beyond)->mark != seen && kt_side_sharpness(solid, side) >= 0;
             for (uint32_t j = 0; enclosed && j < kt_facet_at(solid, beyond)->count; j++) {
-                enclosed = solid->vertex_marks[kt_side_at(solid, kt_facet_side(solid, beyond, j))->tail] == solid->last_mark;
+                enclosed = solid->vertex_marks[kt_side_at(solid, kt_facet_side(solid, beyond, j))->tail] ==
+                           solid->last_mark;
             }
             kt_facet_at(solid, beyond)->mark = seen;
             if (enclosed) {
@@ -178,8 +180,8 @@ static kt_face_set with_far_end(kt_polyhedron *solid, kt_face_set neck, kt_face_
     return whole;
 }
 
-// Looks among the faces that the hull of `material` does not use. If that is a whole shell, a group of them may
-// also be a neck of material, as where a shaft tapers to a thinner one.
+// Looks among the faces that the hull of `material` does not use. If that is a whole shell, a group of them
+// may also be a neck of material, as where a shaft tapers to a thinner one.
 static bool offer_hollows(search *self, kt_face_set material, bool is_shell) {
     kt_polyhedron *solid = self->solid;
     const kt_hull_step step = kt_take_hull(solid, material, 1);
@@ -189,7 +191,8 @@ static bool offer_hollows(search *self, kt_face_set material, bool is_shell) {
     const uint32_t before = self->count;
     for (uint32_t i = 0; i < groups.count; i++) {
         const kt_face_set group = groups.items[i];
-        if (group.count < 2 || !is_more_than_ripple(self, group) || offer_pieces_of_cavity(self, group, GRADE_PARTIAL)) {
+        if (group.count < 2 || !is_more_than_ripple(self, group) ||
+            offer_pieces_of_cavity(self, group, GRADE_PARTIAL)) {
             continue;
         }
         kt_closure whole = kt_close_faces(solid, group, -1);
@@ -222,7 +225,8 @@ static bool carries_more(kt_polyhedron *solid, kt_face_set faces) {
     for (uint32_t i = 0; i < faces.count; i++) {
         for (uint32_t k = 0; k < kt_facet_at(solid, faces.items[i])->count; k++) {
             const uint32_t side = kt_facet_side(solid, faces.items[i], k);
-            if (kt_side_at(solid, side)->inner && kt_facet_at(solid, kt_side_beyond(solid, side))->mark != member) {
+            if (kt_side_at(solid, side)->inner &&
+                kt_facet_at(solid, kt_side_beyond(solid, side))->mark != member) {
                 return true;
             }
         }
@@ -268,7 +272,8 @@ static int compare_candidates(const void *a, const void *b) {
     const candidate *y = b;
     double difference = (double)x->grade - (double)y->grade;
     if (difference == 0 && x->grade != GRADE_WHOLE) {
-        difference = round(BARE_STEPS * bare_share(&x->closure)) - round(BARE_STEPS * bare_share(&y->closure));
+        difference =
+            round(BARE_STEPS * bare_share(&x->closure)) - round(BARE_STEPS * bare_share(&y->closure));
     }
     if (difference == 0) {
         difference = fabs(x->closure.sums.volume) - fabs(y->closure.sums.volume);
@@ -305,7 +310,8 @@ static kt_leaves choose(const search *self) {
 }
 
 kt_leaves kt_find_leaves(kt_polyhedron *solid) {
-    static void (*const searches[])(search *, kt_face_set) = {search_inner_loops, search_concave_loops, search_hull};
+    static void (*const searches[])(search *, kt_face_set) = {search_inner_loops, search_concave_loops,
+                                                              search_hull};
     const kt_face_set all = kt_all_faces(solid);
     const kt_face_sets shells = kt_split_faces(solid, all, KT_CUT_NOWHERE);
     search self = {.solid = solid,

@@ -1,6 +1,6 @@
 // A lid carries the neighbouring faces on as far as a chord, and spans what is left by one side of that
-// polygon's hull. It is the side that makes the feature convex, as in the paper, unless the other side follows
-// the neighbours better, as it does where a hole opens into a bore.
+// polygon's hull. It is the side that makes the feature convex, as in the paper, unless the other side
+// follows the neighbours better, as it does where a hole opens into a bore.
 #include "services/decomposition/lid.h"
 
 #define PLANAR_TOLERANCES 2.0
@@ -37,7 +37,8 @@ static kt_vec3 normal_beyond(const outline *shape, uint32_t place) {
 }
 
 static kt_sums sums_of_ear(const outline *shape, kt_ear ear) {
-    return kt_sums_of_triangle(point_at(shape, ear.before), point_at(shape, ear.tip), point_at(shape, ear.after));
+    return kt_sums_of_triangle(point_at(shape, ear.before), point_at(shape, ear.tip),
+                               point_at(shape, ear.after));
 }
 
 static bool is_facet(const kt_polyhedron *solid, uint32_t face) {
@@ -94,7 +95,9 @@ static void add_fit(span_fit *fit, const surroundings *around, kt_vec3 area) {
 static kt_vec3 area_of(const outline *shape) {
     kt_vec3 area = {0, 0, 0};
     for (uint32_t i = 2; i < shape->count; i++) {
-        area = kt_add(area, sums_of_ear(shape, (kt_ear){shape->places[0], shape->places[i - 1], shape->places[i]}).area);
+        area = kt_add(
+            area,
+            sums_of_ear(shape, (kt_ear){shape->places[0], shape->places[i - 1], shape->places[i]}).area);
     }
     return area;
 }
@@ -115,19 +118,21 @@ static bool is_planar(const outline *shape) {
 // Its triangles may overlap and face both ways; merged into one face, they add up to the polygon.
 static span_fit span_by_fan(outline *shape, const surroundings *around) {
     for (uint32_t i = 2; i < shape->count; i++) {
-        shape->rim->ears[shape->ear_count++] = (kt_ear){shape->places[0], shape->places[i - 1], shape->places[i]};
+        shape->rim->ears[shape->ear_count++] =
+            (kt_ear){shape->places[0], shape->places[i - 1], shape->places[i]};
     }
     span_fit fit = {0};
     add_fit(&fit, around, area_of(shape));
     return fit;
 }
 
-// Along one neighbouring face, cuts off the corners that fill a notch in it. A lid under material may also cut
-// into the face, as where a boss is flush with a wall.
+// Along one neighbouring face, cuts off the corners that fill a notch in it. A lid under material may also
+// cut into the face, as where a boss is flush with a wall.
 static void carry_faces_on(outline *shape, int sign) {
     const uint32_t count = shape->rim->count;
     uint32_t start = 0;
-    while (start + 1 < count && face_beyond(shape, start) == face_beyond(shape, (start + count - 1) % count)) {
+    while (start + 1 < count &&
+           face_beyond(shape, start) == face_beyond(shape, (start + count - 1) % count)) {
         start++;
     }
     shape->count = 0;
@@ -157,7 +162,8 @@ static void thin_out(outline *shape) {
         uint32_t kept = 1;
         bool just_cut = false;
         for (uint32_t i = 1; i < shape->count; i++) {
-            const kt_ear ear = {shape->places[kept - 1], shape->places[i], shape->places[(i + 1) % shape->count]};
+            const kt_ear ear = {shape->places[kept - 1], shape->places[i],
+                                shape->places[(i + 1) % shape->count]};
             just_cut = !just_cut && kt_length(sums_of_ear(shape, ear).area) <= least;
             if (just_cut) {
                 shape->rim->ears[shape->ear_count++] = ear;
@@ -169,7 +175,8 @@ static void thin_out(outline *shape) {
     }
 }
 
-static uint32_t list_ears(kt_ear *ears, const outline *shape, const uint32_t *tips, uint32_t from, uint32_t to) {
+static uint32_t list_ears(kt_ear *ears, const outline *shape, const uint32_t *tips, uint32_t from,
+                          uint32_t to) {
     if (to - from < 2) {
         return 0;
     }
@@ -183,7 +190,7 @@ static uint32_t list_ears(kt_ear *ears, const outline *shape, const uint32_t *ti
 // The triangulation that leaves the solid largest (`bulge` 1) or smallest (-1), by dynamic programming.
 static span_fit span_by_hull(kt_ear *ears, const outline *shape, const surroundings *around, int bulge) {
     const uint32_t count = shape->count;
-    double *gains = KT_SCRATCH(shape->solid, double, count * count);
+    double *gains = KT_SCRATCH(shape->solid, double, count *count);
     uint32_t *tips = KT_SCRATCH(shape->solid, uint32_t, count * count);
     kt_vec3 points[MOST_SPANNED];
     double length = 0;
@@ -199,7 +206,8 @@ static span_fit span_by_hull(kt_ear *ears, const outline *shape, const surroundi
             for (uint32_t tip = from + 1; tip < to; tip++) {
                 const kt_vec3 cross = kt_cross(kt_sub(points[tip], points[from]), chord);
                 const double gain = gains[from * count + tip] + gains[to * count + tip] +
-                                    bulge * kt_dot(points[from], cross) / 6 - area_cost * kt_length(cross) / 2;
+                                    bulge * kt_dot(points[from], cross) / 6 -
+                                    area_cost * kt_length(cross) / 2;
                 if (gain > best) {
                     best = gain;
                     tips[from * count + to] = tip;
@@ -219,8 +227,10 @@ static span_fit span_in_space(outline *shape, const surroundings *around, int si
     thin_out(shape);
     kt_ear *ears = shape->rim->ears + shape->ear_count;
     const span_fit convex = span_by_hull(ears, shape, around, -sign);
-    if (!may_sink || convex.misfit <= FLAT_ALLOWANCE * convex.area) { return convex; }
-kt_ear others[MOST_SPANNED];
+    if (!may_sink || convex.misfit <= FLAT_ALLOWANCE * convex.area) {
+        return convex;
+    }
+    kt_ear others[MOST_SPANNED];
     const span_fit hollow = span_by_hull(others, shape, around, sign);
     if (hollow.misfit + FLAT_ALLOWANCE * hollow.area >= CLEARLY_BETTER * convex.misfit) {
         return convex;
@@ -229,7 +239,7 @@ kt_ear others[MOST_SPANNED];
         ears[i] = others[i];
     }
     shape->rim->sunken = true;
-return hollow;
+    return hollow;
 }
 
 static void make_lid(kt_polyhedron *solid, kt_rim *rim, int sign, bool may_sink) {
@@ -239,8 +249,9 @@ static void make_lid(kt_polyhedron *solid, kt_rim *rim, int sign, bool may_sink)
     for (uint32_t place = 0; place < rim->count; place++) {
         shape.places[place] = place;
         one_neighbour = one_neighbour && face_beyond(&shape, place) == face_beyond(&shape, 0);
-        rim->bends = rim->bends || kt_dot(normal_beyond(&shape, place), normal_beyond(&shape, (place + 1) % rim->count)) <
-                                       cos(KT_SHARP_ANGLE);
+        rim->bends = rim->bends ||
+                     kt_dot(normal_beyond(&shape, place), normal_beyond(&shape, (place + 1) % rim->count)) <
+                         cos(KT_SHARP_ANGLE);
     }
     rim->planar = one_neighbour || is_planar(&shape);
     rim->cancels = one_neighbour && kt_dot(area_of(&shape), normal_beyond(&shape, 0)) < 0;
@@ -249,8 +260,9 @@ static void make_lid(kt_polyhedron *solid, kt_rim *rim, int sign, bool may_sink)
     }
     surroundings around;
     gather_surroundings(&around, &shape);
-    const span_fit fit = rim->planar || shape.count < 4 || is_planar(&shape) ? span_by_fan(&shape, &around)
-                                                                             : span_in_space(&shape, &around, sign, may_sink);
+    const span_fit fit = rim->planar || shape.count < 4 || is_planar(&shape)
+                             ? span_by_fan(&shape, &around)
+                             : span_in_space(&shape, &around, sign, may_sink);
     rim->area += fit.area;
     rim->spanning_area = one_neighbour ? 0 : fit.area;
     rim->bare_area = one_neighbour ? 0 : fit.bare_area;
@@ -293,7 +305,8 @@ static void trace_rims(kt_closure *closure, kt_polyhedron *solid) {
 }
 
 static kt_closure close_faces(kt_polyhedron *solid, kt_face_set faces, int sign, bool may_sink) {
-    kt_closure closure = {.faces = faces, .sums = kt_faces_sums(solid, faces), .area = kt_faces_area(solid, faces)};
+    kt_closure closure = {
+        .faces = faces, .sums = kt_faces_sums(solid, faces), .area = kt_faces_area(solid, faces)};
     trace_rims(&closure, solid);
     for (uint32_t i = 0; i < closure.rim_count; i++) {
         kt_rim *rim = &closure.rims[i];
@@ -349,7 +362,7 @@ void kt_undo_closure(kt_polyhedron *solid, const kt_closure *closure, uint32_t f
     }
     for (uint32_t i = 0; i < closure->faces.count; i++) {
         const uint32_t face = closure->faces.items[i];
-        
+
         for (uint32_t k = 0; k < kt_facet_at(solid, face)->count; k++) {
             kt_side_at(solid, kt_facet_side(solid, face, k))->face = KT_NONE;
         }

@@ -17,7 +17,7 @@ typedef struct {
     double spanning_area; // of the part that is not simply a neighbouring face carried on
     double bare_area;     // of the part that has the direction of no neighbouring face
     bool planar;
-bool sunken; // the lid is on the side that makes the feature hollow
+    bool sunken;  // the lid is on the side that makes the feature hollow
     bool cancels; // it only lies back over the face beyond
     bool bends;   // the faces beyond turn a sharp corner
 } kt_rim;
@@ -30,12 +30,12 @@ typedef struct {
     double area, lid_area, spanning_area, bare_area;
 } kt_closure;
 
-// `sign` is -1 if the faces are taken for a cavity, and 1 for material; it decides only lids that are not planar.
-// The arrays are in the polyhedron's scratch.
+// `sign` is -1 if the faces are taken for a cavity, and 1 for material; it decides only lids that are not
+// planar. The arrays are in the polyhedron's scratch.
 kt_closure kt_close_faces(kt_polyhedron *solid, kt_face_set faces, int sign);
 
-// The backward process: takes the faces away and lays the lids. kt_polyhedron_tidy must follow before the next
-// search; other closures that share no edge with this one may be undone first.
+// The backward process: takes the faces away and lays the lids. kt_polyhedron_tidy must follow before the
+// next search; other closures that share no edge with this one may be undone first.
 void kt_undo_closure(kt_polyhedron *solid, const kt_closure *closure, uint32_t feature);
 
 #endif

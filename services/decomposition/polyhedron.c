@@ -53,8 +53,6 @@ static void link_sides(kt_polyhedron *solid, uint32_t first, uint32_t second) {
     kt_side_at(solid, second)->previous = first;
 }
 
-
-
 static void drop_side(kt_polyhedron *solid, uint32_t side) {
     link_sides(solid, kt_side_at(solid, side)->previous, kt_side_at(solid, side)->next);
     kt_side_at(solid, side)->face = KT_NONE;
@@ -234,18 +232,21 @@ static void survey_face(kt_polyhedron *solid, uint32_t face, bool *seen) {
     kt_facet *facet = kt_facet_at(solid, face);
     kt_vec3 middle = {0, 0, 0};
     for (uint32_t k = 0; k < facet->count; k++) {
-        middle = kt_add_scaled(middle, kt_side_start(solid, kt_facet_side(solid, face, k)), 1.0 / facet->count);
+        middle =
+            kt_add_scaled(middle, kt_side_start(solid, kt_facet_side(solid, face, k)), 1.0 / facet->count);
     }
     facet->plane.point = middle;
-    facet->plane.normal = kt_scale(facet->plane.normal, copysign(1, kt_dot(facet->plane.normal, facet->sums.area)));
+    facet->plane.normal =
+        kt_scale(facet->plane.normal, copysign(1, kt_dot(facet->plane.normal, facet->sums.area)));
     for (uint32_t k = 0; k < facet->count; k++) {
         const uint32_t start = kt_facet_side(solid, face, k);
         double turning = 0;
         uint32_t length = 0;
         for (uint32_t side = start; !seen[side]; side = kt_side_at(solid, side)->next, length++) {
             seen[side] = true;
-            turning += kt_dot(kt_cross(kt_sub(kt_side_start(solid, side), middle), kt_side_vector(solid, side)),
-                              facet->plane.normal);
+            turning +=
+                kt_dot(kt_cross(kt_sub(kt_side_start(solid, side), middle), kt_side_vector(solid, side)),
+                       facet->plane.normal);
         }
         for (uint32_t i = 0, side = start; i < length; i++, side = kt_side_at(solid, side)->next) {
             kt_side_at(solid, side)->inner = turning < 0 && length < facet->count;
@@ -279,8 +280,8 @@ uint32_t kt_polyhedron_add_triangle(kt_polyhedron *solid, kt_triangle triangle, 
     const uint32_t first = (uint32_t)solid->sides.count;
     const uint32_t face = (uint32_t)solid->faces.count;
     const kt_vec3 corner = solid->vertices[triangle.corners[0]];
-    const kt_sums sums =
-        kt_sums_of_triangle(corner, solid->vertices[triangle.corners[1]], solid->vertices[triangle.corners[2]]);
+    const kt_sums sums = kt_sums_of_triangle(corner, solid->vertices[triangle.corners[1]],
+                                             solid->vertices[triangle.corners[2]]);
     const kt_facet facet = {.plane = {corner, kt_unit(sums.area)},
                             .sums = sums,
                             .merged_into = face,
@@ -289,7 +290,8 @@ uint32_t kt_polyhedron_add_triangle(kt_polyhedron *solid, kt_triangle triangle, 
                             .fresh = true};
     kt_polyhedron_require_memory(solid, KT_PUSH(&solid->faces, facet));
     for (uint32_t k = 0; k < 3; k++) {
-        const kt_side side = {triangle.corners[k], first + (k + 1) % 3, first + (k + 2) % 3, KT_NONE, face, 0, false};
+        const kt_side side = {
+            triangle.corners[k], first + (k + 1) % 3, first + (k + 2) % 3, KT_NONE, face, 0, false};
         kt_polyhedron_require_memory(solid, KT_PUSH(&solid->sides, side));
     }
     return first;
@@ -297,11 +299,12 @@ uint32_t kt_polyhedron_add_triangle(kt_polyhedron *solid, kt_triangle triangle, 
 
 static void add_faces(kt_polyhedron *solid, const kt_manifold *manifold, const kt_flats *flats) {
     for (uint32_t face = 0; face < flats->count; face++) {
-        const kt_facet facet = {.plane = {kt_sub(flats->planes[face].point, solid->origin), flats->planes[face].normal},
-                                .merged_into = face,
-                                .feature = KT_NONE,
-                                .source = KT_NONE,
-                                .fresh = true};
+        const kt_facet facet = {
+            .plane = {kt_sub(flats->planes[face].point, solid->origin), flats->planes[face].normal},
+            .merged_into = face,
+            .feature = KT_NONE,
+            .source = KT_NONE,
+            .fresh = true};
         kt_polyhedron_require_memory(solid, KT_PUSH(&solid->faces, facet));
     }
     for (uint32_t t = 0; t < manifold->mesh.triangle_count; t++) {
@@ -311,9 +314,12 @@ static void add_faces(kt_polyhedron *solid, const kt_manifold *manifold, const k
                                         solid->vertices[corners[2]]),
                     1);
     }
-    for (uint32_t face = 0; face < flats->count; face++) { solid->volume += kt_facet_at(solid, face)->sums.volume; }
-const bool own_source = !manifold->from_source;
-    for (uint32_t s = own_source ? manifold->mesh.triangle_count : manifold->source_triangle_count; s-- > 0;) {
+    for (uint32_t face = 0; face < flats->count; face++) {
+        solid->volume += kt_facet_at(solid, face)->sums.volume;
+    }
+    const bool own_source = !manifold->from_source;
+    for (uint32_t s = own_source ? manifold->mesh.triangle_count : manifold->source_triangle_count;
+         s-- > 0;) {
         const uint32_t t = own_source ? s : manifold->from_source[s];
         if (t != KT_NONE) {
             kt_facet_at(solid, flats->labels[t])->source = s;
@@ -327,7 +333,8 @@ static void add_sides(kt_polyhedron *solid, const kt_manifold *manifold, const u
     for (uint32_t half_edge = 0; half_edge < half_edge_count; half_edge++) {
         if (kt_on_border(manifold, labels, half_edge)) {
             side_of[half_edge] = (uint32_t)solid->sides.count;
-            const kt_side side = {.tail = kt_half_edge_tail(&manifold->mesh, half_edge), .face = labels[half_edge / 3]};
+            const kt_side side = {.tail = kt_half_edge_tail(&manifold->mesh, half_edge),
+                                  .face = labels[half_edge / 3]};
             kt_polyhedron_require_memory(solid, KT_PUSH(&solid->sides, side));
         }
     }

@@ -1,5 +1,5 @@
-// The solid that decomposition works on: planar faces with loops of half-edges. Undoing a feature replaces its
-// faces by a lid, and adds no vertex.
+// The solid that decomposition works on: planar faces with loops of half-edges. Undoing a feature replaces
+// its faces by a lid, and adds no vertex.
 #ifndef KATACHI_DECOMPOSITION_POLYHEDRON_H
 #define KATACHI_DECOMPOSITION_POLYHEDRON_H
 
@@ -8,14 +8,12 @@
 #include "common/core/memory.h"
 #include "common/geometry/flats.h"
 
-
-
 // A half-edge, with its face on the left.
 typedef struct {
     uint32_t tail, next, previous, twin;
     uint32_t face; // KT_NONE once it is gone
     uint32_t mark;
-bool inner; // its loop is a hole in the face
+    bool inner; // its loop is a hole in the face
 } kt_side;
 
 // Integrals over the cones from the origin to some triangles. Those of a closed surface are its solid's.
@@ -66,8 +64,8 @@ void *kt_polyhedron_take(kt_polyhedron *solid, size_t count, size_t size) __attr
 void kt_polyhedron_build(kt_polyhedron *solid, const kt_manifold *manifold, const kt_flats *flats);
 void kt_polyhedron_free(kt_polyhedron *solid);
 
-// Merges fresh faces with those in their plane, cancels what lies back to back, and brings `by_face`, the planes'
-// points and the inner loops up to date.
+// Merges fresh faces with those in their plane, cancels what lies back to back, and brings `by_face`, the
+// planes' points and the inner loops up to date.
 void kt_polyhedron_tidy(kt_polyhedron *solid);
 
 // The face that `face` is now part of.

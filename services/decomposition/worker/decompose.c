@@ -14,7 +14,8 @@ bool kt_task_read_solid(kt_manifold *manifold, bool *exact, const kt_task_input 
     kt_mesh_source source;
     kt_format format;
     *exact = false;
-    if (!kt_task_mesh_source(&source, input, error) || !kt_format_of_file(&format, source.path, source.name, error)) {
+    if (!kt_task_mesh_source(&source, input, error) ||
+        !kt_format_of_file(&format, source.path, source.name, error)) {
         return false;
     }
     if (format != KT_FORMAT_REGIONS) {
@@ -28,8 +29,9 @@ bool kt_task_read_solid(kt_manifold *manifold, bool *exact, const kt_task_input 
 
 static kt_colour colour_of(const kt_features *features, uint32_t number) {
     static const kt_colour hues[] = {
-        [KT_FEATURE_BASE] = {190, 190, 195}, [KT_FEATURE_BOSS] = {80, 200, 100},    [KT_FEATURE_BRIDGE] = {60, 200, 200},
-        [KT_FEATURE_HOLE] = {235, 80, 70},   [KT_FEATURE_POCKET] = {180, 100, 230}, [KT_FEATURE_SLOT] = {80, 140, 240},
+        [KT_FEATURE_BASE] = {190, 190, 195},   [KT_FEATURE_BOSS] = {80, 200, 100},
+        [KT_FEATURE_BRIDGE] = {60, 200, 200},  [KT_FEATURE_HOLE] = {235, 80, 70},
+        [KT_FEATURE_POCKET] = {180, 100, 230}, [KT_FEATURE_SLOT] = {80, 140, 240},
         [KT_FEATURE_STEP] = {245, 180, 60}};
     if (number == KT_NONE) {
         return (kt_colour){0, 0, 0};
@@ -46,13 +48,14 @@ static bool write_coloured(kt_task *task, const kt_task_output *output, const kt
         colours[t] = colour_of(&found->features, found->labels[t]);
     }
     const kt_scene scene = {mesh, {.of_triangles = colours}, found->labels};
-    return kt_same(output->format, "png") ? kt_render_png(output->path, &scene, NULL, error)
-                                          : kt_mesh_write(output->path, KT_FORMAT_PLY, mesh, &scene.colours, error);
+    return kt_same(output->format, "png")
+               ? kt_render_png(output->path, &scene, NULL, error)
+               : kt_mesh_write(output->path, KT_FORMAT_PLY, mesh, &scene.colours, error);
 }
 
 // Each triangle of a scan takes the label of the nearest one of its solid.
-static bool write_scan_labels(kt_task *task, const char *path, const kt_task_input *input, const kt_mesh *solid,
-                              const uint32_t *solid_labels, kt_error *error) {
+static bool write_scan_labels(kt_task *task, const char *path, const kt_task_input *input,
+                              const kt_mesh *solid, const uint32_t *solid_labels, kt_error *error) {
     kt_manifold scan = {0};
     kt_bvh bvh = {0};
     bool exact;
@@ -68,15 +71,17 @@ static bool write_scan_labels(kt_task *task, const char *path, const kt_task_inp
     return done;
 }
 
-static bool write_outputs(kt_task *task, const kt_manifold *manifold, const kt_decomposition *found, kt_error *error) {
+static bool write_outputs(kt_task *task, const kt_manifold *manifold, const kt_decomposition *found,
+                          kt_error *error) {
     const kt_task_output *coloured = kt_task_output_of(task, "output");
     const kt_task_output *labels = kt_task_output_of(task, "labels");
     const kt_task_output *features = kt_task_output_of(task, "features");
     const kt_task_input *scan = kt_task_input_of(task, "scanned");
     return (!coloured || write_coloured(task, coloured, &manifold->mesh, found, error)) &&
            (!features || kt_message_write(features->path, KT_KIND_FEATURES, task->result, error)) &&
-           (!labels || (scan ? write_scan_labels(task, labels->path, scan, &manifold->mesh, found->labels, error)
-                             : kt_labels_write(labels->path, manifold, found->labels, error)));
+           (!labels ||
+            (scan ? write_scan_labels(task, labels->path, scan, &manifold->mesh, found->labels, error)
+                  : kt_labels_write(labels->path, manifold, found->labels, error)));
 }
 
 static void put_tree(kt_task *task, Katachi__V1__DecomposeResult *result, const kt_hull_tree *tree) {
@@ -100,10 +105,11 @@ bool kt_handle_decompose(kt_task *task, kt_error *error) {
     kt_progress_report(task->progress, "reading", 0);
     bool done = kt_task_read_solid(&manifold, &exact, part, error);
     if (done && !exact && !parameters->as_is && kt_looks_scanned(&manifold)) {
-        done = KT_FAIL(error, KT_ERROR_INPUT,
-                       "%s: it looks like a scan, whose noise would come out as features; set `scan` to build its "
-                       "solid first, or `as_is`",
-                       part->name);
+        done = KT_FAIL(
+            error, KT_ERROR_INPUT,
+            "%s: it looks like a scan, whose noise would come out as features; set `scan` to build its "
+            "solid first, or `as_is`",
+            part->name);
     } else if (done && !kt_decompose(&found, &manifold, task->progress, error)) {
         kt_error_prefix(error, "%s", part->name);
         done = false;
@@ -111,7 +117,8 @@ bool kt_handle_decompose(kt_task *task, kt_error *error) {
     if (done) {
         result->from_scan = parameters->scan;
         put_tree(task, result, &found.tree);
-        done = kt_task_put_features(task, result, &found.features, error) && write_outputs(task, &manifold, &found, error);
+        done = kt_task_put_features(task, result, &found.features, error) &&
+               write_outputs(task, &manifold, &found, error);
     }
     kt_decomposition_free(&found);
     kt_manifold_free(&manifold);

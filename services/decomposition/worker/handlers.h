@@ -7,6 +7,8 @@
 
 bool kt_handle_decompose(kt_task *task, kt_error *error);
 
+bool kt_handle_sign(kt_task *task, kt_error *error);
+
 // `exact` tells a regions file, which a STEP file has become, from a mesh.
 bool kt_task_read_solid(kt_manifold *manifold, bool *exact, const kt_task_input *input, kt_error *error);
 

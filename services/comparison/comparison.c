@@ -1,0 +1,240 @@
+#include "services/comparison/comparison.h"
+
+#include "services/comparison/alignment.h"
+#include "services/comparison/assignment.h"
+#include "services/comparison/pair_measures.h"
+
+#define DEFAULT_TOLERANCE                                                                                    \
+    2e-4                     // of the part's size: 0.02 mm in 100, about what a solid from a scan is good for
+#define LEAST_TOLERANCES 3.0 // of the decomposition's, which follow the files' rounding
+#define OTHER_SEAT_COST 0.3
+// Features of one kind are no pair if they are both this unlike in volume and farther apart than their size.
+#define UNRELATED_VOLUMES 8.0
+#define UNRELATED_COST 100.0
+
+typedef struct {
+    const kt_features *features[2];
+    kt_shaped_part parts[2];
+    uint32_t *partners[2]; // per feature of a part: its pair's number in the other, or KT_NONE
+    bool *ignored[2];
+    kt_arena arena;
+} matching;
+
+static bool prepare_part(matching *self, int side, double ignore_below, kt_error *error) {
+    const kt_features *features = self->features[side];
+    kt_shaped_part *part = &self->parts[side];
+    *part = (kt_shaped_part){KT_TAKE(&self->arena, kt_shaped, features->list.count), 0, features->size};
+    self->partners[side] = KT_TAKE(&self->arena, uint32_t, features->list.count);
+    self->ignored[side] = KT_TAKE(&self->arena, bool, features->list.count);
+    bool done = !self->arena.failed || KT_FAIL_MEMORY(error);
+    for (uint32_t i = 0; done && i < features->list.count; i++) {
+        const kt_feature *feature = &features->list.items[i];
+        self->partners[side][i] = KT_NONE;
+        self->ignored[side][i] = i > 0 && feature->volume < ignore_below;
+        if (!self->ignored[side][i]) {
+            kt_shaped *shaped = &part->items[part->count++];
+            *shaped = (kt_shaped){.feature = feature, .number = i, .log_volume = log(feature->volume)};
+            done = kt_body_of_feature(&shaped->body, feature, error);
+        }
+    }
+    return done;
+}
+
+static bool seats_correspond(const matching *self, const uint32_t numbers[2]) {
+    for (int side = 0; side < 2; side++) {
+        const kt_feature *own = &self->features[side]->list.items[numbers[side]];
+        const kt_feature *other = &self->features[1 - side]->list.items[numbers[1 - side]];
+        for (size_t i = 0; i < own->seats.count; i++) {
+            const uint32_t seat = own->seats.items[i].feature;
+            if (!self->ignored[side][seat] && !kt_feature_sits_on(other, self->partners[side][seat])) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static double cost_of(const matching *self, const kt_comparison *result, const kt_shaped *a,
+                      const kt_shaped *b, bool by_seats) {
+    const kt_vec3 place = kt_transform_point(&result->b_to_a, b->feature->centroid);
+    const kt_shaped *larger = a->log_volume > b->log_volume ? a : b;
+    if (a->number > 0 && fabs(a->log_volume - b->log_volume) > log(UNRELATED_VOLUMES) &&
+        kt_distance(place, a->feature->centroid) > fmax(larger->body.extents[0], larger->body.extents[2])) {
+        return UNRELATED_COST;
+    }
+    return kt_pairing_cost(a, b, place, self->parts[0].size, result->tolerance) +
+           (by_seats && !seats_correspond(self, (uint32_t[]){a->number, b->number}) ? OTHER_SEAT_COST : 0);
+}
+
+// The shorter list is padded with features that cost the same against all.
+static bool match_kind(matching *self, const kt_comparison *result, kt_feature_kind kind, bool by_seats) {
+    kt_arena arena = {0};
+    uint32_t *members[2];
+    uint32_t counts[2] = {0, 0};
+    for (int side = 0; side < 2; side++) {
+        members[side] = KT_TAKE(&arena, uint32_t, self->parts[side].count);
+        for (uint32_t i = 0; members[side] && i < self->parts[side].count; i++) {
+            members[side][counts[side]] = i;
+            counts[side] += self->parts[side].items[i].feature->kind == kind;
+        }
+    }
+    const uint32_t count = counts[0] > counts[1] ? counts[0] : counts[1];
+    double *costs = KT_TAKE(&arena, double, (size_t)count *count);
+    uint32_t *row_of = KT_TAKE(&arena, uint32_t, count);
+    for (size_t i = 0; !arena.failed && i < (size_t)counts[0] * counts[1]; i++) {
+        costs[i / counts[1] * count + i % counts[1]] =
+            cost_of(self, result, &self->parts[0].items[members[0][i / counts[1]]],
+                    &self->parts[1].items[members[1][i % counts[1]]], by_seats);
+    }
+    const bool done = !arena.failed && kt_assign(row_of, costs, count);
+    for (uint32_t column = 0; done && column < count; column++) {
+        const uint32_t row = row_of[column];
+        const uint32_t a = row < counts[0] ? self->parts[0].items[members[0][row]].number : KT_NONE;
+        const uint32_t b = column < counts[1] ? self->parts[1].items[members[1][column]].number : KT_NONE;
+        const bool related = costs[(size_t)row * count + column] < UNRELATED_COST;
+        if (a != KT_NONE) {
+            self->partners[0][a] = related ? b : KT_NONE;
+        }
+        if (b != KT_NONE) {
+            self->partners[1][b] = related ? a : KT_NONE;
+        }
+    }
+    kt_arena_free(&arena);
+    return done;
+}
+
+static bool list_findings(kt_comparison *result, const matching *self) {
+    bool done = true;
+    for (int side = 0; side < 2; side++) {
+        for (uint32_t i = 0; done && i < self->features[side]->list.count; i++) {
+            kt_feature_numbers *list = self->ignored[side][i] ? &result->ignored[side] : &result->only[side];
+            done = self->partners[side][i] != KT_NONE || KT_PUSH(list, i);
+        }
+    }
+    result->same_structure = result->same = result->only[0].count + result->only[1].count == 0;
+    for (uint32_t i = 0; done && i < self->parts[0].count; i++) {
+        const kt_shaped *a = &self->parts[0].items[i];
+        for (const kt_shaped *b = self->parts[1].items; b < self->parts[1].items + self->parts[1].count;
+             b++) {
+            if (b->number == self->partners[0][a->number]) {
+                kt_feature_pair pair = kt_measure_pair(a, b, &result->b_to_a, result->tolerance);
+                pair.same_seats = seats_correspond(self, (uint32_t[]){a->number, b->number});
+                result->same_structure = result->same_structure && pair.same_seats;
+                result->same = result->same && pair.same && pair.same_seats;
+                done = KT_PUSH(&result->pairs, pair);
+            }
+        }
+    }
+    return done;
+}
+
+static bool compare_as_given(kt_comparison *result, const kt_features *a, const kt_features *b,
+                             kt_compare_options options, kt_error *error) {
+    *result = (kt_comparison){.tolerance = options.tolerance > 0
+                                               ? options.tolerance
+                                               : fmax(DEFAULT_TOLERANCE * fmax(a->size, b->size),
+                                                      LEAST_TOLERANCES * fmax(a->tolerance, b->tolerance))};
+    matching self = {.features = {a, b}};
+    bool done = prepare_part(&self, 0, options.ignore_below, error) &&
+                prepare_part(&self, 1, options.ignore_below, error);
+    if (done) {
+        result->b_to_a = kt_align_parts(&self.parts[0], &self.parts[1], result->tolerance);
+        // By place and size first; then again, now that it is known which seats correspond.
+        for (int i = 0; done && i < 2 * KT_FEATURE_KINDS; i++) {
+            done = match_kind(&self, result, (kt_feature_kind)(i % KT_FEATURE_KINDS), i >= KT_FEATURE_KINDS);
+        }
+        done = (done && list_findings(result, &self)) || KT_FAIL_MEMORY(error);
+    }
+    for (int side = 0; side < 2; side++) {
+        for (uint32_t i = 0; i < self.parts[side].count; i++) {
+            free(self.parts[side].items[i].body.faces);
+        }
+    }
+    kt_arena_free(&self.arena);
+    return done;
+}
+
+// In the plane x = 0. The copy borrows the lists of faces, and lives in `arena`.
+static kt_features mirror_image(const kt_features *features, kt_arena *arena) {
+    const kt_transform mirror = {.rows = {{-1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    kt_features image = *features;
+    image.list.items = KT_TAKE(arena, kt_feature, features->list.count);
+    for (size_t i = 0; !arena->failed && i < features->list.count; i++) {
+        const kt_feature *original = &features->list.items[i];
+        kt_feature *copy = &image.list.items[i];
+        *copy = *original;
+        copy->centroid.x = -copy->centroid.x;
+        copy->body.vertices = KT_TAKE(arena, kt_vec3, copy->body.vertex_count);
+        copy->body.triangles = KT_TAKE(arena, kt_triangle, copy->body.triangle_count);
+        copy->seats.items = KT_TAKE(arena, kt_seat, copy->seats.count);
+        for (uint32_t k = 0; !arena->failed && k < copy->body.vertex_count; k++) {
+            copy->body.vertices[k] = original->body.vertices[k];
+        }
+        for (uint32_t k = 0; !arena->failed && k < copy->body.triangle_count; k++) {
+            copy->body.triangles[k] = original->body.triangles[k];
+        }
+        for (size_t k = 0; !arena->failed && k < copy->seats.count; k++) {
+            copy->seats.items[k] = original->seats.items[k];
+            copy->seats.items[k].point.x *= -1;
+            copy->seats.items[k].normal.x *= -1;
+        }
+        if (!arena->failed) {
+            kt_transform_mesh(&copy->body, &mirror);
+        }
+    }
+    return image;
+}
+
+// Mirroring changes no feature's volume, which spares most pairs of parts the second comparison.
+static bool could_be_mirrored(const kt_comparison *result, const kt_features *a, const kt_features *b,
+                              double ignore_below) {
+    double balances[KT_FEATURE_KINDS] = {0};
+    for (size_t i = 0; i < a->list.count + b->list.count; i++) {
+        const kt_feature *feature = i < a->list.count ? &a->list.items[i] : &b->list.items[i - a->list.count];
+        balances[feature->kind] += feature->volume < ignore_below ? 0
+                                   : i < a->list.count            ? feature->volume
+                                                                  : -feature->volume;
+    }
+    bool balanced = !result->same && result->only[0].count == result->only[1].count;
+    for (int kind = 0; kind < KT_FEATURE_KINDS; kind++) {
+        balanced = balanced && fabs(balances[kind]) <= result->tolerance * a->size * a->size;
+    }
+    return balanced;
+}
+
+bool kt_compare(kt_comparison *result, const kt_features *a, const kt_features *b, kt_compare_options options,
+                kt_error *error) {
+    *result = (kt_comparison){0};
+    if (!(options.ignore_below >= 0 && isfinite(options.ignore_below))) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "--ignore-below: %g is no volume; give 0 mm3 or more",
+                       options.ignore_below);
+    }
+    if (!(options.tolerance >= 0 && isfinite(options.tolerance))) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "--tolerance: %g is no length; give more than 0 mm",
+                       options.tolerance);
+    }
+    bool done = compare_as_given(result, a, b, options, error);
+    if (done && could_be_mirrored(result, a, b, options.ignore_below)) {
+        kt_arena arena = {0};
+        const kt_features image = mirror_image(b, &arena);
+        kt_comparison with_image = {0};
+        done = (!arena.failed || KT_FAIL_MEMORY(error)) &&
+               compare_as_given(&with_image, a, &image, options, error);
+        result->mirrored = with_image.same;
+        kt_comparison_free(&with_image);
+        kt_arena_free(&arena);
+    }
+    if (!done) {
+        kt_comparison_free(result);
+    }
+    return done;
+}
+
+void kt_comparison_free(kt_comparison *comparison) {
+    KT_LIST_FREE(&comparison->pairs);
+    for (int side = 0; side < 2; side++) {
+        KT_LIST_FREE(&comparison->only[side]);
+        KT_LIST_FREE(&comparison->ignored[side]);
+    }
+    *comparison = (kt_comparison){0};
+}

@@ -1,0 +1,48 @@
+// Compares two parts feature by feature, after Mukai, Furukawa, Kubota, Isobe and Kuroda.
+// docs/comparison.md has the method and the measures.
+#ifndef KATACHI_COMPARISON_H
+#define KATACHI_COMPARISON_H
+
+#include "common/core/error.h"
+#include "common/geometry/features.h"
+#include "common/geometry/transform.h"
+
+typedef struct {
+    double ignore_below; // mm3: smaller features, but for a base, take no part
+    double tolerance;    // mm within which features are the same; 0 is a five-thousandth of the larger part
+} kt_compare_options;
+
+typedef struct {
+    uint32_t a, b;
+    bool same; // in all of the next three, and in volume
+    bool same_shape, same_place, same_direction;
+    bool same_seats; // the features that they sit on are pairs too
+    bool by_support; // their corners do not correspond, so s_mu and s_sigma compare support functions
+    double s_v, s_mu, s_sigma, s_g;
+    double axis_angles[3]; // s_x, s_y and s_z, in radians
+    double turn;           // radians
+    kt_vec3 shift;         // of B's centroid from A's, in A's coordinates
+    double deviation;      // the greatest, between the shapes once they are laid on each other
+    double sizes[2][3];    // A's box, and B's along the same axes
+} kt_feature_pair;
+
+typedef KT_LIST(uint32_t) kt_feature_numbers;
+
+typedef struct {
+    bool same_structure; // every feature has a pair, and sits on the pairs of the same features
+    bool same;           // and every pair is the same
+    bool mirrored;       // not the same, but B's mirror image is
+    double tolerance;
+    kt_transform b_to_a;
+    KT_LIST(kt_feature_pair) pairs;         // in the order of A's features
+    kt_feature_numbers only[2], ignored[2]; // of A, then of B
+} kt_comparison;
+
+// Each part's first feature is a base. On failure `result` is left zeroed.
+bool kt_compare(kt_comparison *result, const kt_features *a, const kt_features *b, kt_compare_options options,
+                kt_error *error);
+
+// Accepts a zeroed struct and leaves one.
+void kt_comparison_free(kt_comparison *comparison);
+
+#endif
