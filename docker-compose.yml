@@ -58,6 +58,11 @@ services:
     command: [solid]
     healthcheck: {<<: *health, test: [CMD, container, --check, solid]}
 
+  field:
+    <<: *worker
+    command: [field]
+    healthcheck: {<<: *health, test: [CMD, container, --check, field]}
+
 volumes:
   data:
   keys:

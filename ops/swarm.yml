@@ -19,6 +19,7 @@ services:
   comparison: *worker
   segmentation: *worker
   solid: *worker
+  field: *worker
 
 secrets:
   broker.key: {external: true, name: katachi-broker.key}

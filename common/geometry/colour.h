@@ -10,6 +10,13 @@ typedef struct {
     uint8_t red, green, blue; // sRGB
 } kt_colour;
 
+// `share` of the way from one to the other, 0 to 1.
+static inline kt_colour kt_colour_mix(kt_colour from, kt_colour to, double share) {
+    return (kt_colour){(uint8_t)lround(from.red + share * (to.red - from.red)),
+                       (uint8_t)lround(from.green + share * (to.green - from.green)),
+                       (uint8_t)lround(from.blue + share * (to.blue - from.blue))};
+}
+
 // Borrowed arrays; either or both may be NULL.
 typedef struct {
     const kt_colour *of_triangles;

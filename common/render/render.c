@@ -123,6 +123,16 @@ static bool write_png(FILE *stream, const kt_colour *pixels, uint32_t width, uin
            KT_FAIL(error, KT_ERROR_RESOURCE, "the picture cannot be written: %s", image.message);
 }
 
+bool kt_png_write(const char *path, const kt_colour *pixels, uint32_t width, uint32_t height,
+                  kt_error *error) {
+    kt_output output = {0};
+    const bool ok = kt_output_open(&output, path, error) &&
+                    write_png(output.stream, pixels, width, height, error) &&
+                    kt_output_commit(&output, error);
+    kt_output_discard(&output);
+    return ok;
+}
+
 bool kt_render_png_to(FILE *stream, const kt_scene *scene, const kt_sheet *sheet, kt_error *error) {
     kt_sheet full = sheet ? *sheet : (kt_sheet){0};
     kt_view usual[USUAL_VIEWS];

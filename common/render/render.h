@@ -35,4 +35,8 @@ bool kt_render_png_to(FILE *stream, const kt_scene *scene, const kt_sheet *sheet
 // The usual picture of a segmentation.
 bool kt_render_regions_png(const char *path, const kt_mesh *mesh, const kt_regions *regions, kt_error *error);
 
+// Pixels by rows from the top.
+bool kt_png_write(const char *path, const kt_colour *pixels, uint32_t width, uint32_t height,
+                  kt_error *error);
+
 #endif

@@ -16,6 +16,14 @@
     ROW(similar) \
     ROW(families) \
     ROW(sign) \
+    ROW(field) \
+    ROW(offset) \
+    ROW(shell) \
+    ROW(fillet) \
+    ROW(hull) \
+    ROW(thickness) \
+    ROW(clearance) \
+    ROW(mesh_model) \
     // a row goes above this line
 // clang-format on
 

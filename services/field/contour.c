@@ -1,0 +1,169 @@
+#include "services/field/contour.h"
+
+#include "services/field/contour_steps.h"
+#include "services/field/facets.h"
+
+// In cells. An index of triangles can make a field jump a little; if that outdoes the margin, blocks disagree
+// about a sign, and the work is done again with a wider one.
+#define FIRST_MARGIN 0.25
+#define LAST_MARGIN 16.0
+// A boundary point further from the mesh is on something that the mesh lacks.
+#define STRAY_DISTANCE 0.05
+
+// Nodes sit these shares of a cell off round coordinates, so that none lies on a face of an ordinary model.
+static const kt_vec3 GRID_SHIFT = {0.41421356, 0.61803399, 0.28318531};
+
+typedef struct {
+    KT_LIST(kt_node) corners;
+    kt_node end; // of the nodes that matter
+    kt_cursor cursor;
+} block_search;
+
+static double grid_start(double low, double cell, double shift) {
+    return (floor(low / cell) - 2 + shift) * cell;
+}
+
+// False when memory runs out, or there are too many.
+static bool find_blocks(block_search *search, const kt_grid *grid, kt_node low, int32_t size) {
+    const int32_t half = size / 2;
+    if (low.x >= search->end.x || low.y >= search->end.y || low.z >= search->end.z) {
+        return true;
+    }
+    const kt_vec3 middle = kt_grid_point(grid, (kt_node){low.x + half, low.y + half, low.z + half});
+    if (fabs(kt_field_measure(grid->field, middle, &search->cursor).distance) >
+        sqrt(3) * half * grid->cell + grid->margin) {
+        return true;
+    }
+    if (size == KT_BLOCK_CELLS) {
+        return KT_PUSH(&search->corners, low) && search->corners.count <= KT_MOST_BLOCKS;
+    }
+    for (int corner = 0; corner < 8; corner++) {
+        const kt_node part = {low.x + half * (corner & 1), low.y + half * (corner >> 1 & 1),
+                              low.z + half * (corner >> 2)};
+        if (!find_blocks(search, grid, part, half)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool list_blocks(block_search *search, const kt_grid *grid, kt_error *error) {
+    const kt_vec3 cells = kt_scale(kt_sub(grid->field->bounds.high, grid->origin), 1 / grid->cell);
+    const double most = fmax(cells.x, fmax(cells.y, cells.z)) + 2;
+    if (!(most <= KT_MOST_CELLS_ALONG)) {
+        return KT_FAIL(
+            error, KT_ERROR_INPUT,
+            "a cell of %g mm makes a grid %.3g cells long, and the limit is %d; use a larger --cell",
+            grid->cell, most, KT_MOST_CELLS_ALONG);
+    }
+    search->end = (kt_node){(int32_t)cells.x + 2, (int32_t)cells.y + 2, (int32_t)cells.z + 2};
+    int32_t size = KT_BLOCK_CELLS;
+    while (size < most) {
+        size *= 2;
+    }
+    if (find_blocks(search, grid, (kt_node){0, 0, 0}, size)) {
+        return true;
+    }
+    return search->corners.count > KT_MOST_BLOCKS ? KT_FAIL(error, KT_ERROR_INPUT,
+                                                            "at a cell of %g mm the surface needs more than "
+                                                            "the limit of %d blocks of 32 cells a side; "
+                                                            "use a larger --cell",
+                                                            grid->cell, KT_MOST_BLOCKS)
+                                                  : KT_FAIL_MEMORY(error);
+}
+
+static bool contour_blocks(kt_draft *drafts, const kt_grid *grid, const kt_node *corners, size_t count) {
+    bool ok = true;
+#pragma omp parallel reduction(&& : ok) if (count > 1)
+    {
+        kt_block *block = kt_block_new();
+#pragma omp for schedule(dynamic)
+        for (size_t i = 0; i < count; i++) {
+            ok = ok && block && kt_block_contour(&drafts[i], block, grid, corners[i]);
+        }
+        kt_block_free(block);
+    }
+    return ok;
+}
+
+static bool draft_whole(kt_draft *whole, bool *matched, const kt_grid *grid, kt_error *error) {
+    block_search search = {0};
+    bool ok = list_blocks(&search, grid, error);
+    const size_t count = ok ? search.corners.count : 0;
+    kt_draft *drafts = KT_NEW(kt_draft, count);
+    ok = ok && ((drafts && contour_blocks(drafts, grid, search.corners.items, count) &&
+                 kt_drafts_join(whole, matched, drafts, count)) ||
+                KT_FAIL_MEMORY(error));
+    for (size_t i = 0; drafts && i < count; i++) {
+        kt_draft_free(&drafts[i]);
+    }
+    free(drafts);
+    KT_LIST_FREE(&search.corners);
+    return ok;
+}
+
+static bool take_mesh(kt_mesh *mesh, kt_draft *whole) {
+    *mesh = (kt_mesh){whole->vertices.items, KT_NEW(kt_triangle, whole->faces.count),
+                      (uint32_t)whole->vertices.count, (uint32_t)whole->faces.count};
+    whole->vertices = (kt_points){0};
+    for (size_t f = 0; mesh->triangles && f < whole->faces.count; f++) {
+        const uint32_t *corners = whole->faces.items[f].corners;
+        mesh->triangles[f] = (kt_triangle){{corners[0], corners[1], corners[2]}};
+    }
+    return mesh->triangles;
+}
+
+static bool keep_strays(kt_contour *contour, const kt_points *suspects, double cell) {
+    kt_arena arena = {0};
+    kt_facets facets;
+    bool ok = suspects->count == 0 || kt_facets_build(&facets, &arena, &contour->mesh);
+    for (size_t i = 0; ok && i < suspects->count; i++) {
+        const kt_hit hit = kt_facets_nearest(&facets, suspects->items[i], false);
+        const double distance = hit.triangle == KT_NONE ? INFINITY : hit.distance;
+        ok = distance <= STRAY_DISTANCE * cell || KT_PUSH(&contour->strays, suspects->items[i]);
+        if (ok && distance > fmax(contour->furthest_stray, STRAY_DISTANCE * cell)) {
+            contour->furthest_stray = distance;
+            contour->strays.items[contour->strays.count - 1] = contour->strays.items[0];
+            contour->strays.items[0] = suspects->items[i];
+        }
+    }
+    kt_arena_free(&arena);
+    return ok;
+}
+
+bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
+    *contour = (kt_contour){0};
+    if (kt_box_is_void(field->bounds)) {
+        return true;
+    }
+    const kt_vec3 low = field->bounds.low;
+    kt_grid grid = {field,
+                    {grid_start(low.x, cell, GRID_SHIFT.x), grid_start(low.y, cell, GRID_SHIFT.y),
+                     grid_start(low.z, cell, GRID_SHIFT.z)},
+                    cell,
+                    FIRST_MARGIN * cell};
+    kt_draft whole = {0};
+    bool matched = false;
+    bool ok = true;
+    while (ok && !matched && grid.margin <= LAST_MARGIN * cell) {
+        kt_draft_free(&whole);
+        ok = draft_whole(&whole, &matched, &grid, error);
+        grid.margin *= 4;
+    }
+    ok =
+        ok && (matched || KT_FAIL(error, KT_ERROR_INTERNAL, "the surface did not close; try another --cell"));
+    ok = ok && ((kt_draft_thin(&whole, cell) && kt_separate_vertices(&whole.vertices, cell) &&
+                 take_mesh(&contour->mesh, &whole) && keep_strays(contour, &whole.suspects, cell)) ||
+                KT_FAIL_MEMORY(error));
+    kt_draft_free(&whole);
+    if (!ok) {
+        kt_contour_free(contour);
+    }
+    return ok;
+}
+
+void kt_contour_free(kt_contour *contour) {
+    kt_mesh_free(&contour->mesh);
+    KT_LIST_FREE(&contour->strays);
+    contour->furthest_stray = 0;
+}

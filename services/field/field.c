@@ -1,0 +1,85 @@
+#include "services/field/field.h"
+
+enum {
+    MOST_PROJECTION_STEPS = 12
+};
+
+#define PARALLEL 0.9999 // the cosine between normals that count as one
+
+// No face of a model is likely to contain this direction.
+static const kt_vec3 ASIDE = {0.5377, 0.6943, 0.4784};
+
+kt_sample kt_field_settle(const kt_field *field, kt_vec3 point, kt_cursor *cursor) {
+    kt_sample sample = kt_field_measure(field, point, cursor);
+    const double touch = kt_field_touch(field);
+    if (sample.contested && fabs(sample.distance) < touch) {
+        const bool ahead =
+            kt_field_measure(field, kt_add_scaled(point, ASIDE, 8 * touch), cursor).distance < 0;
+        const bool behind =
+            kt_field_measure(field, kt_add_scaled(point, ASIDE, -8 * touch), cursor).distance < 0;
+        if (ahead == behind) {
+            const double size = fmax(fabs(sample.distance), 1e-6 * touch);
+            sample.distance = ahead ? -size : size;
+            sample.attained = false;
+        }
+    }
+    return sample;
+}
+
+bool kt_field_confirms(const kt_field *field, const kt_sample *sample, kt_vec3 point, kt_cursor *cursor) {
+    const double touch = kt_field_touch(field);
+    const double beyond = sample->distance < 0 ? touch : -touch;
+    const kt_vec3 probe = kt_add_scaled(kt_sample_foot(sample, point), kt_unit(sample->gradient), beyond);
+    return (kt_field_measure(field, probe, cursor).distance < 0) != (sample->distance < 0);
+}
+
+static bool sign_changes_at(const kt_field *field, kt_vec3 point, kt_vec3 direction, double touches,
+                            kt_cursor *cursor) {
+    const double step = touches * kt_field_touch(field);
+    return (kt_field_measure(field, kt_add_scaled(point, direction, step), cursor).distance < 0) !=
+           (kt_field_measure(field, kt_add_scaled(point, direction, -step), cursor).distance < 0);
+}
+
+// Newton's method. Stepping from one face to another and back creeps towards a sharp edge, so a step onto a
+// second face is taken within the plane of the first.
+bool kt_field_project(const kt_field *field, kt_vec3 *point, kt_cursor *cursor) {
+    kt_vec3 at = *point;
+    kt_vec3 last = {0, 0, 0};
+    kt_vec3 across = {0, 0, 0}; // leads over an edge that the steps have run into
+    for (int step = 0; step < MOST_PROJECTION_STEPS; step++) {
+        const kt_sample sample = kt_field_measure(field, at, cursor);
+        const kt_vec3 normal = kt_unit(sample.gradient);
+        const double facing = kt_dot(normal, last);
+        const kt_vec3 way = facing < 0 && facing > -PARALLEL ? kt_reject(normal, last) : normal;
+        const double slope = kt_dot(sample.gradient, way);
+        if (slope < 1e-6 || fabs(sample.distance) > KT_FIELD_FAR / 2) {
+            return false;
+        }
+        at = kt_add_scaled(at, way, -sample.distance / slope);
+        across = fabs(facing) < PARALLEL ? kt_unit(kt_add(normal, last)) : across;
+        if (fabs(sample.distance) < kt_field_touch(field) / 4) {
+            const bool found = !sample.contested || sign_changes_at(field, at, normal, 2, cursor) ||
+                               sign_changes_at(field, at, across, 50, cursor);
+            *point = found ? at : *point;
+            return found;
+        }
+        last = normal;
+    }
+    return false;
+}
+
+kt_field *kt_field_new(kt_arena *arena, size_t size, kt_measure *measure, kt_field *operand) {
+    kt_field *field = kt_arena_allocate(arena, 1, size);
+    if (!field) {
+        return NULL;
+    }
+    *field = (kt_field){.measure = measure,
+                        .operands = {operand},
+                        .operand_scale = 1,
+                        .bounds = operand ? operand->bounds : kt_box_empty(),
+                        .unbounded = operand && operand->unbounded,
+                        .tight_outside = !operand || operand->tight_outside,
+                        .tight_inside = !operand || operand->tight_inside,
+                        .finest = operand ? operand->finest : INFINITY};
+    return field;
+}

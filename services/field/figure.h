@@ -1,0 +1,68 @@
+// A model, made into a field that can be meshed and queried.
+#ifndef KATACHI_FIELD_FIGURE_H
+#define KATACHI_FIELD_FIGURE_H
+
+#include "common/formats/model.h"
+#include "services/field/boundary.h"
+#include "services/field/contour.h"
+#include "services/field/mesh_field.h"
+
+enum {
+    KT_MOST_OFFSET_DEPTH = 32 // offsets of offsets; a fillet is up to three
+};
+
+typedef struct {
+    kt_manifold manifold;
+    double deviation; // how far its facets may be from the curved faces that they stand for; 0 for a scan
+} kt_faceted;
+
+typedef struct {
+    const kt_model_node *root;
+    const kt_faceted *imports; // in the order of the model's
+    double cell;               // 0 chooses one from the model's size and its thinnest wall
+    bool for_queries;          // kt_figure_query will be called
+    kt_progress *progress;
+} kt_figure_source;
+
+typedef struct {
+    kt_field *field;
+    double cell;
+    kt_holes holes; // in the imported meshes
+    kt_arena arena;
+} kt_figure;
+
+// Keeps nothing of the source. On failure the solid is left zeroed.
+bool kt_figure_build(kt_figure *figure, const kt_figure_source *source, kt_error *error);
+
+// The length of the diagonal of a box round the figure, without the work of building it whole; 0 if it is
+// empty.
+bool kt_figure_size(double *diagonal, const kt_figure_source *source, kt_error *error);
+
+// Accepts a zeroed struct and leaves one.
+void kt_figure_free(kt_figure *figure);
+
+// Builds the solid and its mesh. A cell of its own choosing is halved, up to twice, while the mesh lacks
+// something. An empty or unbounded solid is an error.
+bool kt_figure_build_meshed(kt_figure *figure, kt_contour *contour, const kt_figure_source *source,
+                            kt_error *error);
+
+// The furthest that the middle of a triangle lies from the figure's boundary.
+double kt_figure_deviation(const kt_figure *figure, const kt_mesh *mesh);
+
+// Whether the mesh lacks more than the last of a sharp tip.
+bool kt_contour_lacks_features(const kt_contour *contour, double cell);
+
+typedef struct {
+    bool inside;
+    bool exact;      // `distance` is the distance, and `nearest` the nearest point, to 1e-4 of a cell
+    double distance; // otherwise it is a lower bound
+    double at_most;  // and this an upper one
+    kt_vec3 nearest; // on the boundary, as nearly as the two bounds agree
+} kt_answer;
+
+// `narrow` spends up to some milliseconds on each point whose bounds are far apart. A figure with no boundary
+// at all is an error.
+bool kt_figure_query(kt_answer *answers, kt_figure *figure, const kt_vec3 *points, size_t count, bool narrow,
+                     kt_error *error);
+
+#endif

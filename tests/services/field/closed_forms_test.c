@@ -1,0 +1,116 @@
+#include "tests/services/field/models.h"
+
+TestSuite(closed_forms, .timeout = 120);
+
+static const double CELL = 0.25;
+
+static void check_volume(const char *text, double wanted) {
+    const double volume = volume_of(text, NULL, CELL);
+    cr_assert(fabs(volume / wanted - 1) < 0.001, "%s has %f, not %f", text, volume, wanted);
+}
+
+// `wanted` is negative inside.
+static kt_answer check_distance(const char *text, kt_vec3 point, double wanted) {
+    kt_figure figure = figure_of(text, NULL, CELL);
+    const kt_answer answer = answer_at(&figure, point);
+    kt_figure_free(&figure);
+    cr_assert(answer.inside == (wanted < 0), "%s", text);
+    cr_assert(answer.distance <= fabs(wanted) + 1e-9 && answer.at_most >= fabs(wanted) - 1e-9 &&
+                  answer.distance > fabs(wanted) - 0.01,
+              "%s gives %.9f to %.9f, not %.9f", text, answer.distance, answer.at_most, wanted);
+    return answer;
+}
+
+Test(closed_forms, primitives_have_their_volumes) {
+    check_volume("sphere(d = 12);", M_PI * 288);
+    check_volume("cylinder(h = 9, r1 = 6, r2 = 0);", M_PI * 108);
+    check_volume("cylinder(h = 5, r = 4, $fn = 6);", 5 * 24 * sqrt(3));
+    check_volume("scale([2, 1, 0.8]) sphere(5);", 1.6 * 500 * M_PI / 3);
+    check_volume("mirror([1, 2, 0]) polyhedron([[0,0,0], [9,0,0], [0,9,0], [0,0,9]], [[0,1,2], [0,3,1], "
+                 "[0,2,3], [1,3,2]]);",
+                 121.5);
+}
+
+Test(closed_forms, sweeps_have_their_volumes) {
+    check_volume("linear_extrude(4) difference() { square(12, true); circle(3); }", 4 * (144 - 9 * M_PI));
+    check_volume("linear_extrude(6, twist = 70) square([8, 5]);", 240);
+    check_volume("linear_extrude(6, scale = 0) square(8, true);", 128);
+    check_volume("rotate_extrude() translate([7, 0]) circle(3);", 126 * M_PI * M_PI);
+    check_volume("rotate_extrude(angle = -120) square([6, 4]);", 48 * M_PI);
+    check_volume("rotate_extrude($fn = 4) translate([-6, 0]) square([3, 4]);", 216);
+}
+
+Test(closed_forms, offsets_follow_steiner) {
+    const kt_vec3 size = {9, 7, 5};
+    check_volume("rotate([20, 30, 40]) offset3d(2) cube([9, 7, 5]);", grown_box(size, (kt_vec3){2, 2, 2}));
+    check_volume("offset3d([1, 2, 3]) cube([9, 7, 5]);", grown_box(size, (kt_vec3){1, 2, 3}));
+    check_volume("offset3d([-1, -2, -0.5]) cube([9, 7, 5]);", 7 * 3 * 4);
+    check_volume("scale([2, 1, 1]) offset3d(1.5) cube([4.5, 7, 5]);",
+                 grown_box(size, (kt_vec3){3, 1.5, 1.5}));
+    check_volume("fillet(convex = 1.5) cube([12, 10, 8]);", grown_box(size, (kt_vec3){1.5, 1.5, 1.5}));
+    check_volume("shell(1) sphere(5);", 4 * M_PI / 3 * 91);
+    check_volume("shell(-1) cube([9, 7, 5]);", 315 - 105);
+}
+
+Test(closed_forms, offsets_are_right_at_the_edges_that_booleans_make) {
+    const char *crossed =
+        "offset3d(2) intersection() { cube([9, 20, 5]); translate([0, 0, -4]) cube([30, 7, 30]); }";
+    check_volume(crossed, grown_box((kt_vec3){9, 7, 5}, (kt_vec3){2, 2, 2}));
+    cr_assert(check_distance(crossed, (kt_vec3){12, 11, 2}, 3).exact);
+    check_volume("offset3d(-2) " ELL, 4 * (16 * 4 * 2 - 16 + 4 - M_PI));
+    check_distance("offset3d(-1) " ELL, (kt_vec3){6.5, 6.5, 4}, 1 - 1.5 * sqrt(2));
+    check_volume("complement() offset3d(2) complement() cube(9);", 125);
+}
+
+Test(closed_forms, faces_that_only_touch_are_no_boundary) {
+    check_distance(ELL, (kt_vec3){4, 8, 4}, -4);
+    check_distance("rotate([10, 20, 30]) translate([-4, -8, -4]) " ELL, (kt_vec3){0, 0, 0}, -4);
+    check_distance("difference() { cube(10, true); cube([4, 4, 10], true); }", (kt_vec3){0, 0, 5}, 2);
+    check_distance("rotate_extrude() square([6, 20]);", (kt_vec3){0, 0, 10}, -6);
+    check_distance(
+        "linear_extrude(9) polygon([[0,0], [9,0], [9,9], [0,9], [0,0], [4,4], [4,5], [5,5], [5,4], [4,4]]);",
+        (kt_vec3){2, 2, 4}, -2);
+}
+
+Test(closed_forms, fillets_have_both_radii) {
+    const char *text = "fillet(convex = 1, concave = 2) " ELL;
+    check_distance(text, (kt_vec3){8.2, 8.2, 4}, 2 - 1.8 * sqrt(2));
+    check_distance(text, (kt_vec3){0, 0, 4}, sqrt(2) - 1);
+    check_volume("fillet(concave = 2) " ELL, 2048 + 8 * (4 - M_PI) - 0.5);
+}
+
+Test(closed_forms, a_pseudo_hull_sags_as_its_ball_does) {
+    check_distance("pseudo_hull(60) for (x = [-6, 6]) translate([x, 0, 0]) sphere(4);", (kt_vec3){0, 0, 5},
+                   65 - sqrt(64 * 64 - 36));
+}
+
+Test(closed_forms, a_wall_as_thick_as_the_fillet_becomes_a_full_round) {
+    assert_near(volume_of("fillet(convex = 1) cube([12, 10, 2]);", NULL, 0.1),
+                grown_box((kt_vec3){10, 8, 0}, (kt_vec3){1, 1, 1}), 0.5);
+}
+
+Test(closed_forms, a_fin_thinner_than_the_cell_is_still_offset) {
+    const char *text =
+        "offset3d(2) intersection() { cube([10, 10, 9]); translate([0, 0, -9]) cube([10, 10, 9.02]); }";
+    assert_near(volume_of(text, NULL, CELL), grown_box((kt_vec3){10, 10, 0.02}, (kt_vec3){2, 2, 2}), 3);
+}
+
+static void check_refusal(const char *text, double cell, const char *words) {
+    kt_figure figure;
+    kt_contour contour;
+    kt_error error;
+    cr_assert_not(try_figure(&figure, &contour, text, NULL, cell, &error), "%s", text);
+    cr_assert(error.code == KT_ERROR_INPUT && strstr(error.message, words), "%s", error.message);
+}
+
+Test(closed_forms, what_cannot_be_meshed_says_why) {
+    check_refusal("offset3d(-3) cube(5);", 0, "is empty");
+    check_refusal("difference() { cube(5); cube(5); }", 0.5, "is empty");
+    check_refusal("complement() cube(5);", 0, "unbounded");
+    check_refusal("cube([9, 9, 0.01]);", 1, "thinner than the cell");
+    check_refusal("cube(100);", 1e-5, "the limit is 262144");
+    check_refusal("cube(100);", 1e-3, "blocks");
+    check_refusal("module m(n) { if (n) offset3d(1) m(n - 1); else cube(); }\nm(40);", 1,
+                  "line 1, column 22: offsets are nested");
+    check_refusal("rotate_extrude() circle(3);", 1, "crosses the axis");
+}

@@ -1,0 +1,107 @@
+#include "services/field/clearance.h"
+#include "services/field/thickness.h"
+#include "tests/services/field/models.h"
+
+TestSuite(gauges, .timeout = 120);
+
+// Without its map.
+static kt_thickness thickness_of(kt_manifold part, double limit, size_t places) {
+    kt_thickness found;
+    kt_error error;
+    cr_assert(kt_thickness_measure(&found, &part, limit, 0, &error), "%s", error.message);
+    cr_assert(found.places.count == places, "%zu thin places; the least is %f at %f %f %f",
+              found.places.count, found.least.thickness, found.least.from.x, found.least.from.y,
+              found.least.from.z);
+    const kt_thickness figures = {.least = found.least, .median = found.median, .thin_area = found.thin_area};
+    kt_thickness_free(&found);
+    kt_manifold_free(&part);
+    return figures;
+}
+
+Test(gauges, a_wall_at_the_limit_passes_and_outer_edges_are_not_thin) {
+    const kt_thickness found =
+        thickness_of(manifold_of("rotate([10, 20, 30]) cube([40, 3, 1.5]);", NULL, 0.4), 1.5, 0);
+    assert_near(found.least.thickness, 1.5, 1e-4);
+    assert_near(found.median, 1.5, 1e-4);
+}
+
+Test(gauges, each_thin_floor_is_one_place) {
+    const kt_thickness found = thickness_of(manifold_of("difference() { cube([60, 8, 3]); translate([3, 2, "
+                                                        "1]) cube(4); translate([30, 2, 1.2]) cube(4); }",
+                                                        NULL, 0.4),
+                                            1.5, 2);
+    assert_near(found.least.thickness, 1, 1e-4);
+    assert_near(found.least.from.x, 5, 2.5);
+    cr_assert(found.thin_area > 64 && found.thin_area < 90, "%f", found.thin_area);
+}
+
+Test(gauges, a_neck_between_two_corners_is_found) {
+    const char *text = "difference() { cube([60, 8, 3]); translate([5, -1, -1]) cube([5, 4.7, 5]); "
+                       "translate([10.8, 4.3, -1]) cube(5); }";
+    assert_near(thickness_of(manifold_of(text, NULL, 0.2), 1.5, 1).least.thickness, 1, 1e-3);
+}
+
+Test(gauges, a_tapering_wall_is_measured_at_its_thin_end) {
+    const char *text = "linear_extrude(4) polygon([[0, 0], [30, 0], [30, 3], [0, 1]]);";
+    assert_near(thickness_of(manifold_of(text, NULL, 0.3), 1.5, 1).least.thickness, 1, 0.005);
+}
+
+Test(gauges, a_rod_is_as_thick_as_its_diameter) {
+    assert_near(thickness_of(manifold_of("cylinder(d = 3, h = 50);", NULL, 0.2), 2.9, 0).least.thickness, 3,
+                0.02);
+}
+
+Test(gauges, noise_in_a_scan_makes_no_thin_places) {
+    const kt_part part = kt_part_plate();
+    const kt_scan_options options = {.triangle_count = 12000, .noise = 0.05, .seed = 2, .posed = true};
+    assert_near(thickness_of(scan_of(&part, options), 3, 0).median, 10, 0.3);
+}
+
+static kt_clearance clearance_of(const char *first, const char *second) {
+    kt_manifold parts[2] = {manifold_of(first, NULL, 0.25), manifold_of(second, NULL, 0.25)};
+    kt_clearance found;
+    kt_error error;
+    cr_assert(kt_clearance_measure(&found, &parts[0], &parts[1], 0, &error), "%s", error.message);
+    kt_manifold_free(&parts[0]);
+    kt_manifold_free(&parts[1]);
+    return found;
+}
+
+#define EDGE_UP "rotate([45, 0, 0]) cube([20, 2, 2], true);"
+
+Test(gauges, the_gap_between_crossed_edges_is_found_where_no_vertex_is) {
+    const kt_clearance found = clearance_of(EDGE_UP, "translate([1, 0, 3]) rotate(90) " EDGE_UP);
+    cr_assert_not(found.overlap);
+    assert_near(found.gap, 3 - 2 * sqrt(2), 1e-5);
+    assert_near(kt_distance(found.on_first, (kt_vec3){1, 0, sqrt(2)}), 0, 1e-4);
+    assert_near(found.on_second.z, 3 - sqrt(2), 1e-4);
+}
+
+Test(gauges, crossed_edges_overlap_with_no_vertex_inside) {
+    const kt_clearance found = clearance_of(EDGE_UP, "translate([1, 0, 2.5]) rotate(90) " EDGE_UP);
+    const double sunk = 2 * sqrt(2) - 2.5;
+    cr_assert(found.overlap && found.gap == 0);
+    assert_near(found.depth, sunk / sqrt(2), 1e-3);
+    assert_near(found.volume, 2 * pow(sunk, 3) / 3, 1e-4);
+}
+
+Test(gauges, parts_that_touch_do_not_overlap) {
+    const kt_clearance found =
+        clearance_of("rotate([10, 20, 30]) cube(5);", "rotate([10, 20, 30]) translate([5, 1, 1]) cube(5);");
+    cr_assert(!found.overlap && found.gap == 0);
+}
+
+Test(gauges, a_part_overlaps_itself_and_what_it_swallows) {
+    const kt_clearance same = clearance_of("cube([9, 2, 1]);", "cube([9, 2, 1]);");
+    cr_assert(same.overlap);
+    assert_near(same.volume, 18, 1e-3);
+    const kt_clearance inner = clearance_of("translate([3, 3, 3]) cube([4, 1, 1]);", "cube(10);");
+    cr_assert(inner.overlap);
+    assert_near(inner.depth, 4, 1e-3);
+}
+
+Test(gauges, a_pin_in_a_bore_has_its_radial_gap) {
+    const char *bored = "difference() { cube(10, true); cylinder(h = 12, r = 3.1, center = true); }";
+    assert_near(clearance_of("cylinder(h = 14, r = 3, center = true);", bored).gap, 0.1, 0.01);
+    assert_near(clearance_of("cylinder(h = 14, r = 3.12, center = true);", bored).depth, 0.02, 0.01);
+}
