@@ -54,7 +54,7 @@ static double boundary_distance(const kt_network *network, uint32_t face, kt_vec
 static uint32_t face_of(const kt_network *network, const kt_defect *defect) {
     uint32_t best = KT_NONE;
     double least = INFINITY;
-    for (uint32_t face = 0; face < network->face_count && defect->mark_count > 0; face++) {
+    for (uint32_t face = 0; face < network->face_count; face++) {
         double sum = network->faces[face].label == KT_LABEL_NOTHING ? INFINITY : 0;
         for (uint32_t i = 0; i < defect->mark_count && sum < least; i++) {
             sum += boundary_distance(network, face, defect->marks[i]);
@@ -65,14 +65,33 @@ static uint32_t face_of(const kt_network *network, const kt_defect *defect) {
     return best;
 }
 
+// The face whose surface passes nearest to a place that is far from the scan.
+static uint32_t face_through(const kt_network *network, kt_vec3 place) {
+    uint32_t best = KT_NONE;
+    double least = network->layout->slack;
+    for (uint32_t face = 0; face < network->face_count; face++) {
+        const kt_carrier *carrier = kt_face_carrier(network, face);
+        kt_vec3 normal;
+        const double distance = kt_carrier_has_surface(carrier)
+                                    ? fabs(kt_chart_probe(&carrier->chart, place, &normal))
+                                    : INFINITY;
+        best = distance < least ? face : best;
+        least = fmin(least, distance);
+    }
+    return best;
+}
+
 static bool add_defect(kt_solid_report *report, kt_faults *faults, const kt_network *network,
                        const kt_defect *defect) {
     const kt_layout *layout = network->layout;
     const kt_hit hit = kt_bvh_nearest(&layout->index, defect->place, INFINITY, KT_NONE);
+    const uint32_t face =
+        defect->mark_count > 0 ? face_of(network, defect) : face_through(network, defect->place);
     if (hit.triangle != KT_NONE) {
-        const uint32_t vertex = layout->mesh.triangles[hit.triangle].corners[0];
-        kt_faults_add(faults,
-                      (kt_fault){KT_FAULT_REFUSED, vertex, face_of(network, defect), {KT_NONE, KT_NONE}});
+        const bool adrift = face != KT_NONE && hit.distance > FARTHEST_FROM_SHAPE * layout->spacing;
+        const uint32_t vertex = adrift ? kt_face_nearest_vertex(network, face, defect->place)
+                                       : layout->mesh.triangles[hit.triangle].corners[0];
+        kt_faults_add(faults, (kt_fault){KT_FAULT_REFUSED, vertex, face, {KT_NONE, KT_NONE}});
     }
     return !faults->out_of_memory && KT_PUSH(&report->defects, defect->place);
 }

@@ -19,6 +19,9 @@ static const double WIDEST_CONTACT = 40 * KT_DEGREE;
 // A traced edge is drawn to the crossing of its surfaces only where they differ by 25 degrees or more.
 static const double TRACED_FIRMNESS = 0.1;
 
+// An edge has a kink where the sine between its surfaces dips below this share of its largest.
+static const double KINK_SINE = 0.35;
+
 // One chain's work: a smooth guide along the mesh, and those of its points that a trial has placed.
 typedef struct {
     const kt_layout *layout;
@@ -240,10 +243,12 @@ static void follow_guide(kt_curve *conic, const trial *work) {
     }
 }
 
-static bool fit_conic(kt_chain *chain, const trial *work, double tolerance) {
+// Leaves out `spared` points at each end.
+static bool fit_conic(kt_chain *chain, const trial *work, double tolerance, uint32_t spared) {
     static const kt_curve_kind kinds[] = {KT_CURVE_LINE, KT_CURVE_CIRCLE, KT_CURVE_ELLIPSE};
     for (size_t i = work->ring; i < KT_COUNT_OF(kinds); i++) {
-        if (kt_curve_fit(&chain->curve, kinds[i], work->placed, work->placed_count) <= tolerance) {
+        if (kt_curve_fit(&chain->curve, kinds[i], work->placed + spared, work->placed_count - 2 * spared) <=
+            tolerance) {
             follow_guide(&chain->curve, work);
             return !work->ring || chain->curve.end - chain->curve.start > M_PI;
         }
@@ -268,14 +273,21 @@ static kt_join_kind choose_join(trial *work, kt_vec3 *headings) {
 static void describe(kt_chain *chain, trial *work, kt_vec3 *headings) {
     const double blur = work->layout->blur;
     chain->join = choose_join(work, headings);
-    chain->on_conic = chain->join != KT_JOIN_TRACED && fit_conic(chain, work, CONIC_TOLERANCE * blur);
-    if (!chain->on_conic && chain->join == KT_JOIN_CONTACT) {
-        chain->on_conic = fit_conic(chain, work, CONTACT_GAP * blur);
+    chain->on_conic = chain->join != KT_JOIN_TRACED && fit_conic(chain, work, CONIC_TOLERANCE * blur, 0);
+    // Near a kink or the point of a mitre, the chain strays onto the other ellipse.
+    for (uint32_t sixths = 1;
+         sixths <= 2 && !chain->on_conic && chain->join == KT_JOIN_CROSSING && !work->ring; sixths++) {
+        chain->on_conic = work->placed_count >= 3 * FEWEST_WAYPOINTS / (3 - sixths) &&
+                          fit_conic(chain, work, CONIC_TOLERANCE * blur, sixths * work->placed_count / 6);
     }
+    if (!chain->on_conic && chain->join == KT_JOIN_CONTACT) {
+        chain->on_conic = fit_conic(chain, work, CONTACT_GAP * blur, 0);
+    }
+    const uint32_t middle = work->placed_count / 2;
     // A short chain may wander backwards, but the crossing's own direction is sure.
     if (chain->on_conic && chain->join == KT_JOIN_CROSSING &&
-        kt_dot(kt_curve_velocity(&chain->curve, kt_curve_locate(&chain->curve, work->placed[0], 0)),
-               headings[0]) < 0) {
+        kt_dot(kt_curve_velocity(&chain->curve, kt_curve_locate(&chain->curve, work->placed[middle], 0)),
+               headings[middle]) < 0) {
         kt_curve_reverse(&chain->curve);
     }
     chain->waypoint_count = work->placed_count;
@@ -324,4 +336,54 @@ bool kt_joins_find(kt_network *network) {
         }
     }
     return true;
+}
+
+static double sine_at(const kt_network *network, const kt_chain *chain, uint32_t waypoint) {
+    const kt_vec3 point = chain->waypoints[waypoint].point;
+    return kt_length(
+        kt_cross(kt_surface_normal(&kt_face_carrier(network, chain->faces[0])->chart.surface, point),
+                 kt_surface_normal(&kt_face_carrier(network, chain->faces[1])->chart.surface, point)));
+}
+
+static bool pin_kinks(kt_layout *layout, const kt_network *network, const kt_chain *chain) {
+    const uint32_t count = chain->waypoint_count;
+    const bool ring = kt_chain_is_ring(chain);
+    uint32_t steepest = 0;
+    for (uint32_t i = 1; i < count; i++) {
+        steepest = sine_at(network, chain, i) > sine_at(network, chain, steepest) ? i : steepest;
+    }
+    const double most = sine_at(network, chain, steepest);
+    bool pinned = false;
+    bool descended = false; // a dip counts only between two steep stretches
+    double least = KINK_SINE * most;
+    uint32_t dip = KT_NONE;
+    for (uint32_t step = 0; step < count + ring; step++) {
+        const uint32_t at = ring ? (steepest + step) % count : step;
+        const double sine = sine_at(network, chain, at);
+        if (sine > (1 + KINK_SINE) / 2 * most) {
+            if (dip != KT_NONE) {
+                const uint32_t vertex = kt_chain_nearest_vertex(network, chain, chain->waypoints[dip].point);
+                pinned |= !layout->pinned[vertex];
+                layout->pinned[vertex] = true;
+            }
+            descended = true;
+            least = KINK_SINE * most;
+            dip = KT_NONE;
+        } else if (descended && sine < least) {
+            least = sine;
+            dip = at;
+        }
+    }
+    return pinned;
+}
+
+bool kt_joins_pin_kinks(kt_layout *layout, const kt_network *network) {
+    bool pinned = false;
+    for (const kt_chain *chain = network->chains; chain < network->chains + network->chain_count; chain++) {
+        if (chain->join == KT_JOIN_CROSSING && !chain->on_conic &&
+            chain->waypoint_count >= 2 * FEWEST_WAYPOINTS) {
+            pinned |= pin_kinks(layout, network, chain);
+        }
+    }
+    return pinned;
 }

@@ -100,11 +100,12 @@ static bool copy_mesh(kt_layout *layout, const kt_manifold *manifold) {
     layout->scanned_count = source->triangle_count;
     layout->twins = KT_NEW(uint32_t, 3 * triangle_room);
     layout->leaving = KT_NEW(uint32_t, vertex_room);
+    layout->pinned = KT_NEW(bool, vertex_room);
     layout->labels = KT_NEW(uint32_t, triangle_room);
     layout->doubtful = KT_NEW(bool, triangle_room);
     layout->shells = KT_NEW(uint32_t, triangle_room);
     if (!layout->mesh.vertices || !layout->mesh.triangles || !layout->twins || !layout->leaving ||
-        !layout->labels || !layout->doubtful || !layout->shells) {
+        !layout->pinned || !layout->labels || !layout->doubtful || !layout->shells) {
         return false;
     }
     memcpy(layout->mesh.vertices, source->vertices, source->vertex_count * sizeof(kt_vec3));
@@ -191,6 +192,7 @@ void kt_layout_free(kt_layout *layout) {
     kt_mesh_free(&layout->mesh);
     free(layout->twins);
     free(layout->leaving);
+    free(layout->pinned);
     free(layout->labels);
     free(layout->doubtful);
     free(layout->shells);

@@ -47,6 +47,7 @@ typedef struct {
     uint32_t scanned_count, surface_count; // triangles before the bridges; before the lids
     uint32_t *twins;                       // never KT_NONE
     uint32_t *leaving;                     // per vertex: a half-edge that starts there
+    bool *pinned;                          // per vertex: a corner even between two faces alone
     uint32_t *labels;                      // per triangle: its carrier
     bool *doubtful;                        // per triangle: its own region was freeform, or was given up
     uint32_t *shells;                      // per triangle

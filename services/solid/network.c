@@ -101,7 +101,8 @@ static bool find_boundaries(kt_indices *boundary, const tracer *state) {
     }
     network->corners = KT_TAKE(&network->arena, kt_corner, boundary->count);
     for (uint32_t vertex = 0; network->corners && vertex < layout->mesh.vertex_count; vertex++) {
-        const uint32_t corner = degrees[vertex] >= 3 ? network->corner_count++ : KT_NONE;
+        const uint32_t corner =
+            degrees[vertex] >= (layout->pinned[vertex] ? 2 : 3) ? network->corner_count++ : KT_NONE;
         state->corner_at[vertex] = corner;
         if (corner != KT_NONE) {
             network->corners[corner] =
@@ -175,4 +176,18 @@ uint32_t kt_chain_nearest_vertex(const kt_network *network, const kt_chain *chai
         }
     }
     return kt_chain_vertex(network, chain, best);
+}
+
+uint32_t kt_face_nearest_vertex(const kt_network *network, uint32_t face, kt_vec3 point) {
+    const kt_triangle_span triangles = network->faces[face].triangles;
+    const kt_layout *layout = network->layout;
+    uint32_t best = 3 * triangles.items[0];
+    for (uint32_t i = 1; i < triangles.count; i++) {
+        const uint32_t half_edge = 3 * triangles.items[i];
+        if (kt_distance(kt_layout_tail(layout, half_edge), point) <
+            kt_distance(kt_layout_tail(layout, best), point)) {
+            best = half_edge;
+        }
+    }
+    return kt_half_edge_tail(&layout->mesh, best);
 }

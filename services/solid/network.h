@@ -100,4 +100,7 @@ static inline kt_vec3 kt_chain_point(const kt_network *network, const kt_chain *
 // The chain's mesh vertex that is nearest to `point`.
 uint32_t kt_chain_nearest_vertex(const kt_network *network, const kt_chain *chain, kt_vec3 point);
 
+// The same for a face, to within a triangle.
+uint32_t kt_face_nearest_vertex(const kt_network *network, uint32_t face, kt_vec3 point);
+
 #endif

@@ -9,6 +9,8 @@ static const double SAG = 0.004;
 static const double NARROWEST_LOOP = 0.02;
 // In spacings: the radius at which a scanner loses a pointed tip.
 static const double TIP_REACH = 1.5;
+// In spacings: a face that is farther from the scan is not the one that was scanned.
+static const double SEAM_REACH = 4;
 // A face that holds both poles, or all of a torus, has at least this share of its surface's area.
 static const double LEAST_WHOLE_SHARE = 0.4;
 
@@ -73,19 +75,9 @@ static bool sample_chain(kt_outlines *outlines, uint32_t number) {
 }
 
 static void fault_on_face(const kt_network *network, uint32_t face, kt_vec3 near, kt_faults *faults) {
-    const kt_triangle_span triangles = network->faces[face].triangles;
-    const kt_layout *layout = network->layout;
-    uint32_t best = 3 * triangles.items[0];
-    for (uint32_t i = 0; i < triangles.count; i++) {
-        const uint32_t half_edge = 3 * triangles.items[i];
-        if (kt_distance(kt_layout_tail(layout, half_edge), near) <
-            kt_distance(kt_layout_tail(layout, best), near)) {
-            best = half_edge;
-        }
-    }
     kt_faults_add(
         faults,
-        (kt_fault){KT_FAULT_TANGLED, kt_half_edge_tail(&layout->mesh, best), face, {KT_NONE, KT_NONE}});
+        (kt_fault){KT_FAULT_TANGLED, kt_face_nearest_vertex(network, face, near), face, {KT_NONE, KT_NONE}});
 }
 
 // Returns the facet's least height.
@@ -388,6 +380,25 @@ static void adopt_frame(kt_outlines *outlines, const kt_figure *figure, kt_uv lo
     }
 }
 
+// On a sphere or torus, loops that have passed each other still bound a face: the rest of the surface.
+static void check_seam(const kt_figure *figure, const kt_outline *outline, kt_faults *faults) {
+    const kt_layout *layout = figure->network->layout;
+    double poles[2];
+    kt_chart_poles(poles, &outline->chart);
+    for (uint32_t i = 0; i < outline->passage_count; i++) {
+        const kt_passage *passage = &outline->passages[i];
+        const bool last = i + 1 == outline->passage_count;
+        const double other = passage->forwards ? (last ? poles[1] : passage[1].height)
+                                               : (i == 0 ? poles[0] : passage[-1].height);
+        const double middle = (passage->height + other) / 2;
+        const kt_uv at = outline->cut == KT_CUT_V ? (kt_uv){-middle, outline->low.v} : (kt_uv){0, middle};
+        const kt_vec3 point = kt_chart_point(&outline->chart, at);
+        if (!kt_layout_supports(layout, point, SEAM_REACH * layout->spacing)) {
+            fault_on_face(figure->network, figure->face, point, faults);
+        }
+    }
+}
+
 static bool check_figure(kt_outlines *outlines, kt_figure *figure, kt_faults *faults) {
     kt_outline *outline = &outlines->faces[figure->face];
     const size_t known_faults = faults->list.count;
@@ -414,6 +425,7 @@ static bool check_figure(kt_outlines *outlines, kt_figure *figure, kt_faults *fa
     }
     if (sound) {
         adopt_frame(outlines, figure, low);
+        check_seam(figure, outline, faults);
     } else if (faults->list.count == known_faults && figure->strokes.count > 0) {
         kt_figure_fault(figure, &figure->strokes.items[figure->strokes.count / 2], NULL, faults);
     } else if (faults->list.count == known_faults) {

@@ -44,18 +44,23 @@ static bool write_and_judge(builder *state, const kt_outlines *outlines, kt_faul
     return ok;
 }
 
+static bool remake(kt_network *network, const kt_layout *layout) {
+    kt_network_free(network);
+    return kt_network_make(network, layout);
+}
+
 static bool make_network(kt_network *network, kt_layout *layout) {
     bool ok = kt_tidy_specks(layout) && kt_patches_cover(layout) && kt_tidy_specks(layout) &&
               kt_network_make(network, layout);
     while (ok && kt_mend_twins(layout, network)) {
-        kt_network_free(network);
-        ok = kt_network_make(network, layout);
+        ok = remake(network, layout);
     }
-    return ok;
+    return ok && kt_joins_find(network) &&
+           (!kt_joins_pin_kinks(layout, network) || (remake(network, layout) && kt_joins_find(network)));
 }
 
 static bool make_geometry(kt_outlines *outlines, kt_network *network, kt_layout *layout, kt_faults *faults) {
-    if (!kt_joins_find(network) || !kt_corners_place(network) || !kt_edges_draw(network, faults) ||
+    if (!kt_corners_place(network) || !kt_edges_draw(network, faults) ||
         !kt_outlines_make(outlines, network, faults) || faults->out_of_memory) {
         return false;
     }

@@ -91,6 +91,17 @@ Test(exact, a_bore_through_curved_walls_has_spline_edges) {
                  M_PI * (196 - 64) * 24 - crossing_volume(14, 5) + crossing_volume(8, 5));
 }
 
+Test(exact, equal_shafts_meet_in_two_half_ellipses) {
+    kt_part part = REVOLVED({0, -15, 0, 0}, {8, -15, 0, 0}, {8, 15, 0, 0}, {0, 15, 0, 0});
+    add_rod(&part, KT_PART_ADD, (kt_vec3){0, 0, 0}, 8, 20);
+    fixture made = scanned(&part, 8000, 13);
+    build(&made);
+    const char *step = kt_scratch_read(kt_scratch_path("part.step"), NULL);
+    cr_expect(strstr(step, "ELLIPSE"));
+    // The two share half of a Steinmetz solid.
+    expect_exact(made, 5, M_PI * 64 * 50 - 8 * 512 / 3.0);
+}
+
 Test(exact, a_pyramid_has_one_corner_for_four_faces) {
     const kt_profile_corner roof[] = {{-10, 0, 0, 0}, {10, 0, 0, 0}, {0, 12, 0, 0}};
     const kt_profile_corner around[] = {
