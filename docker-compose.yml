@@ -7,14 +7,15 @@ x-role: &role
   cap_drop: [ALL]
   stop_grace_period: 70s # a little over the time for which SIGTERM waits for running steps
   deploy:
+    endpoint_mode: dnsrr # the links are long-lived, and have no use for a load balancer
     placement:
       # Volumes are a node's own. ops/swarm.yml frees the workers by giving them secrets.
       constraints: [node.role == manager]
 
 x-health: &health
-  interval: 10s
+  interval: 5s
   timeout: 10s
-  retries: 6
+  retries: 12
 
 x-worker: &worker
   <<: *role
@@ -37,7 +38,10 @@ services:
     <<: *role
     command: [gateway]
     depends_on: [broker]
-    ports: ["${KATACHI_PORT:-8470}:8470"]
+    ports:
+      - target: 8470
+        published: ${KATACHI_PORT:-8470}
+        mode: host
     environment:
       KATACHI_TOKEN: ${KATACHI_TOKEN:-}
     volumes: ["keys:/keys:ro", "token:/token"]

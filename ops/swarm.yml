@@ -16,6 +16,9 @@ services:
         constraints: [node.labels.katachi == data]
   gateway:
     secrets: [service.key, broker.pub, token]
+    deploy:
+      placement:
+        constraints: [node.labels.katachi == data]
   comparison: *worker
   segmentation: *worker
   solid: *worker
