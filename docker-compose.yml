@@ -67,6 +67,11 @@ services:
     command: [field]
     healthcheck: {<<: *health, test: [CMD, container, --check, field]}
 
+  decomposition:
+    <<: *worker
+    command: [decomposition]
+    healthcheck: {<<: *health, test: [CMD, container, --check, decomposition]}
+
 volumes:
   data:
   keys:

@@ -23,6 +23,7 @@ services:
   segmentation: *worker
   solid: *worker
   field: *worker
+  decomposition: *worker
 
 secrets:
   broker.key: {external: true, name: katachi-broker.key}
