@@ -28,6 +28,7 @@ constexpr double DEFAULT_CHORD = 1e-3; // of the body's size
 constexpr double INNER_ANGLES = 3;     // doubly curved faces would otherwise take most triangles
 constexpr double ON_SURFACE = 1e-6;    // of the body's size: how exact a CAD system's splines are
 constexpr double LEAST_FACE = 1e-4;    // of the body's size: a face narrower may have no triangle
+constexpr double MOST_INNER_ANGLE = 30 * KT_DEGREE; // or facets would meet at what looks like an edge
 constexpr int MOST_SAMPLES = 100;
 constexpr int GRID = 6;
 
@@ -179,7 +180,7 @@ bool add_body(Triangles &all, const TopoDS_Shape &shared, uint32_t body, kt_fine
     IMeshTools_Parameters wanted;
     wanted.Deflection = fineness.chord > 0 ? fineness.chord : DEFAULT_CHORD * size;
     wanted.Angle = 2 * (fineness.angle > 0 ? fineness.angle : KT_DEFAULT_MESH_ANGLE); // the kernel halves it
-    wanted.AngleInterior = std::min(INNER_ANGLES * wanted.Angle, 1.0);
+    wanted.AngleInterior = std::max(wanted.Angle, std::min(INNER_ANGLES * wanted.Angle, MOST_INNER_ANGLE));
     wanted.MinSize = std::min(wanted.Deflection / 10, LEAST_FACE * size / 10);
     const BRepMesh_IncrementalMesh mesher(shape, wanted);
     for (TopExp_Explorer faces(shape, TopAbs_FACE); faces.More(); faces.Next()) {

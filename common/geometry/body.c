@@ -52,25 +52,38 @@ static int compare_faces(const void *a, const void *b) {
     return (excess > 0) - (excess < 0);
 }
 
-// Two facets of width w that meet at an angle a lie w a / 8 inside their circle.
-static double sagitta_of(const kt_body_face *faces, const kt_manifold *manifold, const kt_flats *flats) {
-    double sagitta = 0;
+// Two chords of length w that meet at an angle a lie w a / 8 inside their circle.
+static void note_chords(kt_body *body, double length, double angle) {
+    if (angle < KT_SHARP_ANGLE && length * angle / 8 > body->sagitta) {
+        body->sagitta = length * angle / 8;
+        body->chord = length;
+    }
+}
+
+static kt_vec3 half_edge_vector(const kt_mesh *mesh, uint32_t half_edge) {
+    return kt_sub(mesh->vertices[kt_half_edge_head(mesh, half_edge)],
+                  mesh->vertices[kt_half_edge_tail(mesh, half_edge)]);
+}
+
+// Across the edges between facets, and along the outlines of faces.
+static void measure_chords(kt_body *body, const kt_manifold *manifold, const kt_flats *flats) {
     for (uint32_t half_edge = 0; half_edge < 3 * manifold->mesh.triangle_count; half_edge++) {
         const uint32_t twin = manifold->twins[half_edge];
         if (twin == KT_NONE || !kt_on_border(manifold, flats->labels, half_edge)) {
             continue;
         }
-        const kt_body_face *a = &faces[flats->labels[half_edge / 3]];
-        const kt_body_face *b = &faces[flats->labels[twin / 3]];
+        const kt_body_face *a = &body->faces[flats->labels[half_edge / 3]];
+        const kt_body_face *b = &body->faces[flats->labels[twin / 3]];
         const kt_vec3 tail = manifold->mesh.vertices[kt_half_edge_tail(&manifold->mesh, half_edge)];
-        const kt_vec3 along =
-            kt_unit(kt_sub(manifold->mesh.vertices[kt_half_edge_head(&manifold->mesh, half_edge)], tail));
-        const double width = 2 * fmin(kt_length(kt_reject(kt_sub(a->centre, tail), along)),
-                                      kt_length(kt_reject(kt_sub(b->centre, tail), along)));
-        const double angle = kt_angle(a->normal, b->normal);
-        sagitta = angle < KT_SHARP_ANGLE ? fmax(sagitta, width * angle / 8) : sagitta;
+        const kt_vec3 edge = half_edge_vector(&manifold->mesh, half_edge);
+        const kt_vec3 next =
+            half_edge_vector(&manifold->mesh, kt_border_next(manifold, flats->labels, half_edge));
+        note_chords(body,
+                    2 * fmin(kt_length(kt_reject(kt_sub(a->centre, tail), kt_unit(edge))),
+                             kt_length(kt_reject(kt_sub(b->centre, tail), kt_unit(edge)))),
+                    kt_angle(a->normal, b->normal));
+        note_chords(body, fmin(kt_length(edge), kt_length(next)), kt_angle(edge, next));
     }
-    return sagitta;
 }
 
 static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
@@ -98,7 +111,7 @@ static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
                               face->area > 0 ? area / face->area : 1);
         }
         body->face_count = flats.count;
-        body->sagitta = sagitta_of(body->faces, &manifold, &flats);
+        measure_chords(body, &manifold, &flats);
         qsort(body->faces, body->face_count, sizeof *body->faces, compare_faces);
     }
     kt_flats_free(&flats);

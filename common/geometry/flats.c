@@ -6,8 +6,10 @@
 #include "common/geometry/linear.h"
 #include "common/geometry/measures.h"
 
-#define SIZE_SHARE 1e-5       // a micrometre in 100 mm: below what any drawing means, above CAD's round-off
-#define COORDINATE_SHARE 1e-6 // seven digits, as single precision and most text files keep
+#define SIZE_SHARE 1e-5 // a micrometre in 100 mm: below what any drawing means, above CAD's round-off
+// Of the distance from the origin: a few roundings in single precision, or in a text file's seven digits.
+#define SINGLE_SHARE 3e-7
+#define TEXT_SHARE 1e-6
 
 // A scan's flats for each triangle, its largest triangle over the mean, and its share of concave edges.
 #define EVEN_FLATS 0.02
@@ -91,10 +93,13 @@ static kt_plane grow(growth *flat, uint32_t first) {
 
 static void measure(kt_flats *flats, const kt_mesh *mesh) {
     flats->centre = kt_mesh_measure(mesh).centroid;
+    bool single = true;
     for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        single = single && (float)mesh->vertices[i].x == mesh->vertices[i].x;
         flats->size = fmax(flats->size, 2 * kt_distance(mesh->vertices[i], flats->centre));
     }
-    flats->tolerance = fmax(SIZE_SHARE * flats->size, COORDINATE_SHARE * kt_length(flats->centre));
+    flats->tolerance =
+        fmax(SIZE_SHARE * flats->size, (single ? SINGLE_SHARE : TEXT_SHARE) * kt_length(flats->centre));
 }
 
 bool kt_flats_find(kt_flats *flats, const kt_manifold *manifold, kt_error *error) {

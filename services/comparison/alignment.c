@@ -30,6 +30,7 @@ typedef struct {
     double log_size;
     kt_vec3 direction;
     kt_vec3 centre; // of a base's face
+    bool facet;     // one of many like faces, as on a round body
 } landmark;
 
 typedef struct {
@@ -63,20 +64,30 @@ static void add_landmark(landmarks *marks, landmark mark) {
     }
 }
 
+static landmark face_landmark(landmark_kind kind, const kt_shaped *shaped, uint32_t index) {
+    enum {
+        MOST_LIKE_FACES = 12
+    };
+    const kt_body_face *face = &shaped->body.faces[index];
+    const bool facet = index + MOST_LIKE_FACES < shaped->body.face_count &&
+                       log(face->area / face[MOST_LIKE_FACES].area) < LIKE_SIZE;
+    return (landmark){kind, shaped->feature->kind, log(face->area), face->normal, face->centre, facet};
+}
+
 static void add_feature(landmarks *marks, const kt_shaped_part *part, const kt_shaped *shaped,
                         uint32_t faces) {
     const kt_feature_kind kind = shaped->feature->kind;
     const kt_vec3 place = kt_sub(shaped->feature->centroid, part->items[0].feature->centroid);
-    add_landmark(marks, (landmark){LANDMARK_FEATURE_PLACE, kind, shaped->log_volume, kt_unit(place), place});
+    add_landmark(marks,
+                 (landmark){LANDMARK_FEATURE_PLACE, kind, shaped->log_volume, kt_unit(place), place, false});
     for (uint32_t i = 0; i < faces && i < shaped->body.face_count; i++) {
-        const kt_body_face *face = &shaped->body.faces[i];
-        add_landmark(marks,
-                     (landmark){LANDMARK_FEATURE_FACE, kind, log(face->area), face->normal, face->centre});
+        add_landmark(marks, face_landmark(LANDMARK_FEATURE_FACE, shaped, i));
     }
 }
 
-static void add_base(landmarks *marks, const kt_body *base, uint32_t up_faces, uint32_t faces,
+static void add_base(landmarks *marks, const kt_shaped *shaped, uint32_t up_faces, uint32_t faces,
                      bool both_ways) {
+    const kt_body *base = &shaped->body;
     for (int k = 0; k < (both_ways ? 6 : 3); k++) {
         add_landmark(marks, (landmark){.kind = LANDMARK_AXIS,
                                        .log_size = log(base->extents[k % 3]),
@@ -84,9 +95,8 @@ static void add_base(landmarks *marks, const kt_body *base, uint32_t up_faces, u
     }
     marks->up_count = marks->count;
     for (uint32_t i = 0; i < faces && i < base->face_count; i++) {
-        const kt_body_face *face = &base->faces[i];
-        add_landmark(marks,
-                     (landmark){LANDMARK_FACE, KT_FEATURE_BASE, log(face->area), face->normal, face->centre});
+
+        add_landmark(marks, face_landmark(LANDMARK_FACE, shaped, i));
         marks->up_count += i < up_faces;
     }
 }
@@ -104,7 +114,7 @@ static void find_few_landmarks(landmarks *marks, const kt_shaped_part *part) {
         FEATURE_FACES = 3
     };
     const bool round = part->items[0].body.sagitta > 0;
-    add_base(marks, &part->items[0].body, 1, FACES, false);
+    add_base(marks, part->items, 1, FACES, false);
     for (uint32_t i = 1; i < part->count; i += 1 + part->count / FEATURES) {
         add_feature(marks, part, &part->items[i], round ? FEATURE_FACES : 0);
     }
@@ -117,7 +127,7 @@ static void find_many_landmarks(landmarks *marks, const kt_shaped_part *part, co
         FACES = 24,
         FEATURE_FACES = 8
     };
-    add_base(marks, &part->items[0].body, UP_FACES, FACES, true);
+    add_base(marks, part->items, UP_FACES, FACES, true);
     for (uint32_t faces = 0; faces <= FEATURE_FACES; faces += FEATURE_FACES) {
         for (uint32_t i = 1; i < part->count; i++) {
             landmarks own = {.count = 0};
@@ -202,7 +212,7 @@ static void enter(contest *self, kt_transform b_to_a, kt_vec3 a_origin, kt_vec3 
 }
 
 static void enter_turns_about(contest *self, const landmarks marks[2], const landmark *a_up,
-                              const landmark *b_up) {
+                              const landmark *b_up, bool by_facets) {
     const kt_shaped *a_base = self->a->items;
     const kt_shaped *b_base = self->b->items;
     // Between bases of different sizes, the paper's origin on the largest face may keep more in place.
@@ -212,7 +222,7 @@ static void enter_turns_about(contest *self, const landmarks marks[2], const lan
     for (const landmark *a = marks[0].items; a < marks[0].items + marks[0].count; a++) {
         for (const landmark *b = marks[1].items; b < marks[1].items + marks[1].count; b++) {
             kt_transform rotation;
-            if (alike(a, b) &&
+            if ((a->facet || a_up->facet) == by_facets && alike(a, b) &&
                 fabs(kt_dot(a->direction, a_up->direction) - kt_dot(b->direction, b_up->direction)) <=
                     LIKE_ANGLE &&
                 kt_rotation_between(&rotation, b_up->direction, b->direction, a_up->direction,
@@ -250,10 +260,12 @@ kt_transform kt_align_parts(const kt_shaped_part *a, const kt_shaped_part *b, do
     landmarks marks[2] = {0};
     find_few_landmarks(&marks[0], a);
     find_many_landmarks(&marks[1], b, &marks[0]);
-    for (int i = 0; i < marks[0].up_count; i++) {
+    // Facets come last: their many frames tie with the right one, and would crowd it from the shortlist.
+    for (int i = 0; i < 2 * marks[0].up_count; i++) {
+        const landmark *up = &marks[0].items[i % marks[0].up_count];
         for (int k = 0; k < marks[1].up_count; k++) {
-            if (alike(&marks[0].items[i], &marks[1].items[k])) {
-                enter_turns_about(&self, marks, &marks[0].items[i], &marks[1].items[k]);
+            if (alike(up, &marks[1].items[k])) {
+                enter_turns_about(&self, marks, up, &marks[1].items[k], i >= marks[0].up_count);
             }
         }
     }

@@ -20,6 +20,17 @@ typedef struct {
     kt_arena arena;
 } matching;
 
+static void note_curved_seats(kt_shaped *shaped, const kt_shaped_part *part) {
+    for (uint32_t i = 0; i < part->count && shaped->feature->kind >= KT_FEATURE_SLOT; i++) {
+        const kt_shaped *other = &part->items[i];
+        if (other->body.sagitta > shaped->seat_sagitta &&
+            (other == shaped || kt_feature_sits_on(shaped->feature, other->number))) {
+            shaped->seat_sagitta = other->body.sagitta;
+            shaped->seat_chord = other->body.chord;
+        }
+    }
+}
+
 static bool prepare_part(matching *self, int side, double ignore_below, kt_error *error) {
     const kt_features *features = self->features[side];
     kt_shaped_part *part = &self->parts[side];
@@ -36,6 +47,9 @@ static bool prepare_part(matching *self, int side, double ignore_below, kt_error
             *shaped = (kt_shaped){.feature = feature, .number = i, .log_volume = log(feature->volume)};
             done = kt_body_of_feature(&shaped->body, feature, error);
         }
+    }
+    for (uint32_t i = 0; done && i < part->count; i++) {
+        note_curved_seats(&part->items[i], part);
     }
     return done;
 }

@@ -10,6 +10,8 @@ typedef struct {
     uint32_t number; // in its part
     double log_volume;
     kt_body body;
+    // A slot or step may end tangentially on a curved seat, where its rim is known only to a facet's width.
+    double seat_sagitta, seat_chord;
 } kt_shaped;
 
 // The features of one part that are not ignored. The first is its base.

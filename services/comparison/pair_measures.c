@@ -208,10 +208,12 @@ static kt_transform measure_shape(kt_feature_pair *measures, const pairing *pair
     measures->s_sigma =
         found.count > 0 ? sqrt(fmax(0, found.squares / found.count - pow(measures->s_mu, 2))) : 0;
     measures->deviation = found.greatest;
-    const double allowed = measures->by_support ? pair->slack : tolerance;
+    const double allowed =
+        measures->by_support ? pair->slack + fmax(pair->a->seat_sagitta, pair->b->seat_sagitta) : tolerance;
+    const double rim_doubt = measures->by_support ? fmax(pair->a->seat_chord, pair->b->seat_chord) : 0;
     // The volume tells what the hulls cannot, where a feature is not convex.
     measures->same_shape =
-        found.greatest <= allowed &&
+        found.greatest <= allowed + rim_doubt &&
         fabs(pair->a->feature->volume - pair->b->feature->volume) <= allowed * pair->a->body.area;
     return measures->by_support ? rotation : fitted;
 }
@@ -256,7 +258,9 @@ kt_feature_pair kt_measure_pair(const kt_shaped *a, const kt_shaped *b, const kt
         reach += kt_length(spoke(a, i)) / a->feature->body.vertex_count;
     }
     measures.s_g = reach > 0 ? kt_length(measures.shift) / reach : 0;
-    measures.same_place = kt_length(measures.shift) <= (measures.by_support ? pair.slack : tolerance);
+    measures.same_place =
+        kt_length(measures.shift) <=
+        (measures.by_support ? pair.slack + fmax(a->seat_sagitta, b->seat_sagitta) : tolerance);
     measures.same = measures.same_shape && measures.same_place && measures.same_direction;
     return measures;
 }

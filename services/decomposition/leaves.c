@@ -7,10 +7,11 @@
 // stands on its own it is kept whole rather than chopped into slivers.
 #include "services/decomposition/leaves.h"
 
-#define WELL_CLOSED 0.05    // the share of a lid that may be bare, in a feature that leaves no trace
-#define LEAST_FOOT 0.2      // of a protrusion's rim that is a sharp concave edge
-#define LEAST_THICKNESS 2.0 // tolerances
-#define BARE_STEPS 50.0     // bare shares are compared in this many steps, so that rounding decides no order
+#define WELL_CLOSED 0.05       // the share of a lid that may be bare, in a feature that leaves no trace
+#define STEEP (65 * KT_DEGREE) // an edge that no ripple of even a coarse mesh has
+#define LEAST_FOOT 0.2         // of a protrusion's rim that is a sharp concave edge
+#define LEAST_THICKNESS 2.0    // tolerances
+#define BARE_STEPS 50.0 // bare shares are compared in this many steps, so that rounding decides no order
 
 // Leaves of one grade are undone before any of the next, whose surroundings they may change.
 typedef enum {
@@ -56,9 +57,10 @@ static bool is_more_than_ripple(const search *self, kt_face_set faces) {
     for (uint32_t i = 0; i < faces.count; i++) {
         for (uint32_t k = 0; k < kt_facet_at(self->solid, faces.items[i])->count; k++) {
             const uint32_t side = kt_facet_side(self->solid, faces.items[i], k);
-            if (self->deep[faces.items[i]] ||
-                (kt_facet_at(self->solid, kt_side_beyond(self->solid, side))->mark == member &&
-                 kt_side_sharpness(self->solid, side) < 0)) {
+            const kt_facet *beyond = kt_facet_at(self->solid, kt_side_beyond(self->solid, side));
+            const bool steep = kt_dot(beyond->plane.normal,
+                                      kt_facet_at(self->solid, faces.items[i])->plane.normal) < cos(STEEP);
+            if (self->deep[faces.items[i]] || (beyond->mark == member && steep)) {
                 return true;
             }
         }
@@ -70,6 +72,13 @@ static void set_deep(const search *self, kt_face_set faces, bool deep) {
     for (uint32_t i = 0; i < faces.count; i++) {
         self->deep[faces.items[i]] = deep;
     }
+}
+
+static kt_face_set unused_faces(const search *self, kt_face_set faces, int sign) {
+    const kt_hull_step step = kt_take_hull(self->solid, faces, sign);
+    set_deep(self, step.unused, false);
+    set_deep(self, step.deep, true);
+    return step.unused;
 }
 
 // Adds the neighbours that have no vertex of their own, such as the top of a boss's walls.
@@ -114,9 +123,9 @@ static double foot_share(const kt_polyhedron *solid, const kt_closure *closure) 
 static bool offer_protrusions(search *self, kt_face_set cavity) {
     kt_polyhedron *solid = self->solid;
     const uint32_t before = self->count;
-    const kt_face_sets pieces = kt_split_faces(solid, kt_take_hull(solid, cavity, -1).unused, KT_CUT_CONCAVE);
+    const kt_face_sets pieces = kt_split_faces(solid, unused_faces(self, cavity, -1), KT_CUT_CONCAVE);
     for (uint32_t i = 0; i < pieces.count; i++) {
-        if (pieces.items[i].count < 2) {
+        if (pieces.items[i].count < 2 || !is_more_than_ripple(self, pieces.items[i])) {
             continue;
         }
         const kt_closure piece = kt_close_faces(solid, with_caps(solid, pieces.items[i]), 1);
@@ -184,10 +193,7 @@ static kt_face_set with_far_end(kt_polyhedron *solid, kt_face_set neck, kt_face_
 // may also be a neck of material, as where a shaft tapers to a thinner one.
 static bool offer_hollows(search *self, kt_face_set material, bool is_shell) {
     kt_polyhedron *solid = self->solid;
-    const kt_hull_step step = kt_take_hull(solid, material, 1);
-    set_deep(self, step.unused, false);
-    set_deep(self, step.deep, true);
-    const kt_face_sets groups = kt_split_faces(solid, step.unused, KT_CUT_NOWHERE);
+    const kt_face_sets groups = kt_split_faces(solid, unused_faces(self, material, 1), KT_CUT_NOWHERE);
     const uint32_t before = self->count;
     for (uint32_t i = 0; i < groups.count; i++) {
         const kt_face_set group = groups.items[i];

@@ -94,6 +94,11 @@ static bool straighten(kt_polyhedron *solid, uint32_t side) {
     if (kt_length(kt_cross(out, whole)) >= solid->tolerance * kt_length(whole)) {
         return false;
     }
+    // The sliver changes hands, so that each face's sums stay those of a surface with its outline.
+    const kt_sums sliver = kt_sums_of_triangle(kt_side_start(solid, side), kt_side_start(solid, first.next),
+                                               kt_side_start(solid, second.next));
+    kt_sums_add(&kt_facet_at(solid, first.face)->sums, sliver, -1);
+    kt_sums_add(&kt_facet_at(solid, kt_side_beyond(solid, side))->sums, sliver, 1);
     drop_side(solid, first.next);
     drop_side(solid, first.twin);
     kt_pair_sides(solid, side, second.twin);
