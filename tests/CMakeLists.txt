@@ -14,3 +14,4 @@ katachi_tests(plan gateway/plan katachi_plan katachi_support)
 
 add_subdirectory(system)
 katachi_tests(segmentation services/segmentation katachi_segmentation katachi_support)
+katachi_tests(inspection services/comparison/inspection katachi_inspection katachi_support)

@@ -44,13 +44,16 @@ class KatachiViewer {
     this.mesh = new THREE.Mesh(surface, new THREE.MeshPhongMaterial(paint));
     const dots = KatachiViewer.geometry(model.dots);
     dots.setAttribute('color', new THREE.BufferAttribute(model.dotColours, 3, true));
+    const dotPaint = { vertexColors: THREE.VertexColors, size: 3, sizeAttenuation: false };
     const lamp = new THREE.DirectionalLight(0xffffff, 0.48);
     lamp.position.set(-0.4, 0.5, 1);
     this.camera.add(lamp, lamp.target);
     this.scene = new THREE.Scene().add(
       this.camera, this.mesh, new THREE.AmbientLight(0xffffff, 0.58),
       new THREE.LineSegments(KatachiViewer.geometry(model.edges), new THREE.LineBasicMaterial({ color: 0x30343a })),
-      new THREE.Points(dots, new THREE.PointsMaterial({ vertexColors: THREE.VertexColors, size: 3, sizeAttenuation: false })));
+      new THREE.Points(dots, new THREE.PointsMaterial(dotPaint)),
+      // Dots inside the material show through it faintly.
+      new THREE.Points(dots, new THREE.PointsMaterial({ ...dotPaint, depthTest: false, transparent: true, opacity: 0.12 })));
 
     holder.appendChild(this.renderer.domElement);
     this.listen(this.renderer.domElement);
@@ -65,7 +68,7 @@ class KatachiViewer {
 
   reset() {
     this.target.set(0, 0, 0);
-    this.reach = 0.85;
+    this.reach = 0.8;
     this.camera.position.set(0.7, -1, 0.9);
     this.camera.up.set(0, 0, 1);
     this.camera.lookAt(this.target);

@@ -90,14 +90,15 @@ static bool is_resolved(const kt_face *face, const kt_face_fit *fit, double edge
     return fit->fitted && (!curved || face->surface.radius >= edge_band);
 }
 
-static kt_outcome judge(const kt_check *check, estimate found) {
+// A large uncertainty is itself unsure, so such a value fails only on a face that is plainly not as drawn.
+static kt_outcome judge(const kt_check *check, estimate found, bool differs) {
     const bool size = kt_check_is_size(check->kind);
     const double room = size ? (check->limits.upper - check->limits.lower) / 2 : check->limits.upper;
     const double beyond = fmax(found.value - check->limits.upper, check->limits.lower - found.value);
     if (CAPABLE * found.uncertainty <= room) {
         return beyond > 0 ? KT_OUTCOME_FAIL : KT_OUTCOME_PASS;
     }
-    return beyond > CAPABLE * found.uncertainty ? KT_OUTCOME_FAIL : KT_OUTCOME_TOO_UNCERTAIN;
+    return differs && beyond > CAPABLE * found.uncertainty ? KT_OUTCOME_FAIL : KT_OUTCOME_TOO_UNCERTAIN;
 }
 
 kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *deviation,
@@ -120,7 +121,9 @@ kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *devia
         result.outcome = KT_OUTCOME_TOO_SMALL;
         return result;
     }
-    const kt_outcome outcome = judge(check, found);
+    const kt_outcome outcome = judge(check, found,
+                                     fits->items[check->face].differs || fits->items[other].differs ||
+                                         !kt_check_is_size(check->kind));
     // What is seen of a face can fail its zone, but cannot pass it.
     if (outcome == KT_OUTCOME_FAIL || kt_check_is_size(check->kind) ||
         fits->items[check->face].coverage >= ZONE_COVERAGE) {

@@ -19,7 +19,11 @@ enum {
 static const double TRIMMED = 4;
 // How much more a median scatters than a mean.
 static const double MEDIAN_PENALTY = 1.25;
-static const kt_fit_effort EFFORT = {20, 1e-7};
+// A fit that gains this many variances over the nominal surface, with at most 7 parameters, is no accident.
+static const double SIGNIFICANT_GAIN = 60;
+// The points of a face have normals near its own, so a fit that turns farther than this is of something else.
+static const double MOST_TILT = 20 * KT_DEGREE;
+static const kt_fit_effort EFFORT = {.most_steps = 20, .least_gain = 1e-7};
 
 // One face's points, and scratch space as long.
 typedef struct {
@@ -92,7 +96,10 @@ static bool fit_surface(kt_face_fit *fit, const face_points *on, double noise) {
     // On a short arc a fit can stray to where it looks certain; the nominal shape shows that it is not.
     raise_uncertainties(fit, &on->face->surface, samples);
     raise_uncertainties(fit, &fit->surface, samples);
-    return isfinite(fit->scatter) && fit->surface.kind == on->face->surface.kind;
+    const double gain = kt_fit_squares(&on->face->surface, samples) - kt_fit_squares(&fit->surface, samples);
+    fit->differs = gain > SIGNIFICANT_GAIN * fit->scatter * fit->scatter;
+    return isfinite(fit->scatter) && fit->surface.kind == on->face->surface.kind &&
+           fabs(kt_dot(fit->surface.axis, on->face->surface.axis)) > cos(MOST_TILT);
 }
 
 static kt_vec3 median_patch(const kt_surface *surface, const face_points *on, uint32_t first,

@@ -15,6 +15,7 @@ typedef struct {
     bool fitted;             // else nothing below is set
     kt_surface surface;      // by least squares, without the points of local defects
     double scatter;          // of the points about it
+    bool differs;            // from the nominal surface, by more than chance
     double size_uncertainty; // of a radius, or of a plane's offset
     double shift_uncertainty, tilt_uncertainty, angle_uncertainty;
     // The face with its noise filtered out: the median of each small patch, defects included.

@@ -79,6 +79,7 @@ typedef struct {
     kt_text text;
     char separator;
     size_t places[COLUMNS]; // of each column among the fields
+    size_t heading_count;
     kt_row row;
     uint32_t datums[KT_MOST_DATUMS]; // by letter
     kt_error *error;
@@ -128,6 +129,7 @@ static bool read_header(plan_reader *reader) {
             }
             if (find_columns(reader)) {
                 reader->separator = *separator;
+                reader->heading_count = reader->row.count;
                 reader->text = line;
                 return (reader->places[LOWER] < KT_MOST_FIELDS && reader->places[UPPER] < KT_MOST_FIELDS) ||
                        REFUSE(reader, "the header lacks 'lower limit' or 'upper limit'; put the column back");
@@ -251,6 +253,10 @@ static bool read_row(plan_reader *reader) {
     if (kt_word_is(kind, "datum") || kt_word_is(kind, "kind") || kt_word_is(first, TITLE) ||
         (kind.size == 0 && kt_word_starts_with(first, "#"))) {
         return true;
+    }
+    if (reader->row.count > reader->heading_count) {
+        return REFUSE(reader, "the row has more fields than the header; quote a field that holds the "
+                              "separator, and give each column a heading");
     }
     if (kt_word_is(kind, "alignment")) {
         return read_alignment(reader);

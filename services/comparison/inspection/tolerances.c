@@ -112,5 +112,5 @@ kt_limits kt_default_limits(kt_tolerancing tolerancing, const kt_nominal *nomina
         return (kt_limits){0, for_zone(tolerancing, nominal, check)};
     }
     const double either_way = for_size(tolerancing, &nominal->faces[check->face], check);
-    return (kt_limits){check->nominal - either_way, check->nominal + either_way};
+    return (kt_limits){fmax(0, check->nominal - either_way), check->nominal + either_way};
 }

@@ -19,7 +19,7 @@ static void write_swatch(FILE *stream, double x, double y, double width, double 
 static void write_histogram(FILE *stream, const Katachi__V1__DeviationStatistics *all) {
     const kt_limits limits = {all->lower_limit, all->upper_limit};
     const double span = all->histogram_high - all->histogram_low;
-    const double width = (CHART_WIDTH - 2.0 * CHART_LEFT - 80) / (double)all->n_histogram;
+    const double width = (CHART_WIDTH - 2.0 * CHART_LEFT - 95) / (double)all->n_histogram;
     double tallest = 1;
     for (size_t i = 0; i < all->n_histogram; i++) {
         tallest = fmax(tallest, all->histogram[i]);
@@ -38,7 +38,7 @@ static void write_histogram(FILE *stream, const Katachi__V1__DeviationStatistics
     }
     for (int tick = 0; tick <= 4; tick++) {
         const double x = CHART_LEFT + width * (double)all->n_histogram * tick / 4;
-        fprintf(stream, "<text x=\"%.1f\" y=\"113\">%+.4g</text>", x,
+        fprintf(stream, "<text x=\"%.1f\" y=\"113\">%.4g</text>", x,
                 round((all->histogram_low + span * tick / 4) * 1e9) / 1e9 + 0.0);
         if (tick % 2) {
             fprintf(stream, "<line class=\"limit\" x1=\"%.1f\" x2=\"%.1f\" y1=\"0\" y2=\"100\"/>", x, x);

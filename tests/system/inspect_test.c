@@ -1,0 +1,63 @@
+#include "tests/system/harness/shell.h"
+
+#define MAKE_PLATE "make-scan --part plate --triangles 12000 --noise 0.01 --posed"
+
+static void set_up(void) {
+    use_real_workers();
+    must("make-scan plate.ktr --part plate --sides 48");
+}
+
+TestSuite(inspect, .init = set_up, .fini = end_processes, .timeout = 300);
+
+// The holes are 1.2% too wide, as is all else.
+static void make_swollen(const char *name) {
+    must(MAKE_PLATE " plain.xyz && awk '{ print $1 * 1.012, $2 * 1.012, $3 * 1.012 }' plain.xyz > '%s'",
+         name);
+}
+
+Test(inspect, a_scan_passes_against_a_mesh_by_an_edited_plan_and_the_inputs_are_on_record) {
+    must("make-scan plate.stl --part plate --sides 72 && " MAKE_PLATE " scan.stl");
+    must("katachi plan plate.stl --iso-2768 fH -o plan.csv");
+    must(
+        "sed 's/^hole-2 diameter/=穴/; s/,/;/g; s/\\./,/g' plan.csv | iconv -f UTF-8 -t UTF-16 > edited.csv");
+    const char *json = must(
+        "katachi inspect scan.stl --nominal plate.stl --plan edited.csv --csv out.csv -o out.ply --json");
+    cr_assert_str_eq(at(json, "verdict"), "VERDICT_PASS");
+    cr_assert_str_eq(at(json, "record/files/1/sha256"), must("sha256sum plate.stl | cut -c1-64"));
+    ASSERT_HAS(content_of("out.csv"), "\n'=穴,diameter,hole-2,,18,17.9,18.1,");
+    cr_assert_float_eq(strtod(at(must("katachi info out.ply --json"), "bounds/high/0"), NULL), 80, 0.1);
+    assert_refused(run("katachi inspect scan.stl --nominal plate.ktr"), "needs a --tolerance");
+    assert_refused(run("katachi inspect scan.stl --nominal plate.ktr --plan scan.stl"),
+                   "scan.stl: it has no header");
+}
+
+Test(inspect, a_batch_goes_on_past_a_damaged_file) {
+    must("mkdir scans && " MAKE_PLATE " scans/a.stl && head -c 5000 scans/a.stl > scans/b.stl");
+    make_swollen("scans/c.xyz");
+    const outcome result = run("katachi inspect scans --nominal plate.ktr --tolerance 0.1 --report "
+                               "batch.html --csv batch.csv --json");
+    cr_assert_eq(result.status, 1, "%s", result.err);
+    cr_assert_str_eq(at(result.out, "yield"), "0.5");
+    ASSERT_HAS(at(result.out, "scans/1/summary"), "b.stl: byte 80: the header counts");
+    ASSERT_HAS(content_of("batch.csv"), ",pass,error,fail\r\n");
+    ASSERT_HAS(content_of("batch.csv"), "hole-2 diameter,diameter,hole-2,,18,17.9,18.1,2,1,18.1");
+    ASSERT_HAS(content_of("batch.html"), "Run chart");
+}
+
+Test(inspect, the_report_works_in_a_browser_and_names_stay_text) {
+    must("make-scan spindle.ktr --part spindle --sides 48");
+    must("make-scan plain.xyz --part spindle --triangles 12000 --noise 0.01");
+    must("awk '{ k = $3 > 1 && $3 < 14 ? 0.99 : 1; print $1 * k, $2 * k, $3 }' plain.xyz > '<b>&.xyz'");
+    cr_assert_eq(
+        run("katachi inspect '<b>&.xyz' --nominal spindle.ktr --tolerance 0.1 --report report.html").status,
+        1);
+    must("(cat report.html; echo '<script>'; cat \"$SOURCE/tests/system/report_check.js\"; echo '</script>') "
+         "> used.html");
+    const char *title =
+        must("HOME=$PWD chromium --headless --no-sandbox --enable-unsafe-swiftshader --user-data-dir=profile "
+             "--disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' --window-size=1300,900 "
+             "--dump-dom \"file://$PWD/used.html\" 2>/dev/null | grep -o '<title>.*</title>'");
+    cr_assert_str_eq(
+        title,
+        "<title>drawn; highlights shaft-1; restores; turns; &lt;b&gt;&amp;.xyz against spindle.ktr</title>");
+}
