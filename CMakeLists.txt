@@ -24,6 +24,7 @@ add_subdirectory(common)
 add_subdirectory(services)
 add_subdirectory(gateway)
 add_subdirectory(tests/support)
+add_subdirectory(tests/bench)
 add_subdirectory(tests/bench/load) # the demo and the benchmarks use it too
 if(KATACHI_TESTS)
     enable_testing()
