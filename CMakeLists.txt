@@ -23,9 +23,9 @@ add_subdirectory(proto)
 add_subdirectory(common)
 add_subdirectory(services)
 add_subdirectory(gateway)
-add_subdirectory(tests/support)
+add_subdirectory(tests/support) # the demo and the benchmarks use it too
 add_subdirectory(tests/bench)
-add_subdirectory(tests/bench/load) # the demo and the benchmarks use it too
+add_subdirectory(tests/bench/load)
 if(KATACHI_TESTS)
     enable_testing()
     add_subdirectory(tests)

@@ -263,11 +263,10 @@ static int push_children(visit *stack, int size, uint32_t first, const double ga
     return size + (gaps[nearer] < limit);
 }
 
-kt_hit kt_bvh_nearest(const kt_bvh *bvh, kt_vec3 point, double reach, uint32_t hint) {
-    kt_hit hit = {.triangle = KT_NONE, .distance = reach * reach * (1 + DBL_EPSILON) + DBL_MIN};
-    if (hint != KT_NONE) {
-        approach(&hit, &bvh->mesh, hint, point);
-    }
+// Passes over the triangle `known`, or with `labels`, over those that have that label.
+static inline kt_hit search(const kt_bvh *bvh, kt_hit hit, kt_vec3 point, const uint32_t *labels,
+                            uint32_t known) {
+
     const double place[3] = {point.x - bvh->origin.x, point.y - bvh->origin.y, point.z - bvh->origin.z};
     visit stack[STACK_SIZE];
     stack[0] = (visit){0, 0};
@@ -278,7 +277,7 @@ kt_hit kt_bvh_nearest(const kt_bvh *bvh, kt_vec3 point, double reach, uint32_t h
         }
         const struct kt_bvh_node *node = &bvh->nodes[next.node];
         for (uint32_t i = node->first; i < node->first + node->count; i++) {
-            if (bvh->order[i] != hint) {
+            if ((labels ? labels[bvh->order[i]] : bvh->order[i]) != known) {
                 approach(&hit, &bvh->mesh, bvh->order[i], point);
             }
         }
@@ -289,7 +288,21 @@ kt_hit kt_bvh_nearest(const kt_bvh *bvh, kt_vec3 point, double reach, uint32_t h
         }
     }
     hit.distance = sqrt(hit.distance);
-    return with_point(hit, &bvh->mesh);
+    return hit;
+}
+
+kt_hit kt_bvh_nearest(const kt_bvh *bvh, kt_vec3 point, double reach, uint32_t hint) {
+    kt_hit hit = {.triangle = KT_NONE, .distance = reach * reach * (1 + DBL_EPSILON) + DBL_MIN};
+    if (hint != KT_NONE) {
+        approach(&hit, &bvh->mesh, hint, point);
+    }
+    return with_point(search(bvh, hit, point, NULL, hint), &bvh->mesh);
+}
+
+double kt_bvh_clearance(const kt_bvh *bvh, kt_vec3 point, double reach, const uint32_t *labels,
+                        uint32_t label) {
+    return search(bvh, (kt_hit){.triangle = KT_NONE, .distance = reach * reach}, point, labels, label)
+        .distance;
 }
 
 // Both triangles of an edge compute the same product for it, so no ray slips between them.

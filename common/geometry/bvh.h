@@ -29,6 +29,10 @@ void kt_bvh_free(kt_bvh *bvh);
 // the last answer, or KT_NONE: it saves time, and changes the answer only among equally near points.
 kt_hit kt_bvh_nearest(const kt_bvh *bvh, kt_vec3 point, double reach, uint32_t hint);
 
+// The distance to the nearest triangle whose label is not `label`; `reach` if there is none within that.
+double kt_bvh_clearance(const kt_bvh *bvh, kt_vec3 point, double reach, const uint32_t *labels,
+                        uint32_t label);
+
 // The first triangle, from either side, that a ray meets after `least` and before `most`. Distances are in
 // lengths of `direction`.
 kt_hit kt_bvh_cast(const kt_bvh *bvh, kt_vec3 start, kt_vec3 direction, double least, double most);

@@ -5,7 +5,8 @@
 
 enum {
     REFINING_POINTS = 500,
-    JUDGING_POINTS = 2000
+    JUDGING_POINTS = 2000,
+    SETTLING_POINTS = 6000
 };
 
 // Of the scan's or the nominal's radius, whichever is less: about a hundredth of its size.
@@ -104,8 +105,9 @@ bool kt_align(kt_alignment *alignment, const kt_pairing *pairing, kt_error *erro
     uint32_t count = 0;
     kt_pose best;
     if (!find_poses(poses, &count, pairing) || !kt_pose_choose(&best, pairing, poses, count) ||
-        !kt_pose_refine(&best.transform, pairing, kt_sampled(pairing->cloud, UINT32_MAX),
-                        2 * kt_miss_distance(pairing))) {
+        !kt_pose_refine(&best.transform, pairing, kt_sampled(pairing->cloud, SETTLING_POINTS),
+                        2 * kt_miss_distance(pairing)) ||
+        !kt_pose_refine(&best.transform, pairing, kt_sampled(pairing->cloud, UINT32_MAX), 0)) {
         return KT_FAIL_MEMORY(error);
     }
     *alignment = (kt_alignment){best.transform, KT_MATCH_SAME_PART, near_share(pairing, &best.transform), 1};

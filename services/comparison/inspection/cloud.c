@@ -85,39 +85,59 @@ static void fill_from_mesh(kt_cloud *cloud, const kt_mesh *mesh, const uint32_t 
     }
 }
 
-bool kt_cloud_of_mesh(kt_cloud *cloud, const kt_manifold *manifold, kt_error *error) {
-    const kt_mesh *mesh = &manifold->mesh;
-    *cloud = (kt_cloud){.oriented = true};
+static uint32_t count_filling(const kt_mesh *mesh, double spacing) {
+    uint32_t count = 0;
+    double carry = 0.5;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        count += filling_of(&carry, mesh, t, spacing);
+    }
+    return count;
+}
+
+// Sets the spacing, which is 0 without an area, and returns how many points go inside triangles.
+static uint32_t plan_filling(kt_cloud *cloud, const kt_mesh *mesh) {
     double area = 0;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         area += kt_triangle_area(mesh, t);
     }
     if (!(area > 0)) {
-        return KT_FAIL(error, KT_ERROR_INPUT, "none of its triangles has an area; export it again");
+        return 0;
     }
     cloud->spacing = sqrt(area / mesh->vertex_count);
+    const uint32_t filling = count_filling(mesh, cloud->spacing);
     // An even mesh is a scan, however coarse, and only its vertices were measured.
-    uint32_t filling = 0;
-    double carry = 0.5;
-    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        filling += filling_of(&carry, mesh, t, cloud->spacing);
+    if (mesh->vertex_count >= FEWEST_ON_A_MESH ||
+        (mesh->vertex_count >= FEWEST_DENSE && filling <= mesh->vertex_count / 10)) {
+        return filling;
     }
-    if (mesh->vertex_count < FEWEST_ON_A_MESH &&
-        (mesh->vertex_count < FEWEST_DENSE || filling > mesh->vertex_count / 10)) {
-        cloud->spacing = sqrt(area / FEWEST_ON_A_MESH);
-        filling = 0;
-        carry = 0.5;
-        for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-            filling += filling_of(&carry, mesh, t, cloud->spacing);
-        }
-    }
-    uint32_t *shells = KT_TAKE(&cloud->arena, uint32_t, mesh->triangle_count);
-    if (!allocate(cloud, mesh->vertex_count + filling)) {
+    cloud->spacing = sqrt(area / FEWEST_ON_A_MESH);
+    return count_filling(mesh, cloud->spacing);
+}
+
+bool kt_cloud_of_mesh(kt_cloud *cloud, const kt_manifold *manifold, kt_error *error) {
+    const kt_mesh *mesh = &manifold->mesh;
+    *cloud = (kt_cloud){.oriented = true};
+    uint32_t *shells = KT_NEW(uint32_t, mesh->triangle_count);
+    if (!shells) {
         return KT_FAIL_MEMORY(error);
     }
-    cloud->shell_count = kt_manifold_shells(shells, manifold);
-    fill_from_mesh(cloud, mesh, shells);
-    return survey(cloud, error);
+    uint32_t filling = 0;
+#pragma omp parallel sections
+    {
+#pragma omp section
+        filling = plan_filling(cloud, mesh);
+#pragma omp section
+        cloud->shell_count = kt_manifold_shells(shells, manifold);
+    }
+    const bool ready =
+        cloud->spacing > 0
+            ? allocate(cloud, mesh->vertex_count + filling) || KT_FAIL_MEMORY(error)
+            : KT_FAIL(error, KT_ERROR_INPUT, "none of its triangles has an area; export it again");
+    if (ready) {
+        fill_from_mesh(cloud, mesh, shells);
+    }
+    free(shells);
+    return ready && survey(cloud, error);
 }
 
 static kt_vec3 normal_near(const kt_cloud *cloud, kt_vec3 point) {

@@ -3,7 +3,8 @@
 #include "common/core/sort.h"
 
 enum {
-    RUN = 1024, // points that share a hint; fixed, so that threads change nothing
+    RUN = 1024,    // points that share a hint; fixed, so that threads change nothing
+    CLEARING = 24, // spacings
     NOISE_TRIALS = 3000,
     NOISE_NEIGHBOURS = 7,
     WITNESSES = 6
@@ -19,14 +20,63 @@ static bool near_edge(const kt_bvh *edges, kt_vec3 foot, double band) {
     return band > 0 && kt_bvh_nearest(edges, foot, band, KT_NONE).triangle != KT_NONE;
 }
 
-static void measure_point(kt_deviation *deviation, uint32_t p, uint32_t *hint, double reach) {
+// A ball that holds one exact face and nothing else. Most points fall in the ball of an earlier one, and need
+// no search.
+typedef struct {
+    kt_vec3 centre;
+    double radius;
+    uint32_t triangle;
+    uint32_t hint; // the last point's triangle
+} clearing;
+
+// False unless the point's nearest place, and the edge band round that, are surely in the ball.
+static bool probe_in(kt_probe *probe, const clearing *ball, const kt_deviation *deviation, kt_vec3 place) {
+    const double room = ball->radius - kt_distance(place, ball->centre) - deviation->edge_band;
+    if (room <= 0) {
+        return false;
+    }
+    const kt_nominal *nominal = deviation->nominal;
+    probe->triangle = ball->triangle;
+    probe->distance =
+        kt_surface_probe(&nominal->faces[nominal->labels[ball->triangle]].surface, place, &probe->normal);
+    return fabs(probe->distance) < room;
+}
+
+static void clear_round(clearing *ball, const kt_deviation *deviation, kt_vec3 foot, uint32_t triangle) {
+    const kt_nominal *nominal = deviation->nominal;
+    const kt_face *face = &nominal->faces[nominal->labels[triangle]];
+    if (face->sag < 0 || !nominal->closed) {
+        return;
+    }
+    // Within its radius, a curved surface has no second sheet that the face might lack.
+    const bool round = face->surface.kind != KT_SURFACE_PLANE;
+    const double bend = face->surface.kind == KT_SURFACE_CONE || face->surface.kind == KT_SURFACE_TORUS
+                            ? kt_length(kt_reject(kt_sub(foot, face->surface.point), face->surface.axis))
+                            : INFINITY;
+    const double reach =
+        fmin(CLEARING * deviation->cloud->spacing, round ? fmin(bend, face->surface.radius) : INFINITY);
+    const double clearance =
+        kt_bvh_clearance(&nominal->bvh, foot, reach, nominal->labels, nominal->labels[triangle]);
+    *ball = (clearing){foot, clearance - nominal->greatest_sag, triangle, triangle};
+}
+
+static void measure_point(kt_deviation *deviation, uint32_t p, clearing *ball, double reach) {
     const kt_nominal *nominal = deviation->nominal;
     const kt_cloud *cloud = deviation->cloud;
     const kt_vec3 place = kt_deviation_place(deviation, p);
-    const kt_probe probe = kt_nominal_probe(nominal, place, INFINITY, *hint);
+    kt_probe probe;
+    const bool clear = probe_in(&probe, ball, deviation, place);
+    if (!clear) {
+        probe = kt_nominal_probe(nominal, place, INFINITY, ball->hint);
+        ball->hint = probe.triangle;
+    }
     const kt_vec3 foot = kt_add_scaled(place, probe.normal, -probe.distance);
-    const bool convex = near_edge(&nominal->convex_edges, foot, deviation->edge_band);
-    const bool concave = near_edge(&nominal->concave_edges, foot, deviation->edge_band);
+    const bool convex = !clear && near_edge(&nominal->convex_edges, foot, deviation->edge_band);
+    const bool concave = !clear && near_edge(&nominal->concave_edges, foot, deviation->edge_band);
+    if (!clear && !convex && !concave && fabs(probe.distance) < cloud->spacing &&
+        kt_distance(foot, ball->centre) > 2 * cloud->spacing) {
+        clear_round(ball, deviation, foot, probe.triangle);
+    }
     const bool agrees = kt_cloud_agrees(
         cloud, kt_transform_direction(&deviation->transform, cloud->normals[p]), probe.normal);
     kt_point_deviation own = {probe.distance, nominal->labels[probe.triangle], KT_POINT_WITHIN,
@@ -42,7 +92,6 @@ static void measure_point(kt_deviation *deviation, uint32_t p, uint32_t *hint, d
     deviation->points[p] = own;
     deviation->feet[p] = foot;
     deviation->normals[p] = probe.normal;
-    *hint = probe.triangle;
 }
 
 // From each point's difference to its neighbours, which leaves out the part's own errors.
@@ -80,9 +129,9 @@ bool kt_deviation_measure(kt_deviation *deviation, const kt_pairing *pairing, co
     const double reach = fmax(FACE_REACH * pairing->tolerance, FACE_REACH_SHARE * pairing->nominal->size);
 #pragma omp parallel for schedule(dynamic)
     for (uint32_t first = 0; first < count; first += RUN) {
-        uint32_t hint = KT_NONE;
+        clearing ball = {.hint = KT_NONE};
         for (uint32_t p = first; p < count && p < first + RUN; p++) {
-            measure_point(deviation, p, &hint, reach);
+            measure_point(deviation, p, &ball, reach);
             on_face[p] = deviation->points[p].on_face;
         }
     }
@@ -99,19 +148,16 @@ void kt_deviation_free(kt_deviation *deviation) {
 double kt_deviation_at(const kt_deviation *deviation, kt_vec3 place, kt_vec3 normal, double leeway) {
     const kt_neighbours near =
         kt_point_index_near(&deviation->seen, place, WITNESSES, SIGHT * deviation->cloud->spacing + leeway);
-    double sums[2] = {0, 0}; // of those that count, and of those set aside
-    int counts[2] = {0, 0};
+    double sum = 0;
+    int count = 0;
     for (uint32_t k = 0; k < near.count; k++) {
         const kt_point_deviation *witness = &deviation->points[near.numbers[k]];
-        if (witness->state != KT_POINT_FIXTURE && kt_dot(deviation->normals[near.numbers[k]], normal) > 0.3) {
-            const kt_limits limits = deviation->limits[witness->face];
-            const bool aside = !kt_point_counts(witness);
-            sums[aside] +=
-                aside ? fmax(limits.lower, fmin(limits.upper, witness->distance)) : witness->distance;
-            counts[aside]++;
+        if (kt_point_counts(witness) && kt_dot(deviation->normals[near.numbers[k]], normal) > 0.3) {
+            sum += witness->distance;
+            count++;
         }
     }
-    return counts[0] ? sums[0] / counts[0] : counts[1] ? sums[1] / counts[1] : NAN;
+    return count ? sum / count : NAN;
 }
 
 double kt_deviation_coverage(double *shares, const kt_deviation *deviation) {

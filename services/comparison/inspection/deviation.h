@@ -54,8 +54,8 @@ static inline bool kt_point_counts(const kt_point_deviation *point) {
     return point->state <= KT_POINT_OUT;
 }
 
-// The deviation at a place on the nominal, from the points over it; NAN if the scan did not see it, nor
-// anything within `leeway` of it.
+// The deviation at a place on the nominal, from the points over it; NAN if none within `leeway` of it
+// counts. So what is set aside is not measured.
 double kt_deviation_at(const kt_deviation *deviation, kt_vec3 place, kt_vec3 normal, double leeway);
 
 // Sets the share of each face that the scan saw, and returns the share of the whole.

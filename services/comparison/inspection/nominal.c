@@ -127,6 +127,7 @@ bool kt_nominal_prepare(kt_nominal *nominal, const kt_manifold *manifold, const 
     *nominal = (kt_nominal){
         .manifold = manifold, .labels = regions->labels, .measures = kt_mesh_measure(&manifold->mesh)};
     nominal->size = kt_box_diagonal(nominal->measures.bounds);
+    nominal->closed = kt_manifold_closed(manifold);
     if (!(nominal->measures.area > 0)) {
         return KT_FAIL(error, KT_ERROR_INPUT, "the nominal has no surface; export it again");
     }

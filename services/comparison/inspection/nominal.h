@@ -35,6 +35,8 @@ typedef struct {
     kt_face *faces;              // largest first
     uint32_t face_count;
     kt_measures measures;
+    bool closed;
+    double greatest_sag;
     double size;   // the diagonal of its box
     double radius; // the median distance of the surface from its centroid
     // Face by face, evenly by area, but with a few on even the smallest.

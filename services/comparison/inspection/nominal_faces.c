@@ -117,6 +117,7 @@ bool kt_nominal_describe_faces(kt_nominal *nominal, const kt_regions *regions) {
     }
     for (uint32_t f = 0; f < regions->count; f++) {
         finish_face(&nominal->faces[f], &tallies[f], nominal->size);
+        nominal->greatest_sag = fmax(nominal->greatest_sag, nominal->faces[f].sag);
     }
     name_faces(nominal, order);
     return true;

@@ -16,6 +16,8 @@ static const double STIFFNESS = 1e-7;
 // A point counts in full up to a limit, and not at all from this many times the limit.
 static const double FADE = 1.5;
 static const double NARROWING = 0.5;
+// A step of this many standard errors leaves a far smaller one still to take.
+static const double SETTLED = 12;
 static const double NOISE_LIMIT = 3; // deviations
 // Of the nominal's size: form errors of a sound part stay under this, and features are larger.
 static const double MISS_SHARE = 1e-3;
@@ -109,8 +111,9 @@ bool kt_pose_refine(kt_transform *transform, const kt_pairing *pairing, kt_point
         double spread = 0;
         const double step = take_step(transform, &spread, probes, pairing, points, limit);
         const double least = fmax(pairing->tolerance, NOISE_LIMIT * spread);
-        // Settled when the step is well within what the noise leaves uncertain.
-        if (limit <= 1.1 * least && step < spread / sqrt(points.count) + 1e-9 * pairing->nominal->size) {
+
+        if (limit <= 1.1 * least &&
+            step < SETTLED * spread / sqrt(points.count) + 1e-9 * pairing->nominal->size) {
             break;
         }
         limit = fmax(least, step < limit / 4 ? NARROWING * limit : limit);
@@ -124,16 +127,15 @@ double kt_miss_distance(const kt_pairing *pairing) {
                 fmin(pairing->cloud->spacing / 4, 4 * MISS_SHARE * pairing->nominal->size));
 }
 
-double kt_point_cost(const kt_pairing *pairing, const kt_transform *transform, uint32_t point,
-                     uint32_t *hint) {
+double kt_point_cost(const kt_pairing *pairing, const kt_transform *transform, uint32_t point) {
     const double miss = kt_miss_distance(pairing);
     const kt_cloud *cloud = pairing->cloud;
     const kt_probe probe = kt_nominal_probe(
-        pairing->nominal, kt_transform_point(transform, cloud->points[point]), COST_REACH * miss, *hint);
+        pairing->nominal, kt_transform_point(transform, cloud->points[point]), COST_REACH * miss, KT_NONE);
     if (probe.triangle == KT_NONE) {
         return 1;
     }
-    *hint = probe.triangle;
+
     const bool reversed = cloud->oriented && kt_dot(kt_transform_direction(transform, cloud->normals[point]),
                                                     probe.normal) < -0.5;
     const double squared = probe.distance * probe.distance;
@@ -146,7 +148,7 @@ double kt_pose_cost(const kt_pairing *pairing, const kt_transform *transform, kt
     int64_t sum = 0;
 #pragma omp parallel for schedule(dynamic, 512) reduction(+ : sum) if (points.count >= FEWEST_FOR_THREADS)
     for (uint32_t i = 0; i < points.count; i++) {
-        sum += (int64_t)(parts * kt_point_cost(pairing, transform, points.numbers[i], &(uint32_t){KT_NONE}));
+        sum += (int64_t)(parts * kt_point_cost(pairing, transform, points.numbers[i]));
     }
     return points.count ? (double)sum / parts / points.count : 0;
 }

@@ -51,8 +51,7 @@ bool kt_pose_refine(kt_transform *transform, const kt_pairing *pairing, kt_point
 double kt_miss_distance(const kt_pairing *pairing);
 
 // 0 to 1.
-double kt_point_cost(const kt_pairing *pairing, const kt_transform *transform, uint32_t point,
-                     uint32_t *hint);
+double kt_point_cost(const kt_pairing *pairing, const kt_transform *transform, uint32_t point);
 double kt_pose_cost(const kt_pairing *pairing, const kt_transform *transform, kt_point_set points);
 
 // About how far apart the two put the scan's points.

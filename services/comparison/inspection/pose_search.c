@@ -64,8 +64,11 @@ static void file_pairs(finder *f, uint32_t *keys) {
             &f->nominal->samples.items[(2 * i + 1) * f->nominal->samples.count / 2 / ANCHORS];
         f->anchors[i] = (oriented){sample->point, sample->normal};
     }
+#pragma omp parallel for schedule(static)
     for (uint32_t pair = 0; pair < ANCHORS * ANCHORS; pair++) {
         keys[pair] = key_of(f, f->anchors[pair / ANCHORS], f->anchors[pair % ANCHORS]);
+    }
+    for (uint32_t pair = 0; pair < ANCHORS * ANCHORS; pair++) {
         f->ends[keys[pair] + 1]++;
     }
     for (uint32_t key = 0; key < KEYS; key++) {

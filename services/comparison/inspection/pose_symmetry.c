@@ -24,17 +24,19 @@ static const double NEARLY = 0.15;
 static const double MISSING_COST = 0.7;
 
 typedef struct {
-    const kt_pairing *pairing;
-    kt_axis axes[MOST_AXES]; // the last three are the principal axes
-    uint32_t axis_count;
-    kt_pose best;
-    bool settled; // the best pose leaves next to nothing unexplained
-} chooser;
-
-typedef struct {
+    kt_transform transform;
     uint32_t numbers[REFINING_POINTS + MOST_MISSES]; // the misses, then a sample
     uint32_t miss_count, count;
 } evidence;
+
+typedef struct {
+    const kt_pairing *pairing;
+    kt_axis axes[MOST_AXES]; // the last three are the principal axes
+    uint32_t axis_count;
+    evidence best;
+    double best_cost;
+    bool settled; // the best pose leaves next to nothing unexplained
+} chooser;
 
 static bool same_axis(kt_axis a, kt_axis b, double size) {
     return fabs(kt_dot(a.direction, b.direction)) > cos(KT_DEGREE) &&
@@ -71,32 +73,35 @@ static kt_transform turned(const kt_transform *transform, kt_axis axis, double a
     return kt_transform_then(transform, &turn);
 }
 
-static void gather(evidence *found, const kt_pairing *pairing, const kt_transform *transform) {
-    const kt_point_set all = kt_sampled(pairing->cloud, JUDGING_POINTS);
-    const kt_point_set some = kt_sampled(pairing->cloud, REFINING_POINTS);
-    found->miss_count = 0;
-    for (uint32_t i = 0; i < all.count && found->miss_count < MOST_MISSES; i++) {
-        if (kt_point_cost(pairing, transform, all.numbers[i], &(uint32_t){KT_NONE}) > MISSING_COST) {
-            found->numbers[found->miss_count++] = all.numbers[i];
+// A pose must gain more than a point or two to become the best, or chance would choose among true symmetries.
+static evidence offer(chooser *c, const kt_transform *transform) {
+    const kt_point_set all = kt_sampled(c->pairing->cloud, JUDGING_POINTS);
+    const kt_point_set some = kt_sampled(c->pairing->cloud, REFINING_POINTS);
+    float costs[JUDGING_POINTS];
+#pragma omp parallel for schedule(dynamic, 512)
+    for (uint32_t i = 0; i < all.count; i++) {
+        costs[i] = (float)kt_point_cost(c->pairing, transform, all.numbers[i]);
+    }
+    evidence found = {.transform = *transform};
+    double cost = 0;
+    for (uint32_t i = 0; i < all.count; i++) {
+        cost += costs[i] / (double)all.count;
+        if (costs[i] > MISSING_COST && found.miss_count < MOST_MISSES) {
+            found.numbers[found.miss_count++] = all.numbers[i];
         }
     }
-    memcpy(found->numbers + found->miss_count, some.numbers, some.count * sizeof *some.numbers);
-    found->count = found->miss_count + some.count;
-}
-
-// A pose must gain more than a point or two, or chance would choose among true symmetries.
-static void offer(chooser *c, const kt_transform *transform) {
-    const kt_point_set points = kt_sampled(c->pairing->cloud, JUDGING_POINTS);
-    const double cost = kt_pose_cost(c->pairing, transform, points);
-    if (cost < c->best.cost - 2.0 / points.count) {
-        evidence left;
-        gather(&left, c->pairing, transform);
-        c->best = (kt_pose){*transform, cost};
-        c->settled = left.miss_count < FEWEST_MISSES;
+    memcpy(found.numbers + found.miss_count, some.numbers, some.count * sizeof *some.numbers);
+    found.count = found.miss_count + some.count;
+    if (cost < c->best_cost - 2.0 / all.count) {
+        c->best = found;
+        c->best_cost = cost;
+        c->settled = found.miss_count < FEWEST_MISSES;
     }
+    return found;
 }
 
-static bool sweep(chooser *c, const kt_transform *start, const evidence *known, kt_axis axis) {
+static bool sweep(chooser *c, const evidence *known, kt_axis axis) {
+    const kt_transform *start = &known->transform;
     const kt_point_set glance = kt_sampled(c->pairing->cloud, GLANCE_POINTS);
     const kt_point_set misses = {known->numbers, known->miss_count};
     const double bar = kt_pose_cost(c->pairing, start, glance) + 2 * NEARLY;
@@ -129,12 +134,10 @@ static bool sweep(chooser *c, const kt_transform *start, const evidence *known, 
     return true;
 }
 
-static bool explore(chooser *c, const kt_transform *start) {
-    evidence known;
-    gather(&known, c->pairing, start);
+static bool explore(chooser *c, evidence known) {
     for (uint32_t a = 0; a < c->axis_count && !c->settled && known.miss_count >= FEWEST_MISSES; a++) {
         const bool repeated = a > 0 && same_axis(c->axes[a], c->axes[0], c->pairing->nominal->size);
-        if (!repeated && !sweep(c, start, &known, c->axes[a])) {
+        if (!repeated && !sweep(c, &known, c->axes[a])) {
             return false;
         }
     }
@@ -142,23 +145,22 @@ static bool explore(chooser *c, const kt_transform *start) {
 }
 
 bool kt_pose_choose(kt_pose *best, const kt_pairing *pairing, const kt_pose *poses, uint32_t count) {
-    chooser c = {.pairing = pairing, .best.cost = INFINITY};
+    chooser c = {.pairing = pairing, .best_cost = INFINITY};
     find_axes(&c);
     const double bar = poses[0].cost + NEARLY;
     for (uint32_t i = 0; i < count && i < MOST_RIVALS && poses[i].cost < bar && !c.settled; i++) {
         offer(&c, &poses[i].transform);
     }
     const kt_transform leader = c.best.transform;
-    bool done = explore(&c, &leader);
+    bool done = explore(&c, c.best);
     const kt_point_set points = kt_sampled(pairing->cloud, REFINING_POINTS);
     for (uint32_t a = c.axis_count - 3; done && a < c.axis_count && !c.settled; a++) {
         kt_transform over = turned(&leader, c.axes[a], M_PI);
         done = kt_pose_refine(&over, pairing, points, pairing->nominal->radius / 8);
         if (done && kt_pose_cost(pairing, &over, points) < bar + NEARLY) {
-            offer(&c, &over);
-            done = explore(&c, &over);
+            done = explore(&c, offer(&c, &over));
         }
     }
-    *best = c.best;
+    *best = (kt_pose){c.best.transform, c.best_cost};
     return done;
 }

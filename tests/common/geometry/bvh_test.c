@@ -31,6 +31,14 @@ Test(bvh, the_nearest_point_is_the_nearest_of_all_triangles) {
         cr_assert_float_eq(hit.distance, least, 1e-9);
         cr_assert_float_eq(kt_distance(hit.point, point), least, 1e-8);
         cr_assert_eq(kt_bvh_nearest(&bvh, point, 0.99 * least, KT_NONE).triangle, KT_NONE);
+        double to_others = 30;
+        for (uint32_t t = 0; t < export.mesh.triangle_count; t++) {
+            const bool other = export.faces[t] != export.faces[hit.triangle];
+            to_others =
+                other ? fmin(to_others, kt_triangle_nearest(&export.mesh, t, point).distance) : to_others;
+        }
+        cr_assert_float_eq(kt_bvh_clearance(&bvh, point, 30, export.faces, export.faces[hit.triangle]),
+                           to_others, 1e-9);
         uint32_t face = 0;
         const double exact = kt_part_distance(&part, local, &face);
         cr_assert(exact > 0 ? least > exact - 0.02 : fabs(least + exact) < 0.02);
