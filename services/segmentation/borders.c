@@ -76,7 +76,7 @@ static uint32_t geometric_label(const kt_partition *partition, uint32_t vertex) 
     const uint32_t own = partition->labels[vertex];
     uint32_t best = own;
     double farthest = 0;
-    for (uint32_t i = 0; i < ring.count && own != KT_NONE; i++) {
+    for (uint32_t i = 0; i < ring.count && own != KT_NONE && !partition->patches.items[own].frozen; i++) {
         if (!is_new_rival(partition, ring, i, own)) {
             continue;
         }

@@ -29,7 +29,10 @@ static const double SURROUNDED_SHARE = 0.6;
 static const double CORNERED_SHARE = 0.9; // of its smooth outline alone
 static const double CERTAIN_ADVANTAGE = -300;
 
+static const double DEEP_SHARE = 0.6;
+
 enum {
+    LEAST_FROZEN = 16, // fewer may yet be sorted into true faces, and cost little time
     DEGREE = 5,
     TERMS = (DEGREE + 1) * (DEGREE + 2) / 2,
     LEAST_SAMPLES = 2 * TERMS,
@@ -143,6 +146,10 @@ static bool judge_patches(verdict *verdicts, const kt_partition *partition) {
     kt_index_list margin = {0};
     bool enough = reached != NULL;
     for (uint32_t p = 0; p < partition->patches.count && enough; p++) {
+        if (partition->patches.items[p].frozen) {
+            verdicts[p] = (verdict){.advantage = INFINITY, .suspect = true};
+            continue;
+        }
         if (smooth_share(partition, p, NULL) < PATCHWORK_SHARE) {
             continue;
         }
@@ -157,6 +164,8 @@ static bool judge_patches(verdict *verdicts, const kt_partition *partition) {
                  list_margin(&margin, reached, partition, p, (kt_indices){rim.items, (uint32_t)rim.count});
         compare_with_polynomial(&verdicts[p], partition, p,
                                 (kt_indices){margin.items, (uint32_t)margin.count});
+        const double waves = partition->scatter.wavy ? WAVE_ADVANTAGE * verdicts[p].sample_count : 0;
+        verdicts[p].suspect = verdicts[p].advantage > SUSPECT_ADVANTAGE + waves;
     }
     free(reached);
     KT_LIST_FREE(&rim);
@@ -164,14 +173,29 @@ static bool judge_patches(verdict *verdicts, const kt_partition *partition) {
     return enough;
 }
 
+void kt_freeze_patchworks(kt_partition *partition) {
+    verdict *verdicts = KT_NEW(verdict, partition->patches.count);
+    if (verdicts && judge_patches(verdicts, partition)) {
+        uint32_t deep = 0;
+        for (uint32_t p = 0; p < partition->patches.count; p++) {
+            verdicts[p].freeform = verdicts[p].suspect && smooth_share(partition, p, verdicts) >= DEEP_SHARE;
+            deep += verdicts[p].freeform;
+        }
+        for (uint32_t p = 0; p < partition->patches.count && deep >= LEAST_FROZEN; p++) {
+            partition->patches.items[p].frozen |= verdicts[p].freeform;
+        }
+    } else {
+        partition->failed = true;
+    }
+    free(verdicts);
+}
+
 static void find_patchworks(verdict *verdicts, const kt_partition *partition) {
     const uint32_t count = (uint32_t)partition->patches.count;
     for (uint32_t p = 0; p < count; p++) {
-        const double waves = partition->scatter.wavy ? WAVE_ADVANTAGE * verdicts[p].sample_count : 0;
-        verdicts[p].suspect = verdicts[p].advantage > SUSPECT_ADVANTAGE + waves;
-    }
-    for (uint32_t p = 0; p < count; p++) {
-        verdicts[p].freeform = verdicts[p].suspect && smooth_share(partition, p, verdicts) >= PATCHWORK_SHARE;
+        verdicts[p].freeform =
+            partition->patches.items[p].frozen ||
+            (verdicts[p].suspect && smooth_share(partition, p, verdicts) >= PATCHWORK_SHARE);
     }
     for (uint32_t p = 0; p < count; p++) {
         verdicts[p].suspect = verdicts[p].freeform;

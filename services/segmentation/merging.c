@@ -102,7 +102,8 @@ static merger merger_of(const kt_partition *partition, uint32_t a, uint32_t b) {
 
 static bool propose(merger_list *mergers, const kt_partition *partition, uint32_t a, uint32_t b) {
     const kt_patch *patches = partition->patches.items;
-    return !(patches[a].changed || patches[b].changed) || KT_PUSH(mergers, merger_of(partition, a, b));
+    return !(patches[a].changed || patches[b].changed) || patches[a].frozen || patches[b].frozen ||
+           KT_PUSH(mergers, merger_of(partition, a, b));
 }
 
 // The pieces of a narrow face need not touch, but they lie between the same two patches.
@@ -236,7 +237,8 @@ uint32_t kt_dissolve_patches(kt_partition *partition) {
 #pragma omp parallel for schedule(dynamic)
         for (uint32_t p = 0; p < count; p++) {
             order[p] = (doomed){p, partition->patches.items[p].count};
-            spared[p] = order[p].size > MOST_DISSOLVED || dissolving_gain(partition, p) <= 0;
+            spared[p] = order[p].size > MOST_DISSOLVED || partition->patches.items[p].frozen ||
+                        dissolving_gain(partition, p) <= 0;
         }
         qsort(order, count, sizeof *order, smaller_first);
         for (uint32_t o = 0; o < count; o++) {

@@ -301,7 +301,7 @@ void kt_partition_refit(kt_partition *partition) {
     for (uint32_t p = 0; p < count; p++) {
         const kt_patch *patch = &partition->patches.items[p];
         // A large patch's surface is not moved by its rim.
-        if (patch->count > KT_MOST_SAMPLES * 8 && !has_changed(patch)) {
+        if (patch->frozen || (patch->count > KT_MOST_SAMPLES * 8 && !has_changed(patch))) {
             surfaces[p] = patch->surface;
             continue;
         }

@@ -21,6 +21,7 @@ typedef struct {
     uint32_t flanks[2];    // the patches that it shares most edges with, the lower first; or KT_NONE
     bool scattered;        // so narrow that its vertices need not touch each other
     bool bridged;          // one face on both sides of a hole in the scan
+    bool frozen;           // deep in a freeform face, where no move would change the result
     bool changed;          // since moves were last tried on it
 } kt_patch;
 

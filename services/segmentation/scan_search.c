@@ -18,6 +18,7 @@ static const uint32_t NARROW_PIECES[] = {40, 20, 12, 7};
 enum {
     MOST_TIDYING_ROUNDS = 12,
     MOST_REFINING_ROUNDS = 4,
+    FREEZING_PERIOD = 3,
 };
 
 static void reindex_after(kt_partition *partition, uint32_t changes) {
@@ -32,6 +33,10 @@ static void tidy(kt_partition *partition) {
         kt_settle_borders(partition);
         kt_partition_index(partition);
         kt_partition_refit(partition);
+        // Only a freeform face keeps the tidying going this long.
+        if (round % FREEZING_PERIOD == FREEZING_PERIOD - 1) {
+            kt_freeze_patchworks(partition);
+        }
         const uint32_t merged = kt_merge_patches(partition);
         reindex_after(partition, merged);
         const uint32_t dissolved = kt_dissolve_patches(partition);

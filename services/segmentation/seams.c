@@ -44,7 +44,8 @@ static bool stitch_at(stitch *result, const kt_partition *partition, uint32_t ve
     }
     const bool swapped = found[1] < found[0];
     *result = (stitch){{found[swapped], found[!swapped]}, partition->labels[vertex] != KT_NONE, vertex};
-    return found[1] != KT_NONE;
+    return found[1] != KT_NONE && !partition->patches.items[found[0]].frozen &&
+           !partition->patches.items[found[1]].frozen;
 }
 
 static bool try_seam(kt_grower *grower, kt_indices vertices, const uint32_t patches[2]) {

@@ -221,7 +221,7 @@ uint32_t kt_split_patches(kt_partition *partition) {
 #pragma omp parallel for schedule(dynamic)
     for (uint32_t p = 0; p < count; p++) {
         const kt_patch *patch = &partition->patches.items[p];
-        if (patch->count >= LEAST_SPLIT && patch->whole_count != patch->fitted_count) {
+        if (!patch->frozen && patch->count >= LEAST_SPLIT && patch->whole_count != patch->fitted_count) {
             splits[p] = judge_split(partition, p);
         }
     }
