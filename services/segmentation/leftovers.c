@@ -13,12 +13,13 @@ static const double MOST_ABSORBED_DISTANCE = 1;
 // A scanner rounds a sharp edge over about a cell: less than two rows of vertices, which lie within this many
 // edges of the two faces and of where those meet.
 static const double ROUNDED_ROWS = 1.9;
+static const double SMOOTHED_ROUNDED_ROWS = 2.5; // smoothing spreads it farther
 static const double ROUNDING_DEPTH = 0.6;
 static const double ROUNDING_REACH = 2;
 
 static bool is_rounded_edge(const kt_partition *partition, uint32_t p) {
     const kt_patch *patch = &partition->patches.items[p];
-    if (patch->flanks[0] == KT_NONE || kt_patch_rows(patch) >= ROUNDED_ROWS) {
+    if (patch->flanks[0] == KT_NONE || kt_patch_rows(patch) >= (partition->scatter.wavy ? SMOOTHED_ROUNDED_ROWS : ROUNDED_ROWS)) {
         return false;
     }
     const kt_surface *first = kt_patch_surface(partition, patch->flanks[0]);
