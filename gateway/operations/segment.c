@@ -49,10 +49,12 @@ static const char *role_of(const Katachi__V1__SegmentResult *result, uint32_t in
             return result->fillets[i]->concave ? "fillet" : "round";
         }
     }
-    const Katachi__V1__Side side = result->regions[index]->side;
-    return side == KATACHI__V1__SIDE__SIDE_HOLE    ? "hole"
-           : side == KATACHI__V1__SIDE__SIDE_SHAFT ? "shaft"
-                                                   : "";
+    const Katachi__V1__Region *region = result->regions[index];
+    const bool doubly_curved = region->surface_case == KATACHI__V1__REGION__SURFACE_SPHERE ||
+                               region->surface_case == KATACHI__V1__REGION__SURFACE_TORUS;
+    return region->side == KATACHI__V1__SIDE__SIDE_HOLE    ? (doubly_curved ? "concave" : "hole")
+           : region->side == KATACHI__V1__SIDE__SIDE_SHAFT ? (doubly_curved ? "convex" : "shaft")
+                                                           : "";
 }
 
 static void print_sweeps(FILE *stream, const char *title, Katachi__V1__Sweep *const *sweeps, size_t count) {
@@ -101,10 +103,10 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     kt_arena_free(&table.arena);
     fprintf(stream,
             "%zu region%s, %zu fillet%s and %zu edge%s from %u triangles; %.1f%% of the area is analytic; "
-            "noise %.2g mm\n",
+            "noise %.*f mm\n",
             result->n_regions, kt_plural(result->n_regions), result->n_fillets, kt_plural(result->n_fillets),
             result->n_edges, kt_plural(result->n_edges), result->triangle_count,
-            area > 0 ? 100 * (1 - freeform_area / area) : 0, result->noise);
+            area > 0 ? 100 * (1 - freeform_area / area) : 0, decimals + 1, result->noise);
 }
 
 const kt_operation kt_operation_segment = {

@@ -19,7 +19,8 @@ static const double ROUNDING_REACH = 2;
 
 static bool is_rounded_edge(const kt_partition *partition, uint32_t p) {
     const kt_patch *patch = &partition->patches.items[p];
-    if (patch->flanks[0] == KT_NONE || kt_patch_rows(patch) >= (partition->scatter.wavy ? SMOOTHED_ROUNDED_ROWS : ROUNDED_ROWS)) {
+    if (patch->flanks[0] == KT_NONE ||
+        kt_patch_rows(patch) >= (partition->scatter.wavy ? SMOOTHED_ROUNDED_ROWS : ROUNDED_ROWS)) {
         return false;
     }
     const kt_surface *first = kt_patch_surface(partition, patch->flanks[0]);
