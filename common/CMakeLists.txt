@@ -7,7 +7,7 @@ katachi_library(katachi_geometry geometry katachi_core PkgConfig::LAPACKE PkgCon
 # Debian's CMake package for Open CASCADE also demands its viewer and Tcl, so the libraries are named here.
 find_path(OCCT_INCLUDE_DIR Standard_Version.hxx PATH_SUFFIXES opencascade REQUIRED)
 katachi_library(katachi_cad cad katachi_geometry
-    TKSTEP TKSTEPAttr TKSTEPBase TKXSBase TKShHealing TKMesh TKPrim TKTopAlgo TKGeomAlgo TKBRep TKGeomBase
+    TKSTEP TKSTEPAttr TKSTEPBase TKXSBase TKShHealing TKMesh TKBO TKPrim TKTopAlgo TKGeomAlgo TKBRep TKGeomBase
     TKG3d TKG2d TKMath TKernel)
 target_include_directories(katachi_cad SYSTEM PRIVATE ${OCCT_INCLUDE_DIR})
 
