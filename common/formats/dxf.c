@@ -1,0 +1,208 @@
+#include "common/formats/dxf.h"
+
+#include <string.h>
+
+#include "common/formats/dxf_curves.h"
+#include "common/formats/dxf_tables.h"
+
+enum {
+    FROZEN = 1 // a flag of layers
+};
+
+typedef struct {
+    kt_dxf *dxf;
+    kt_dxf_tags tags;
+    kt_dxf_tables tables;
+    kt_dxf_entry undeclared; // the last layer met that the table lacks
+    size_t visits;
+} reader;
+
+// What an entity inherits from the reference that places its block.
+typedef struct {
+    kt_dxf_pen pen;
+    kt_bytes layer;
+    int depth;
+} placement;
+
+static bool draw_entities(reader *in, kt_dxf_record head, const placement *place, kt_error *error);
+
+static bool name_index(uint32_t *index, reader *in, kt_dxf_entry *entry, kt_error *error) {
+    if (!entry->decoded) {
+        char *name = kt_dxf_decode(&in->tables, entry->name);
+        if (!name || !KT_PUSH(&in->dxf->names, name)) {
+            free(name);
+            return KT_FAIL_MEMORY(error);
+        }
+        entry->decoded = (uint32_t)in->dxf->names.count;
+    }
+    *index = entry->decoded - 1;
+    return true;
+}
+
+static kt_dxf_entry *layer_named(reader *in, kt_bytes name) {
+    kt_dxf_entry *layer = kt_dxf_lookup(&in->tables.layers, name);
+    if (!layer && !kt_dxf_lookup(&(kt_dxf_table){&in->undeclared, 1, 1}, name)) {
+        in->undeclared = (kt_dxf_entry){.name = name};
+    }
+    return layer ? layer : &in->undeclared;
+}
+
+static bool count_visit(reader *in, kt_dxf_record entity, kt_error *error) {
+    return ++in->visits <= KT_DXF_MOST_STROKES ||
+           KT_DXF_FAIL(&in->tags, entity.first, error,
+                       "more than %d entities once blocks are in place; export the part's views alone",
+                       KT_DXF_MOST_STROKES);
+}
+
+static bool draw_insert(reader *in, kt_dxf_record insert, const placement *place, kt_error *error) {
+    kt_dxf_entry *block = kt_dxf_lookup(&in->tables.blocks, kt_dxf_text(insert, 2));
+    if (!block) {
+        return true; // CAD programs show nothing for it either
+    }
+    placement inner = {place->pen, place->layer, place->depth + 1};
+    if (!name_index(&inner.pen.style.block, in, block, error)) {
+        return false;
+    }
+    if (inner.depth > KT_DXF_MOST_NESTING) {
+        return KT_DXF_FAIL(&in->tags, insert.first, error,
+                           "block \"%s\" includes itself, or blocks nest more than %d deep; explode it",
+                           in->dxf->names.items[inner.pen.style.block], KT_DXF_MOST_NESTING);
+    }
+    const kt_vec3 origin = {0, 0, 0};
+    const kt_vec3 base = kt_dxf_point(block->record, 10, origin);
+    const kt_vec3 scale = {kt_dxf_number(insert, 41, 1), kt_dxf_number(insert, 42, 1),
+                           kt_dxf_number(insert, 43, 1)};
+    kt_transform turn = kt_rotation(origin, (kt_vec3){0, 0, kt_dxf_number(insert, 50, 0) * KT_DEGREE});
+    turn.shift = kt_dxf_point(insert, 10, origin);
+    const kt_transform frame = kt_dxf_object_frame(insert);
+    const kt_transform to_owner = kt_transform_then(&turn, &frame);
+    const kt_transform to_sheet = kt_transform_then(&to_owner, &place->pen.to_sheet);
+    const int columns = kt_dxf_integer(insert, 70, 1);
+    const int rows = kt_dxf_integer(insert, 71, 1);
+    for (int row = 0; row < rows || row == 0; row++) {
+        for (int column = 0; column < columns || column == 0; column++) {
+            const kt_transform copy = {{{scale.x, 0, 0}, {0, scale.y, 0}, {0, 0, scale.z}},
+                                       {column * kt_dxf_number(insert, 44, 0) - scale.x * base.x,
+                                        row * kt_dxf_number(insert, 45, 0) - scale.y * base.y,
+                                        -scale.z * base.z}};
+            inner.pen.to_sheet = kt_transform_then(&copy, &to_sheet);
+            if (!count_visit(in, insert, error) || !draw_entities(in, block->record, &inner, error)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static bool draw_entity(reader *in, kt_dxf_record entity, const placement *outer, kt_error *error) {
+    placement place = *outer;
+    const kt_bytes own_layer = kt_dxf_text(entity, 8);
+    if (own_layer.size && !kt_word_is(own_layer, "0")) {
+        place.layer = own_layer;
+    }
+    kt_dxf_entry *layer = layer_named(in, place.layer);
+    const bool is_insert = kt_dxf_is(entity, "insert");
+    const bool off = kt_dxf_integer(layer->record, 62, 0) < 0 && !is_insert;
+    if (off || (kt_dxf_integer(layer->record, 70, 0) & FROZEN) || kt_dxf_integer(entity, 60, 0)) {
+        return true;
+    }
+    const kt_bytes line_type = kt_dxf_text(entity, 6);
+    if (!line_type.size || kt_word_is(line_type, "bylayer")) {
+        place.pen.style.pattern = kt_dxf_pattern(&in->tables, kt_dxf_text(layer->record, 6));
+    } else if (!kt_word_is(line_type, "byblock")) {
+        place.pen.style.pattern = kt_dxf_pattern(&in->tables, line_type);
+    }
+    if (outer->depth == 0 && kt_dxf_integer(entity, 67, 0)) {
+        place.pen.style.on_paper = true;
+    }
+    return name_index(&place.pen.style.layer, in, layer, error) &&
+           (is_insert ? draw_insert(in, entity, &place, error) : kt_dxf_draw(&place.pen, entity, error));
+}
+
+static bool draw_entities(reader *in, kt_dxf_record head, const placement *place, kt_error *error) {
+    for (kt_dxf_record entity = kt_dxf_next(head);
+         entity.first < entity.end && !kt_dxf_is(entity, "endsec") && !kt_dxf_is(entity, "endblk");
+         entity = kt_dxf_next(entity)) {
+        if (!count_visit(in, entity, error) || !draw_entity(in, entity, place, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool paper_has_lines(const kt_dxf *dxf) {
+    for (size_t i = 0; i < dxf->strokes.count; i++) {
+        if (dxf->strokes.items[i].on_paper) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool draw_sheet(reader *in, kt_error *error) {
+    placement place = {.pen = {in->dxf, kt_transform_identity(), {.on_paper = false}}, .layer = {"0", 1}};
+    if (!name_index(&place.pen.style.block, in, &(kt_dxf_entry){.name = {"", 0}}, error) ||
+        !draw_entities(in, in->tables.entities, &place, error)) {
+        return false;
+    }
+    // Layouts other than the current one are kept as blocks.
+    place.pen.style.on_paper = true;
+    for (size_t i = 0; i < in->tables.blocks.count; i++) {
+        const kt_dxf_entry *block = &in->tables.blocks.items[i];
+        if (kt_word_starts_with(block->name, "*paper_space") && !paper_has_lines(in->dxf) &&
+            !draw_entities(in, block->record, &place, error)) {
+            return false;
+        }
+    }
+    in->dxf->unit = in->tables.unit;
+    in->dxf->dimension_factor = in->tables.dimension_factor;
+    return !in->tags.not_a_number || KT_DXF_FAIL(&in->tags, in->tags.not_a_number, error,
+                                                 "expected a finite number; export the drawing again");
+}
+
+static bool starts_with(kt_bytes content, const char *signature) {
+    return content.size >= strlen(signature) && memcmp(content.data, signature, strlen(signature)) == 0;
+}
+
+bool kt_dxf_parse(kt_dxf *dxf, kt_bytes content, kt_error *error) {
+    *dxf = (kt_dxf){0};
+    if (starts_with(content, "AC10")) {
+        return KT_FAIL(error, KT_ERROR_INPUT,
+                       "this is a DWG file; open it in a CAD program and export DXF (Save As, or DXFOUT)");
+    }
+    if (starts_with(content, "%PDF")) {
+        return KT_FAIL(
+            error, KT_ERROR_INPUT,
+            "this is a PDF file; export DXF from the CAD program that made it (Save As, or DXFOUT)");
+    }
+    reader in = {.dxf = dxf};
+    const bool done = kt_dxf_tags_open(&in.tags, content, error) &&
+                      kt_dxf_tables_read(&in.tables, &in.tags, error) && draw_sheet(&in, error);
+    kt_dxf_tables_free(&in.tables);
+    kt_dxf_tags_close(&in.tags);
+    if (!done) {
+        kt_dxf_free(dxf);
+    }
+    return done;
+}
+
+bool kt_dxf_read(kt_dxf *dxf, const char *path, const char *name, kt_error *error) {
+    *dxf = (kt_dxf){0};
+    kt_input input = {0};
+    const bool done = kt_input_open(&input, path, error) && kt_dxf_parse(dxf, input.bytes, error);
+    kt_input_close(&input);
+    if (!done) {
+        kt_error_prefix(error, "%s", name ? name : path);
+    }
+    return done;
+}
+
+void kt_dxf_free(kt_dxf *dxf) {
+    for (size_t i = 0; i < dxf->names.count; i++) {
+        free(dxf->names.items[i]);
+    }
+    KT_LIST_FREE(&dxf->names);
+    KT_LIST_FREE(&dxf->strokes);
+    KT_LIST_FREE(&dxf->hatches);
+    *dxf = (kt_dxf){0};
+}

@@ -1,0 +1,54 @@
+// Reads the lines of a DXF drawing: R12 to 2018, text or binary, with its blocks put in place.
+// Text, dimensions, leaders, points and endless construction lines are passed over.
+#ifndef KATACHI_FORMATS_DXF_H
+#define KATACHI_FORMATS_DXF_H
+
+#include <stdint.h>
+
+#include "common/core/file.h"
+#include "common/core/memory.h"
+#include "common/geometry/curve2.h"
+
+enum {
+    KT_DXF_MOST_STROKES = 2000000, // once blocks are in place; also the most entities that this may visit
+    KT_DXF_MOST_NESTING = 64
+};
+
+typedef enum {
+    KT_PATTERN_CONTINUOUS,
+    KT_PATTERN_DASHED,
+    KT_PATTERN_CHAIN, // long and short in turn: centre and phantom lines
+    KT_PATTERN_DOTTED,
+} kt_line_pattern;
+
+typedef struct {
+    kt_curve2 curve;
+    uint32_t layer, block; // indices of names; the block is the innermost, or "" outside any
+    kt_line_pattern pattern;
+    bool sampled; // a chord of an ellipse or a spline
+    bool on_paper;
+} kt_dxf_stroke;
+
+typedef struct {
+    kt_rect bounds;
+    bool on_paper;
+} kt_dxf_hatch;
+
+typedef struct {
+    KT_LIST(kt_dxf_stroke) strokes; // in the file's units; none on a layer that is off or frozen
+    KT_LIST(kt_dxf_hatch) hatches;  // patterns, not solid fills
+    KT_LIST(char *) names;          // UTF-8
+    double unit;                    // millimetres; 0 if the file does not say
+    double dimension_factor;        // what dimensions multiply drawn lengths by; 0 if it does not say
+} kt_dxf;
+
+// Messages begin with the line, or the byte of a binary file. On failure `dxf` is left zeroed.
+bool kt_dxf_parse(kt_dxf *dxf, kt_bytes content, kt_error *error);
+
+// Messages begin with `name`; NULL stands for `path`.
+bool kt_dxf_read(kt_dxf *dxf, const char *path, const char *name, kt_error *error);
+
+// Accepts a zeroed struct and leaves one.
+void kt_dxf_free(kt_dxf *dxf);
+
+#endif
