@@ -72,6 +72,11 @@ services:
     command: [decomposition]
     healthcheck: {<<: *health, test: [CMD, container, --check, decomposition]}
 
+  drawing:
+    <<: *worker
+    command: [drawing]
+    healthcheck: {<<: *health, test: [CMD, container, --check, drawing]}
+
 volumes:
   data:
   keys:

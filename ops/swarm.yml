@@ -24,6 +24,7 @@ services:
   solid: *worker
   field: *worker
   decomposition: *worker
+  drawing: *worker
 
 secrets:
   broker.key: {external: true, name: katachi-broker.key}

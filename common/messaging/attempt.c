@@ -103,7 +103,7 @@ static bool store_outputs(attempt *self, Katachi__V1__Outcome *outcome, kt_error
     for (size_t i = 0; i < task->output_count; i++) {
         const kt_task_output *output = &task->outputs[i];
         if (access(output->path, F_OK) != 0) {
-            if (task->caveat) {
+            if (task->caveat || task->outputs_optional) {
                 continue;
             }
             return KT_FAIL(error, KT_ERROR_INTERNAL, "%s did not write its %s", task->operation,

@@ -34,6 +34,7 @@ typedef struct {
     kt_progress *progress;
     kt_arena arena; // lives until the result is sent
     const char *caveat;
+    bool outputs_optional; // set by a handler whose result decides how many outputs there are
     jmp_buf out_of_memory;
 } kt_task;
 

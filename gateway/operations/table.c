@@ -24,6 +24,7 @@
     ROW(thickness) \
     ROW(clearance) \
     ROW(mesh_model) \
+    ROW(drawing) \
     // a row goes above this line
 // clang-format on
 

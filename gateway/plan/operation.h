@@ -55,7 +55,7 @@ typedef struct {
     const char *example; // a whole command. NULL: not a command, but a step for recipes and pipelines.
     const ProtobufCMessageDescriptor *parameters, *result;
     kt_input_port inputs[6];
-    kt_output_port outputs[8];
+    kt_output_port outputs[20];
     kt_option options[24];
     // A format of one of its outputs: with default parameters it turns its first input into that kind,
     // wherever another step needs it.

@@ -1,0 +1,98 @@
+#include "services/drawing/projection.h"
+
+#include "services/drawing/sheet/views.h"
+
+#define EDGE_ON 1e-5                    // a cosine
+#define CREASE (0.5 * KT_DEGREE)        // faces that meet at less are tangent
+#define FACETED_CREASE (15 * KT_DEGREE) // for a face whose normals are known from its triangles alone
+
+typedef struct {
+    const kt_mesh *mesh;
+    const kt_regions *regions;
+    int axis;
+} projector;
+
+static const kt_surface *surface_of(const projector *job, uint32_t triangle) {
+    return &job->regions->items[job->regions->labels[triangle]].surface;
+}
+
+static kt_vec3 normal_at(const projector *job, uint32_t triangle, kt_vec3 point) {
+    const kt_surface *surface = surface_of(job, triangle);
+    if (surface->kind == KT_SURFACE_FREEFORM) {
+        return kt_unit(kt_triangle_cross(job->mesh, triangle));
+    }
+    // A cone's apex has no normal of its own.
+    const kt_vec3 centre = kt_triangle_centre(job->mesh, triangle);
+    const bool at_apex = surface->kind == KT_SURFACE_CONE &&
+                         kt_distance(point, kt_cone_apex(surface)) < EDGE_ON * kt_distance(point, centre);
+    return kt_surface_normal(surface, at_apex ? centre : point);
+}
+
+// How a corner faces the end of the axis; exactly 0 if it is edge on.
+static double facing(const projector *job, uint32_t triangle, uint32_t corner) {
+    const double cosine = kt_part3(
+        normal_at(job, triangle, kt_triangle_corner(job->mesh, triangle, (int)(corner % 3))), job->axis);
+    return fabs(cosine) < EDGE_ON ? 0 : cosine;
+}
+
+static int sign_of(double value) {
+    return (value > 0) - (value < 0);
+}
+
+// Which way the surface faces just beside a half-edge.
+static int facing_beside(const projector *job, uint32_t half_edge) {
+    const uint32_t triangle = half_edge / 3;
+    const double along = facing(job, triangle, half_edge) + facing(job, triangle, half_edge + 1);
+    return sign_of(along != 0 ? along : facing(job, triangle, half_edge + 2));
+}
+
+static bool add_edge(kt_projected_lines *lines, const projector *job, uint32_t half_edge, uint32_t twin) {
+    const uint32_t left = half_edge / 3;
+    const uint32_t right = twin / 3;
+    const kt_projected_line line = {job->mesh->vertices[kt_half_edge_tail(job->mesh, half_edge)],
+                                    job->mesh->vertices[kt_half_edge_head(job->mesh, half_edge)], false};
+    const bool between_faces = job->regions->labels[left] != job->regions->labels[right];
+    bool drawn = facing_beside(job, half_edge) != facing_beside(job, twin);
+    if (between_faces && !drawn) {
+        const kt_vec3 middle = kt_scale(kt_add(line.start, line.end), 0.5);
+        const double at_ends =
+            fmax(kt_angle(normal_at(job, left, line.start), normal_at(job, right, line.start)),
+                 kt_angle(normal_at(job, left, line.end), normal_at(job, right, line.end)));
+        const bool faceted = surface_of(job, left)->kind == KT_SURFACE_FREEFORM ||
+                             surface_of(job, right)->kind == KT_SURFACE_FREEFORM;
+        drawn = fmin(at_ends, kt_angle(normal_at(job, left, middle), normal_at(job, right, middle))) >
+                (faceted ? FACETED_CREASE : CREASE);
+    }
+    return (!drawn && !between_faces) || KT_PUSH(lines, (kt_projected_line){line.start, line.end, !drawn});
+}
+
+// Where the surface turns away within a triangle.
+static bool add_outline(kt_projected_lines *lines, const projector *job, uint32_t triangle) {
+    const double facings[] = {facing(job, triangle, 0), facing(job, triangle, 1), facing(job, triangle, 2)};
+    kt_vec3 ends[3];
+    int count = 0;
+    bool turns = false;
+    for (int i = 0; i < 3; i++) {
+        const double here = facings[i];
+        const double next = facings[(i + 1) % 3];
+        if (here == 0 || here * next < 0) {
+            const kt_vec3 from = kt_triangle_corner(job->mesh, triangle, i);
+            const kt_vec3 to = kt_triangle_corner(job->mesh, triangle, (i + 1) % 3);
+            ends[count++] = here == 0 ? from : kt_add_scaled(from, kt_sub(to, from), here / (here - next));
+            turns = turns || here != 0;
+        }
+    }
+    return !turns || count < 2 || KT_PUSH(lines, (kt_projected_line){ends[0], ends[1], false});
+}
+
+bool kt_project_lines(kt_projected_lines *lines, const kt_manifold *manifold, const kt_regions *regions,
+                      int axis) {
+    const projector job = {&manifold->mesh, regions, axis};
+    bool ok = true;
+    for (uint32_t half_edge = 0; ok && half_edge < 3 * manifold->mesh.triangle_count; half_edge++) {
+        const uint32_t twin = manifold->twins[half_edge];
+        ok = (twin == KT_NONE || twin < half_edge || add_edge(lines, &job, half_edge, twin)) &&
+             (half_edge % 3 || add_outline(lines, &job, half_edge / 3));
+    }
+    return ok;
+}

@@ -1,0 +1,262 @@
+#include "services/drawing/search/choices.h"
+
+#include <string.h>
+
+#include "common/core/disjoint_sets.h"
+#include "common/core/sort.h"
+#include "services/drawing/search/formula.h"
+
+// In faces. A wedge has one face fewer than the box that two rectangles more likely mean.
+#define UNSEEN_COST 3.0
+#define CAVITY_COST 6.0
+#define EDGE_COST 1e-3 // for each extent of length: it only breaks ties
+
+typedef struct {
+    const kt_space *space;
+    kt_formula formula;
+    kt_sat *sat;
+    KT_LIST(uint64_t) neighbours; // pairs of groups
+    bool no_cavities;
+    kt_arena arena;
+    bool *filled, *trial;
+    double *volumes;
+    uint32_t *bodies;
+    uint32_t cavity_count;
+    kt_literals assumed, clause, blunt;
+} chooser;
+
+static void find_neighbours(chooser *job) {
+    const kt_space *space = job->space;
+    kt_key_map known = {0};
+    for (const kt_cell_edge *edge = space->edges.list.items;
+         edge < space->edges.list.items + space->edges.list.count; edge++) {
+        for (uint32_t i = 0; i < edge->spoke_count && !job->sat->failed; i++) {
+            const kt_spoke *spoke = &space->edges.spokes.items[edge->first_spoke + i];
+            const uint64_t pair = kt_keyed(space->owners[spoke->before], space->owners[spoke->after]);
+            uint32_t *seen = kt_key_map_at(&known, pair);
+            job->sat->failed = !seen || (!(*seen)++ && !KT_PUSH(&job->neighbours, pair));
+        }
+    }
+    kt_key_map_free(&known);
+}
+
+static bool open_chooser(chooser *job, const kt_space *space, int64_t deadline) {
+    *job = (chooser){.space = space, .sat = &job->formula.sat};
+    kt_formula_write(&job->formula, space, deadline);
+    job->filled = KT_TAKE(&job->arena, bool, space->group_count);
+    job->trial = KT_TAKE(&job->arena, bool, space->group_count);
+    job->volumes = KT_TAKE(&job->arena, double, space->group_count);
+    job->bodies = KT_TAKE(&job->arena, uint32_t, space->group_count);
+    job->sat->failed = job->sat->failed || job->arena.failed;
+    for (int v = 0; v < space->cells.views->count; v++) {
+        job->no_cavities = job->no_cavities || space->cells.views->views[v].hidden_omitted;
+    }
+    find_neighbours(job);
+    return !job->sat->failed;
+}
+
+static bool close_chooser(chooser *job, kt_choices *choices) {
+    const bool ok = !job->sat->failed;
+    choices->late = job->sat->late;
+    kt_formula_free(&job->formula);
+    kt_arena_free(&job->arena);
+    KT_LIST_FREE(&job->neighbours);
+    KT_LIST_FREE(&job->assumed);
+    KT_LIST_FREE(&job->clause);
+    KT_LIST_FREE(&job->blunt);
+    return ok;
+}
+
+// Rules out `body` standing apart from `other`, whether both are filled or both are empty.
+static void forbid_apart(chooser *job, uint32_t body, uint32_t other) {
+    const int sign = job->trial[body] ? 1 : -1;
+    job->clause.count = 0;
+    kt_sat_note(job->sat, &job->clause, -sign * kt_filled(body));
+    kt_sat_note(job->sat, &job->clause, -sign * kt_filled(other));
+    for (size_t i = 0; i < job->neighbours.count; i++) {
+        const uint32_t a = kt_keyed_key(job->neighbours.items[i]);
+        const uint32_t b = kt_keyed_number(job->neighbours.items[i]);
+        const bool a_within = kt_sets_find(job->bodies, a) == body;
+        if (a_within != (kt_sets_find(job->bodies, b) == body)) {
+            kt_sat_note(job->sat, &job->clause, sign * kt_filled(a_within ? b : a));
+        }
+    }
+    kt_sat_clause(job->sat, job->clause.items, job->clause.count);
+}
+
+// If the trial is in pieces, adds clauses against that.
+static bool is_one_body(chooser *job, uint32_t *cavity_count) {
+    kt_sets_reset(job->bodies, job->space->group_count);
+    for (size_t i = 0; i < job->neighbours.count; i++) {
+        const uint32_t a = kt_keyed_key(job->neighbours.items[i]);
+        const uint32_t b = kt_keyed_number(job->neighbours.items[i]);
+        if (job->trial[a] == job->trial[b]) {
+            kt_sets_join(job->bodies, a, b);
+        }
+    }
+    uint32_t main_body = 0;
+    bool whole = true;
+    *cavity_count = 0;
+    for (uint32_t group = 1; group < job->space->group_count; group++) {
+        if (job->bodies[group] != group) {
+            continue;
+        }
+        if (job->trial[group] && !main_body) {
+            main_body = group;
+        } else if (job->trial[group] || job->no_cavities) {
+            forbid_apart(job, group, job->trial[group] ? main_body : 0);
+            whole = false;
+        } else {
+            ++*cavity_count;
+        }
+    }
+    return whole;
+}
+
+// On success the answer is in `filled`, and `blunt` says which edges it lacks.
+static bool solve(chooser *job) {
+    kt_literals blunt = {0};
+    bool found = false;
+    while (!found && kt_sat_solve(job->sat, &job->assumed)) {
+        for (uint32_t group = 1; group < job->space->group_count; group++) {
+            job->trial[group] = kt_sat_holds(job->sat, kt_filled(group));
+        }
+        blunt.count = 0;
+        for (size_t e = 0; e < job->formula.sharp.count; e++) {
+            const int sharp = job->formula.sharp.items[e];
+            kt_sat_note(job->sat, &blunt, kt_sat_holds(job->sat, sharp) ? KT_TRUE : -sharp);
+        }
+        uint32_t cavity_count;
+        found = is_one_body(job, &cavity_count);
+        job->cavity_count = found ? cavity_count : job->cavity_count;
+    }
+    if (found) {
+        memcpy(job->filled, job->trial, job->space->group_count * sizeof(bool));
+        KT_LIST_FREE(&job->blunt);
+        job->blunt = blunt;
+    } else {
+        KT_LIST_FREE(&blunt);
+    }
+    return found && !job->sat->failed;
+}
+
+// Drops edges from the answer for as long as that needs no new one.
+static void simplify(chooser *job) {
+    const size_t given = job->assumed.count;
+    int fewer = 0;
+    do {
+        if (fewer) {
+            KT_CLAUSE(job->sat, -fewer);
+        }
+        fewer = kt_sat_variable(job->sat);
+        job->assumed.count = given;
+        job->clause.count = 0;
+        kt_sat_note(job->sat, &job->assumed, fewer);
+        kt_sat_note(job->sat, &job->clause, -fewer);
+        for (size_t e = 0; e < job->blunt.count; e++) {
+            const int sharp = job->formula.sharp.items[e];
+            if (sharp != KT_FALSE) {
+                kt_sat_note(job->sat, job->blunt.items[e] == KT_TRUE ? &job->clause : &job->assumed, -sharp);
+            }
+        }
+        kt_sat_clause(job->sat, job->clause.items, job->clause.count);
+    } while (solve(job));
+    KT_CLAUSE(job->sat, -fewer);
+    job->assumed.count = given;
+}
+
+static void record(chooser *job, kt_choices *choices) {
+    kt_boundary boundary;
+    kt_choice choice = {.filled = KT_NEW(bool, job->space->group_count)};
+    job->sat->failed =
+        !kt_boundary_of(&boundary, job->space, job->filled) || !choice.filled || job->sat->failed;
+    KT_LIST_FREE(&boundary.patches);
+    if (job->sat->failed || boundary.face_count == 0) {
+        free(choice.filled);
+        return;
+    }
+    memcpy(choice.filled, job->filled, job->space->group_count * sizeof(bool));
+    choice.cost = boundary.face_count + UNSEEN_COST * boundary.unseen_count +
+                  CAVITY_COST * job->cavity_count +
+                  EDGE_COST * boundary.edge_length / job->space->cells.views->extent;
+    int at = choices->count++;
+    for (; at > 0 && choices->items[at - 1].cost > choice.cost; at--) {
+        choices->items[at] = choices->items[at - 1];
+    }
+    choices->items[at] = choice;
+}
+
+// Another answer must differ by more than a speck.
+static void forbid_answer(chooser *job) {
+    const kt_views *views = job->space->cells.views;
+    job->clause.count = 0;
+    for (uint32_t group = 1; group < job->space->group_count; group++) {
+        if (job->volumes[group] > views->match * views->match * views->extent) {
+            kt_sat_note(job->sat, &job->clause, job->filled[group] ? -kt_filled(group) : kt_filled(group));
+        }
+    }
+    kt_sat_clause(job->sat, job->clause.items, job->clause.count);
+}
+
+bool kt_choose_exact(kt_choices *choices, const kt_space *space, int64_t deadline) {
+    *choices = (kt_choices){0};
+    chooser job;
+    if (open_chooser(&job, space, deadline)) {
+        for (size_t i = 0; i < job.formula.demands.count; i++) {
+            KT_CLAUSE(job.sat, job.formula.demands.items[i].literal);
+        }
+        kt_sat_note(job.sat, &job.assumed, job.formula.sound);
+        bool more = solve(&job);
+        if (!more) {
+            job.assumed.count = 0;
+            more = solve(&job);
+        }
+        if (more) {
+            kt_cells_add_volumes(job.volumes, space->owners, &space->cells);
+        }
+        for (; more && choices->count < KT_MOST_CHOICES; more = solve(&job)) {
+            simplify(&job);
+            record(&job, choices);
+            forbid_answer(&job);
+        }
+        choices->all = !more && !job.sat->late;
+    }
+    return close_chooser(&job, choices);
+}
+
+// Assumes as many of the demands as can hold, by halves.
+static bool meet_demands(chooser *job, const kt_demand *demands, size_t count) {
+    const size_t given = job->assumed.count;
+    for (size_t i = 0; i < count; i++) {
+        kt_sat_note(job->sat, &job->assumed, demands[i].literal);
+    }
+    if (solve(job)) {
+        return true;
+    }
+    job->assumed.count = given;
+    if (count <= 1 || job->sat->late) {
+        return false;
+    }
+    const bool some = meet_demands(job, demands, count / 2);
+    return meet_demands(job, demands + count / 2, count - count / 2) || some;
+}
+
+bool kt_choose_nearest(kt_choices *choices, const kt_space *space, int64_t deadline) {
+    *choices = (kt_choices){0};
+    chooser job;
+    if (open_chooser(&job, space, deadline)) {
+        kt_sat_note(job.sat, &job.assumed, job.formula.sound);
+        if (meet_demands(&job, job.formula.demands.items, job.formula.demands.count)) {
+            simplify(&job);
+            record(&job, choices);
+        }
+    }
+    return close_chooser(&job, choices);
+}
+
+void kt_choices_free(kt_choices *choices) {
+    for (int i = 0; i < choices->count; i++) {
+        free(choices->items[i].filled);
+    }
+    *choices = (kt_choices){0};
+}

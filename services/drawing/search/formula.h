@@ -1,0 +1,29 @@
+// "These cells, filled, are drawn as this sheet", as clauses: every edge of the solid has its lines, and
+// every line has an edge that is in sight or hidden as it is drawn.
+#ifndef KATACHI_DRAWING_FORMULA_H
+#define KATACHI_DRAWING_FORMULA_H
+
+#include "services/drawing/search/sat.h"
+#include "services/drawing/search/space.h"
+
+typedef struct {
+    int literal; // assume it to demand that the line be explained
+    double length;
+} kt_demand;
+
+typedef struct {
+    kt_sat sat;
+    KT_LIST(kt_demand) demands; // longest first
+    kt_literals sharp;          // per edge: it is a sharp edge of the solid
+    int sound;                  // assume it to rule out knife edges, and edges with four faces
+} kt_formula;
+
+static inline int kt_filled(uint32_t group) {
+    return group ? (int)group + 1 : KT_FALSE;
+}
+
+// Sets `sat.failed` if memory runs out.
+void kt_formula_write(kt_formula *formula, const kt_space *space, int64_t deadline);
+void kt_formula_free(kt_formula *formula);
+
+#endif

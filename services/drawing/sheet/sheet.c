@@ -1,0 +1,165 @@
+#include "services/drawing/sheet/sheet.h"
+
+#include <fnmatch.h>
+
+#include "common/core/words.h"
+#include "services/drawing/sheet/dashes.h"
+
+// What offices call their layers and symbols, in English, German, French, Japanese and Chinese.
+static const char HIDDEN_NAMES[] =
+    "*hidden*,hid,*dashed*,*verdeckt*,*caché*,*隠れ*,*かくれ*,*陰線*,*破線*,*虚线*,*隐藏*";
+static const char HATCH_NAMES[] = "*hatch*,*schraff*,*hachure*,*ハッチ*,*剖面线*";
+static const char ASIDE_NAMES[] =
+    "*center*,*centre*,cl,axis,axes,*mittel*,*中心*,dim,dims,dim[-_ ]*,*[-_ ]dim,*[-_ ]dims,*dimension*,"
+    "*bemaß*,*bemass*,*cotation*,*寸法*,*尺寸*,*标注*,defpoints,*annot*,text,texts,note,notes,*文字*,*注記*,"
+    "border*,*title*,*rahmen*,*図枠*,*表題*,*图框*,*标题*,aux,aux[-_ ]*,auxiliary*,*construction*,*hilfs*,"
+    "*補助*,*辅助*,*viewport*,sw_note*,sw_table*,sw_sfsymbol*,sw_datum*,sw_gtol*";
+
+// Copies the first of the names, and returns the rest of them or NULL.
+static const char *next_pattern(char pattern[KT_HINT_SIZE], const char *patterns) {
+    patterns += strspn(patterns, " ");
+    const size_t size = strcspn(patterns, ",");
+    snprintf(pattern, KT_HINT_SIZE, "%.*s", (int)size, patterns);
+    return patterns[size] && patterns[size + 1] ? patterns + size + 1 : NULL;
+}
+
+static bool matches(const char *patterns, const char *name) {
+    while (patterns && *patterns) {
+        char pattern[KT_HINT_SIZE];
+        patterns = next_pattern(pattern, patterns);
+        if (kt_same(pattern, name) || fnmatch(pattern, name, FNM_CASEFOLD | FNM_NOESCAPE) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool check_pattern(const char *pattern, const kt_dxf *files, size_t count, kt_error *error) {
+    kt_hint hint = {.typed = pattern};
+    for (const kt_dxf *dxf = files; dxf < files + count; dxf++) {
+        bool *seen = KT_NEW(bool, dxf->names.count);
+        if (!seen) {
+            return KT_FAIL_MEMORY(error);
+        }
+        bool found = false;
+        for (size_t i = 0; !found && i < dxf->strokes.count; i++) {
+            const uint32_t layer = dxf->strokes.items[i].layer;
+            if (!seen[layer]) {
+                seen[layer] = true;
+                found = matches(pattern, dxf->names.items[layer]);
+                kt_hint_offer(&hint, dxf->names.items[layer]);
+            }
+        }
+        free(seen);
+        if (found) {
+            return true;
+        }
+    }
+    return KT_FAIL(error, KT_ERROR_INPUT, "no layer '%s' has lines; %s", pattern, kt_hint_text(&hint));
+}
+
+bool kt_layer_choice_check(const kt_layer_choice *choice, const kt_dxf *files, size_t count,
+                           kt_error *error) {
+    const char *lists[] = {choice->only, choice->hidden, choice->ignored};
+    for (size_t i = 0; i < KT_COUNT_OF(lists); i++) {
+        for (const char *rest = lists[i]; rest && *rest;) {
+            char pattern[KT_HINT_SIZE];
+            rest = next_pattern(pattern, rest);
+            if (!check_pattern(pattern, files, count, error)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+typedef struct {
+    kt_line_role usual;
+    bool chosen, hidden, ignored;
+} meaning;
+
+static meaning meaning_of(const char *name, const kt_layer_choice *choice) {
+    meaning found = {.usual = matches(HIDDEN_NAMES, name)  ? KT_LINE_HIDDEN
+                              : matches(HATCH_NAMES, name) ? KT_LINE_HATCH
+                              : matches(ASIDE_NAMES, name) ? KT_LINE_ASIDE
+                                                           : KT_LINE_VISIBLE,
+                     .chosen = matches(choice->only, name),
+                     .hidden = matches(choice->hidden, name)};
+    found.ignored =
+        matches(choice->ignored, name) || (choice->only && *choice->only && !found.chosen && !found.hidden);
+    return found;
+}
+
+static kt_line_role role_of(kt_line_pattern pattern, meaning layer, meaning block) {
+    if (layer.ignored || layer.hidden) {
+        return layer.ignored ? KT_LINE_ASIDE : KT_LINE_HIDDEN;
+    }
+    const kt_line_role named = layer.chosen && layer.usual != KT_LINE_HIDDEN ? KT_LINE_VISIBLE : layer.usual;
+    const kt_line_role role = named > block.usual ? named : block.usual;
+    if (role != KT_LINE_VISIBLE) {
+        return role;
+    }
+    return pattern == KT_PATTERN_CONTINUOUS ? KT_LINE_VISIBLE
+           : pattern == KT_PATTERN_DASHED   ? KT_LINE_HIDDEN
+                                            : KT_LINE_ASIDE;
+}
+
+bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, const kt_layer_choice *choice,
+                       kt_error *error) {
+    *sheet = (kt_drawing_sheet){0};
+    meaning *meanings = KT_NEW(meaning, dxf->names.count);
+    bool ok = meanings != NULL;
+    for (size_t i = 0; ok && i < dxf->names.count; i++) {
+        meanings[i] = meaning_of(dxf->names.items[i], choice);
+    }
+    size_t edge_count = 0;
+    for (size_t i = 0; ok && i < dxf->strokes.count; i++) {
+        const kt_dxf_stroke *stroke = &dxf->strokes.items[i];
+        const kt_line line = {.curve = stroke->curve,
+                              .role =
+                                  role_of(stroke->pattern, meanings[stroke->layer], meanings[stroke->block]),
+                              .layer = stroke->layer,
+                              .sampled = stroke->sampled};
+        if (stroke->on_paper == paper) {
+            edge_count += kt_line_is_edge(&line);
+            ok = KT_PUSH(&sheet->lines, line);
+        }
+    }
+    free(meanings);
+    for (size_t i = 0; ok && i < dxf->hatches.count; i++) {
+        ok =
+            dxf->hatches.items[i].on_paper != paper || KT_PUSH(&sheet->hatches, dxf->hatches.items[i].bounds);
+    }
+    if (edge_count > KT_SHEET_MOST_LINES) {
+        return KT_FAIL(error, KT_ERROR_INPUT,
+                       "%zu lines, and %d is the most; choose the part's with --layers", edge_count,
+                       KT_SHEET_MOST_LINES);
+    }
+    return (ok && kt_join_dashes(&sheet->lines)) || KT_FAIL_MEMORY(error);
+}
+
+bool kt_sheet_attach(kt_drawing_sheet *sheet, const kt_drawing_sheet *other, double scale, kt_rect anchor,
+                     kt_vec2 direction, kt_error *error) {
+    const kt_rect own = kt_lines_bounds(&other->lines);
+    const kt_vec2 sizes = kt_add_scaled2(kt_rect_size(anchor), kt_rect_size(own), scale);
+    const double step = fabs(kt_dot2(sizes, direction)) / 2 + fmax(sizes.x, sizes.y) / 8;
+    const kt_vec2 middle = kt_add_scaled2(kt_between2(anchor.low, anchor.high, 0.5), direction, step);
+    const kt_vec2 shift = kt_add_scaled2(middle, kt_between2(own.low, own.high, 0.5), -scale);
+    bool ok = true;
+    for (size_t i = 0; ok && i < other->lines.count; i++) {
+        kt_line line = other->lines.items[i];
+        line.curve = kt_curve2_mapped(&line.curve, (kt_vec2){scale, scale}, shift);
+        ok = KT_PUSH(&sheet->lines, line);
+    }
+    for (size_t i = 0; ok && i < other->hatches.count; i++) {
+        const kt_rect hatch = other->hatches.items[i];
+        ok = KT_PUSH(&sheet->hatches, (kt_rect){kt_add_scaled2(shift, hatch.low, scale),
+                                                kt_add_scaled2(shift, hatch.high, scale)});
+    }
+    return ok || KT_FAIL_MEMORY(error);
+}
+
+void kt_sheet_free(kt_drawing_sheet *sheet) {
+    KT_LIST_FREE(&sheet->lines);
+    KT_LIST_FREE(&sheet->hatches);
+}

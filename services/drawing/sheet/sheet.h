@@ -1,0 +1,37 @@
+// A drawing sheet: the lines of a DXF file, sorted into edges of the part and everything else.
+#ifndef KATACHI_DRAWING_SHEET_H
+#define KATACHI_DRAWING_SHEET_H
+
+#include "common/formats/dxf.h"
+#include "services/drawing/sheet/lines.h"
+
+enum {
+    KT_SHEET_MOST_LINES = 50000 // visible and hidden; finding views compares them in pairs
+};
+
+typedef KT_LIST(kt_rect) kt_rects;
+
+typedef struct {
+    kt_lines lines; // in the file's units
+    kt_rects hatches;
+} kt_drawing_sheet;
+
+// Names separated by commas, in any letter case, with * and ? as in a shell. Each may be NULL.
+typedef struct {
+    const char *only, *hidden, *ignored;
+} kt_layer_choice;
+
+// An error if a name matches no layer that has lines.
+bool kt_layer_choice_check(const kt_layer_choice *choice, const kt_dxf *files, size_t count, kt_error *error);
+
+// Takes model space or paper space. Free the sheet whether or not this succeeds.
+bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, const kt_layer_choice *choice,
+                       kt_error *error);
+
+// Puts `other` beside the sheet, in the direction given by a unit vector along an axis.
+bool kt_sheet_attach(kt_drawing_sheet *sheet, const kt_drawing_sheet *other, double scale, kt_rect anchor,
+                     kt_vec2 direction, kt_error *error);
+
+void kt_sheet_free(kt_drawing_sheet *sheet);
+
+#endif

@@ -1,0 +1,117 @@
+// The views of a sheet in the part's own coordinates, tidied so that what nearly meets meets exactly.
+// The part fills the box from the origin to `size`; the front view looks along +y, with z up.
+#ifndef KATACHI_DRAWING_VIEWS_H
+#define KATACHI_DRAWING_VIEWS_H
+
+#include "common/geometry/box.h"
+#include "common/geometry/csg.h"
+#include "services/drawing/sheet/layout.h"
+
+// Of the part's extent. Tidied geometry agrees far better than this, and no two levels are nearly so close.
+#define KT_EXACT 5e-7
+// Of the part's extent: the most that any reading lets a line stray from its edge.
+#define KT_FURTHEST_MATCH 5e-3
+
+// How a sheet is to be read. A careful reading is tried before a lenient one.
+typedef struct {
+    double scale; // millimetres to a unit of the sheet
+    double snap;  // of the part's extent: coordinates so close are one
+    double match; // of the part's extent: a line so close to an edge shows it
+    bool first_angle;
+    bool polygons;       // a polyline of many short sides is not taken for a curve
+    bool hidden_omitted; // a view without hidden lines says nothing of hidden edges
+} kt_reading;
+
+// Part of an ellipse, which is how a circle looks from a slant.
+typedef struct {
+    kt_vec2 centre, reach; // of the whole ellipse: half its width and height
+    kt_rect bounds;        // of the part drawn
+} kt_oval;
+
+typedef struct {
+    int axis; // 0 to 2, looked along; the view's x and y are the other two, in order
+    int eye;  // 1 or -1: the end of the axis that it is seen from
+    bool hidden_omitted;
+    kt_lines lines;
+    KT_LIST(kt_oval) ovals;
+    kt_vec2 factors, origin; // a point lies on the sheet at origin + factors * point
+    uint32_t *bucket_starts, *bucket_lines;
+} kt_part_view;
+
+typedef KT_LIST(double) kt_levels;
+
+typedef struct {
+    kt_part_view views[KT_MOST_VIEWS];
+    int count;
+    kt_vec3 size;
+    double extent;             // the longest side
+    double exact, snap, match; // millimetres
+    kt_levels levels[3];       // along each axis, ascending: where any line ends, turns or has its centre
+} kt_views;
+
+// The layout has two views or more. False if memory runs out; free the views either way.
+bool kt_views_read(kt_views *views, const kt_layout *layout, const kt_reading *reading);
+void kt_views_free(kt_views *views);
+
+// "front", "top", "bottom", "right" or "left".
+const char *kt_view_name(const kt_part_view *view);
+
+// The first view along an axis, or NULL.
+const kt_part_view *kt_views_along(const kt_views *views, int axis);
+
+static inline double kt_part3(kt_vec3 point, int axis) {
+    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
+}
+
+static inline kt_vec3 kt_along_axis(int axis, double length) {
+    return (kt_vec3){axis == 0 ? length : 0, axis == 1 ? length : 0, axis == 2 ? length : 0};
+}
+
+// The axis that runs along x (0) or y (1) when looking along `axis`.
+static inline int kt_axis_across(int axis, int index) {
+    return index + (index >= axis);
+}
+
+// Which of x (0) and y (1) the axis `other` is, when looking along `axis`.
+static inline int kt_index_across(int axis, int other) {
+    return other - (other > axis);
+}
+
+static inline kt_vec2 kt_flatten(kt_vec3 point, int axis) {
+    return (kt_vec2){axis == 0 ? point.y : point.x, axis == 2 ? point.y : point.z};
+}
+
+static inline kt_vec3 kt_lift(kt_vec2 point, int axis, double depth) {
+    return axis == 0   ? (kt_vec3){depth, point.x, point.y}
+           : axis == 1 ? (kt_vec3){point.x, depth, point.y}
+                       : (kt_vec3){point.x, point.y, depth};
+}
+
+// The frame in which a polygon of the view along `axis` is the base of a prism through the box.
+static inline kt_transform kt_sweep_frame(kt_box box, int axis) {
+    const double sense = axis == 1 ? -1 : 1; // x cross z is -y
+    return kt_frame(kt_along_axis(axis, kt_part3(sense > 0 ? box.low : box.high, axis)),
+                    kt_along_axis(kt_axis_across(axis, 0), 1), kt_along_axis(axis, sense));
+}
+
+// How many levels lie below the value.
+uint32_t kt_levels_below(const kt_levels *levels, double value);
+
+// The index of the level within `tolerance` of the value, or -1.
+int kt_level_at(const kt_levels *levels, double value, double tolerance);
+
+typedef enum {
+    KT_MARK_NONE,
+    KT_MARK_HIDDEN,
+    KT_MARK_VISIBLE,
+} kt_mark;
+
+// Whether a line runs through a point in a unit direction; any direction will do for the zero vector.
+// `across` bounds the distance from the line's carrier, and `along` that from the line itself.
+bool kt_line_shows(const kt_line *line, kt_vec2 point, kt_vec2 direction, double across, double along);
+
+// The boldest line of the view that does so. `along` is within KT_FURTHEST_MATCH.
+kt_mark kt_view_mark(const kt_views *views, const kt_part_view *view, kt_vec2 point, kt_vec2 direction,
+                     double across, double along);
+
+#endif
