@@ -10,6 +10,8 @@ katachi_tests(cad common/cad katachi_cad katachi_support)
 katachi_tests(messaging common/messaging katachi_messaging)
 katachi_tests(broker services/broker katachi_broker katachi_support)
 katachi_tests(field services/field katachi_field katachi_formats katachi_support)
+katachi_tests(decomposition services/decomposition katachi_decomposition katachi_support)
+katachi_tests(comparison services/comparison katachi_comparison katachi_decomposition katachi_support)
 katachi_tests(plan gateway/plan katachi_plan katachi_support)
 
 add_subdirectory(system)
