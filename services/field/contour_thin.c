@@ -230,7 +230,9 @@ static bool remove_vertex(thinning *work, uint32_t vertex, int pass) {
         lengths[target] = INFINITY;
         double moved = deviation(work, &around, target);
         folds = moved == INFINITY && folds < 0 ? count_folds(work, &around, -1) : folds;
-        if (moved == INFINITY && folds > 0 && count_folds(work, &around, target) < folds) {
+        // A knot of vertices may take several short moves to undo.
+        const bool short_move = kt_length(around.to_from[target]) < work->cell / 2;
+        if (moved == INFINITY && folds > 0 && count_folds(work, &around, target) < folds + short_move) {
             moved = MOST_ERROR * work->cell;
         }
         if (moved < INFINITY && stays_manifold(work, &around, target)) {

@@ -5,6 +5,7 @@ enum {
 };
 
 #define PARALLEL 0.9999 // the cosine between normals that count as one
+#define IN_FACE 1e-3    // of a touch: rounding, and no more
 
 // No face of a model is likely to contain this direction.
 static const kt_vec3 ASIDE = {0.5377, 0.6943, 0.4784};
@@ -26,18 +27,26 @@ kt_sample kt_field_settle(const kt_field *field, kt_vec3 point, kt_cursor *curso
     return sample;
 }
 
+// A probe lies a touch or so from a surface, perhaps in the tip of an edge, which settling would step out of.
+// So only one that lies in a face is settled.
+static bool holds_probe(const kt_field *field, kt_vec3 probe, kt_cursor *cursor) {
+    const double distance = kt_field_measure(field, probe, cursor).distance;
+    const bool in_face = fabs(distance) < IN_FACE * kt_field_touch(field);
+    return (in_face ? kt_field_settle(field, probe, cursor).distance : distance) < 0;
+}
+
 bool kt_field_confirms(const kt_field *field, const kt_sample *sample, kt_vec3 point, kt_cursor *cursor) {
     const double touch = kt_field_touch(field);
     const double beyond = sample->distance < 0 ? touch : -touch;
     const kt_vec3 probe = kt_add_scaled(kt_sample_foot(sample, point), kt_unit(sample->gradient), beyond);
-    return (kt_field_measure(field, probe, cursor).distance < 0) != (sample->distance < 0);
+    return holds_probe(field, probe, cursor) != (sample->distance < 0);
 }
 
 static bool sign_changes_at(const kt_field *field, kt_vec3 point, kt_vec3 direction, double touches,
                             kt_cursor *cursor) {
     const double step = touches * kt_field_touch(field);
-    return (kt_field_measure(field, kt_add_scaled(point, direction, step), cursor).distance < 0) !=
-           (kt_field_measure(field, kt_add_scaled(point, direction, -step), cursor).distance < 0);
+    return holds_probe(field, kt_add_scaled(point, direction, step), cursor) !=
+           holds_probe(field, kt_add_scaled(point, direction, -step), cursor);
 }
 
 // Newton's method. Stepping from one face to another and back creeps towards a sharp edge, so a step onto a

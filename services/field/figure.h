@@ -60,9 +60,9 @@ typedef struct {
     kt_vec3 nearest; // on the boundary, as nearly as the two bounds agree
 } kt_answer;
 
-// `narrow` spends up to some milliseconds on each point whose bounds are far apart. A figure with no boundary
-// at all is an error.
-bool kt_figure_query(kt_answer *answers, kt_figure *figure, const kt_vec3 *points, size_t count, bool narrow,
+// Without `careful`, answers are good enough for a picture but promise nothing; with it, the figure must have
+// been built for queries. A figure with no boundary at all is an error.
+bool kt_figure_query(kt_answer *answers, kt_figure *figure, const kt_vec3 *points, size_t count, bool careful,
                      kt_error *error);
 
 #endif

@@ -81,8 +81,8 @@ bool kt_figure_build_meshed(kt_figure *figure, kt_contour *contour, const kt_fig
 }
 
 // False if that needs an index which the field does not have.
-static bool answer_for(kt_answer *answer, const kt_field *field, kt_vec3 point, bool narrow) {
-    kt_cursor cursor = {.careful = true};
+static bool answer_for(kt_answer *answer, const kt_field *field, kt_vec3 point, bool careful) {
+    kt_cursor cursor = {.careful = careful};
     kt_sample sample = kt_field_settle(field, point, &cursor);
     if (!sample.attained && !kt_field_confirms(field, &sample, point, &cursor)) {
         if (!field->boundary) {
@@ -96,13 +96,13 @@ static bool answer_for(kt_answer *answer, const kt_field *field, kt_vec3 point, 
                           exact ? distance : distance + sample.slack,
                           kt_add_scaled(point, kt_unit(sample.gradient), -sample.distance)};
     kt_vec3 polished = answer->nearest;
-    if (!exact && kt_field_project(field, &polished, &cursor) &&
+    if (careful && !exact && kt_field_project(field, &polished, &cursor) &&
         kt_distance(polished, answer->nearest) <= 2 * field->cell) {
         answer->nearest = polished;
         answer->at_most = kt_distance(point, polished) + kt_field_measure(field, polished, &cursor).slack;
         answer->distance = fmin(answer->distance, kt_distance(point, polished));
     }
-    if (narrow && answer->at_most - answer->distance > LOOSE * field->cell &&
+    if (careful && answer->at_most - answer->distance > LOOSE * field->cell &&
         answer->at_most < KT_FIELD_FAR / 1e3) {
         kt_narrow_bounds(answer, field, point, LOOSE * field->cell, &(kt_cursor){0});
     }
@@ -110,23 +110,23 @@ static bool answer_for(kt_answer *answer, const kt_field *field, kt_vec3 point, 
 }
 
 static bool answer_all(kt_answer *answers, const kt_field *field, const kt_vec3 *points, size_t count,
-                       bool narrow) {
+                       bool careful) {
     bool all = true;
 #pragma omp parallel for schedule(dynamic, 64) reduction(&& : all) if (count > 64)
     for (size_t i = 0; i < count; i++) {
-        all = all && answer_for(&answers[i], field, points[i], narrow);
+        all = all && answer_for(&answers[i], field, points[i], careful);
     }
     return all;
 }
 
-bool kt_figure_query(kt_answer *answers, kt_figure *figure, const kt_vec3 *points, size_t count, bool narrow,
+bool kt_figure_query(kt_answer *answers, kt_figure *figure, const kt_vec3 *points, size_t count, bool careful,
                      kt_error *error) {
-    if (!answer_all(answers, figure->field, points, count, narrow)) {
-        const kt_preparation preparation = {&figure->arena, figure->cell, true, NULL};
+    if (!answer_all(answers, figure->field, points, count, careful)) {
+        const kt_preparation preparation = {&figure->arena, figure->cell, careful, NULL};
         if (!kt_boundary_build(figure->field, &preparation, error)) {
             return false;
         }
-        answer_all(answers, figure->field, points, count, narrow);
+        answer_all(answers, figure->field, points, count, careful);
     }
     for (size_t i = 0; i < count; i++) {
         if (answers[i].at_most > KT_FIELD_FAR / 1e3) {

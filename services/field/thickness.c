@@ -19,6 +19,7 @@ enum {
 // A mesh whose usual triangle is under this share of its size is a scan, or as good as one. A single
 // triangle's normal is then mostly noise, and its neighbours' are taken too.
 #define DENSE_EDGE 0.04
+#define FOLD_THICKNESS 0.1  // of the spacing: a two-thousandth of the part
 #define BALL_PRECISION 1e-4 // of its diameter
 // How far from a corner towards the middle its gauge is taken, so that it lies on one face alone.
 #define INSET 1e-3
@@ -30,6 +31,7 @@ typedef struct {
     double hair;      // a length above rounding and below any wall
     kt_vec3 *normals; // of the part's triangles; zero where one is too narrow to have one
     bool dense;
+    double spacing;
     kt_points vertices;
     KT_LIST(kt_triangle) triangles;
     KT_LIST(uint32_t) sources; // each triangle's in the part
@@ -79,14 +81,42 @@ static bool is_material(const gauging *work, kt_vec3 point) {
     return kt_facets_winding(work->facets, point) > 0;
 }
 
-// Folds in a noisy scan, and faces buried in another shell, look like walls but do not have air on both
-// sides.
+// Faces buried in another shell look like walls, but do not have air on both sides.
 static bool is_wall(const gauging *work, const kt_gauge *gauge) {
     const kt_vec3 across = kt_sub(gauge->to, gauge->from);
     const double beyond = work->hair / kt_length(across);
     return is_material(work, kt_add_scaled(gauge->from, across, 0.5)) &&
            !is_material(work, kt_add_scaled(gauge->from, across, -beyond)) &&
            !is_material(work, kt_add_scaled(gauge->to, across, beyond));
+}
+
+static bool share_a_corner(const kt_mesh *mesh, uint32_t first, uint32_t second) {
+    bool shared = false;
+    for (int k = 0; k < 9; k++) {
+        shared |= mesh->triangles[first].corners[k / 3] == mesh->triangles[second].corners[k % 3];
+    }
+    return shared;
+}
+
+// Meshers and scanners leave small triangles folded back on their neighbours, with next to nothing between.
+static bool is_fold(const gauging *work, const kt_gauge *gauge, uint32_t source) {
+    const kt_mesh *mesh = &work->part->mesh;
+    const double narrower =
+        fmin(kt_triangle_area(mesh, source) / longest_side(mesh, source),
+             kt_triangle_area(mesh, gauge->far_triangle) / longest_side(mesh, gauge->far_triangle));
+    if (gauge->thickness > FOLD_THICKNESS * work->spacing || 2 * narrower > work->spacing) {
+        return false;
+    }
+    for (uint32_t first = 3 * source; first < 3 * source + 3; first++) {
+        uint32_t edge = first;
+        do {
+            if (share_a_corner(mesh, edge / 3, gauge->far_triangle)) {
+                return true;
+            }
+            edge = work->part->twins[kt_half_edge_previous(edge)];
+        } while (edge != first && edge != KT_NONE);
+    }
+    return false;
 }
 
 // Shrinks a ball that touches the point until it is empty (Ma, Bae and Choi, 2012), and takes its other
@@ -107,13 +137,13 @@ static kt_gauge gauge_by_ball(const gauging *work, kt_vec3 point, kt_vec3 inward
             break;
         }
         diameter = kt_dot(chord, chord) / kt_dot(chord, inward);
-        gauge = (kt_gauge){diameter, point, touch.point};
+        gauge = (kt_gauge){diameter, point, touch.point, touch.triangle};
     }
     return NO_GAUGE;
 }
 
 // Only a gauge under `best` replaces it.
-static void take_gauge(kt_gauge *best, const gauging *work, kt_vec3 point, kt_vec3 normal) {
+static void take_gauge(kt_gauge *best, const gauging *work, uint32_t sample, kt_vec3 point, kt_vec3 normal) {
     const kt_vec3 inward = kt_scale(normal, -1);
     const kt_hit exit = kt_bvh_cast(&work->rays, point, inward, work->hair, INFINITY);
     if (exit.triangle == KT_NONE) {
@@ -122,10 +152,11 @@ static void take_gauge(kt_gauge *best, const gauging *work, kt_vec3 point, kt_ve
     const uint32_t scanned = work->part->mesh.triangle_count;
     const bool faces_back =
         exit.triangle < scanned && kt_dot(normal_of(work, exit.triangle), inward) > cos(OPPOSITE_ANGLE);
-    kt_gauge gauge = faces_back ? (kt_gauge){exit.distance, point, exit.point} : NO_GAUGE;
+    kt_gauge gauge = faces_back ? (kt_gauge){exit.distance, point, exit.point, exit.triangle} : NO_GAUGE;
     const kt_gauge ball = gauge_by_ball(work, point, inward, fmin(exit.distance, best->thickness));
     gauge = ball.thickness < gauge.thickness ? ball : gauge;
-    if (gauge.thickness < best->thickness && is_wall(work, &gauge)) {
+    if (gauge.thickness < best->thickness && !is_fold(work, &gauge, work->sources.items[sample]) &&
+        is_wall(work, &gauge)) {
         *best = gauge;
     }
 }
@@ -155,7 +186,7 @@ static void gauge_inner_edges(kt_gauge *best, const gauging *work, const kt_mesh
         for (int step = 1; step < steps; step++) {
             const double angle = turn * step / steps;
             kt_gauge gauge = *best;
-            take_gauge(&gauge, work, kt_scale(sum, 0.5),
+            take_gauge(&gauge, work, sample, kt_scale(sum, 0.5),
                        kt_add_scaled(kt_scale(normal, cos(angle)), kt_cross(normal, along), sin(angle)));
             // An edge's normal is only a guess at the neck's direction, so its true width is taken.
             gauge.thickness =
@@ -173,7 +204,7 @@ static void gauge_all(kt_thickness *result, const gauging *work) {
         result->gauges[t] = NO_GAUGE;
         const kt_vec3 normal = normal_of(work, work->sources.items[t]);
         if (kt_length(normal) > 0) {
-            take_gauge(&result->gauges[t], work, kt_triangle_centre(map, t), normal);
+            take_gauge(&result->gauges[t], work, t, kt_triangle_centre(map, t), normal);
         }
         if (!work->dense) {
             gauge_inner_edges(&result->gauges[t], work, map, t);
@@ -189,7 +220,7 @@ static void gauge_all(kt_thickness *result, const gauging *work) {
             const kt_vec3 inwards = kt_sub(kt_triangle_centre(map, t), corner);
             const double share =
                 fmin(1, INSET + 10 * work->hair * longest_side(map, t) / kt_triangle_area(map, t));
-            take_gauge(&result->gauges[t], work, kt_add_scaled(corner, inwards, share),
+            take_gauge(&result->gauges[t], work, t, kt_add_scaled(corner, inwards, share),
                        normal_of(work, work->sources.items[t]));
         }
     }
@@ -282,6 +313,7 @@ bool kt_thickness_measure(kt_thickness *result, const kt_manifold *part, double 
         result->holes = shape->holes;
         result->threshold = fmax(0, limit - uncertainty - work.hair);
         result->spacing = choose_spacing(&part->mesh, kt_box_diagonal(shape->field.bounds));
+        work.spacing = result->spacing;
         ok = (find_normals(&work, &arena, kt_box_diagonal(shape->field.bounds)) && make_map(result, &work)) ||
              KT_FAIL_MEMORY(error);
     }

@@ -8,6 +8,7 @@
 typedef struct {
     double thickness; // INFINITY where no wall lies opposite, as beside a chamfer
     kt_vec3 from, to; // on the two walls
+    uint32_t far_triangle;
 } kt_gauge;
 
 typedef struct {

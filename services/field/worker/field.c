@@ -51,7 +51,8 @@ static bool read_points(job *work, kt_error *error) {
 static bool give_mesh(job *work, kt_error *error) {
     const kt_mesh *mesh = &work->contour.mesh;
     const kt_measures measures = kt_mesh_measure(mesh);
-    Katachi__V1__FieldMesh *message = work->result->mesh = KT_TASK_NEW(work->task, field_mesh);
+    Katachi__V1__FieldMesh *message = KT_TASK_NEW(work->task, field_mesh);
+    work->result->mesh = message;
     message->triangle_count = mesh->triangle_count;
     message->volume = measures.volume;
     message->area = measures.area;
@@ -85,7 +86,8 @@ static bool give_samples(job *work, kt_error *error) {
 static bool give_octree(job *work, const char *path, kt_error *error) {
     kt_octree octree;
     const bool ok = kt_octree_build(&octree, &work->figure, error) && kt_octree_write(path, &octree, error);
-    Katachi__V1__FieldOctree *message = work->result->octree = KT_TASK_NEW(work->task, field_octree);
+    Katachi__V1__FieldOctree *message = KT_TASK_NEW(work->task, field_octree);
+    work->result->octree = message;
     message->depth = octree.depth;
     message->node_count = octree.nodes.count;
     message->least_volume = octree.inside_volume;
@@ -98,7 +100,8 @@ static bool give_slice(job *work, const char *path, kt_error *error) {
     kt_slice slice = {0};
     const bool ok = kt_slice_draw(&slice, &work->figure, work->slice_axis, work->slice_place, error) &&
                     kt_png_write(path, slice.pixels, slice.width, slice.height, error);
-    Katachi__V1__FieldSlice *message = work->result->slice = KT_TASK_NEW(work->task, field_slice);
+    Katachi__V1__FieldSlice *message = KT_TASK_NEW(work->task, field_slice);
+    work->result->slice = message;
     KT_TASK_SET_POINT(work->task, message, top_left, slice.top_left);
     KT_TASK_SET_POINT(work->task, message, bottom_right, slice.bottom_right);
     message->band = slice.band;
@@ -109,8 +112,8 @@ static bool give_slice(job *work, const char *path, kt_error *error) {
 static bool give_results(job *work, const kt_model_node *root, double cell, kt_error *error) {
     const kt_task_output *octree = kt_task_output_of(work->task, "octree");
     const kt_task_output *picture = kt_task_output_of(work->task, "picture");
-    const bool queried = kt_task_input_of(work->task, "points") || octree || picture;
-    const bool meshed = !queried || kt_task_output_of(work->task, "output");
+    const bool queried = kt_task_input_of(work->task, "points") || octree;
+    const bool meshed = !(queried || picture) || kt_task_output_of(work->task, "output");
     const kt_figure_source source = {root, work->part.imports, cell, queried, work->task->progress};
     const bool ok = (meshed ? kt_figure_build_meshed(&work->figure, &work->contour, &source, error) &&
                                   give_mesh(work, error)

@@ -65,6 +65,8 @@ Test(closed_forms, offsets_are_right_at_the_edges_that_booleans_make) {
 Test(closed_forms, faces_that_only_touch_are_no_boundary) {
     check_distance(ELL, (kt_vec3){4, 8, 4}, -4);
     check_distance("rotate([10, 20, 30]) translate([-4, -8, -4]) " ELL, (kt_vec3){0, 0, 0}, -4);
+    check_distance("cube(10); for (y = [0, 5]) translate([10, y, 0]) cube([10, 5, 10]);", (kt_vec3){9, 5, 5},
+                   -5);
     check_distance("difference() { cube(10, true); cube([4, 4, 10], true); }", (kt_vec3){0, 0, 5}, 2);
     check_distance("rotate_extrude() square([6, 20]);", (kt_vec3){0, 0, 10}, -6);
     check_distance(

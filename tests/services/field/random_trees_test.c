@@ -151,8 +151,8 @@ static kt_vec3 random_point(kt_random *random, double reach) {
 static bool near_boundary(const tree *model, kt_vec3 point, double reach) {
     kt_random random = {1};
     for (int i = 0; i < 100000; i++) {
-        if (holds(model, kt_add(point, random_point(&random, reach))) !=
-            holds(model, kt_add(point, random_point(&random, reach)))) {
+        const bool first = holds(model, kt_add(point, random_point(&random, reach)));
+        if (first != holds(model, kt_add(point, random_point(&random, reach)))) {
             return true;
         }
     }
