@@ -52,4 +52,7 @@ bool kt_file_write(const char *path, kt_bytes bytes, kt_error *error);
 // What follows the last dot of the last component, or "". Compare it with strcasecmp.
 const char *kt_path_extension(const char *path);
 
+// For a server: raises the limit on open files, often only 1,024, as far as this process may.
+void kt_allow_many_files(void);
+
 #endif

@@ -13,7 +13,7 @@ static atomic_int stop, last;
 
 static void note(int number) {
     const int saved = errno;
-    stop = number == SIGTERM && stop == KT_STOP_NONE ? KT_STOP_DRAIN : KT_STOP_NOW;
+    stop = number == SIGTERM && stop != KT_STOP_NOW ? KT_STOP_DRAIN : KT_STOP_NOW;
     last = number;
     eventfd_write(wake, 1);
     errno = saved;

@@ -6,8 +6,8 @@
 
 typedef enum {
     KT_STOP_NONE,
-    KT_STOP_DRAIN, // the first SIGTERM: finish the work in hand
-    KT_STOP_NOW,   // SIGINT, SIGHUP or a second SIGTERM
+    KT_STOP_DRAIN, // SIGTERM: finish the work in hand. Under systemd it comes twice, from it and the parent
+    KT_STOP_NOW,   // SIGINT or SIGHUP
 } kt_stop;
 
 // If this variable names a process, that is the parent, and its death counts as SIGINT.

@@ -32,7 +32,11 @@ static bool broker_was_away(const attempt *self) {
 static bool fetch(attempt *self, const char *id, const char *path, kt_error *error) {
     const kt_store *store = &self->place->store;
     const kt_path stored = kt_store_path(store, id);
-    if (self->place->remote && !kt_store_touch(store, id, NULL)) {
+    kt_store_touch(store, id, NULL);
+    if (!kt_store_verify(store, id, error)) {
+        if (!self->place->remote) {
+            return false;
+        }
         kt_progress_report(self->task.progress, "fetching", 0);
         while (!connect_once(self, error) || !kt_download_file(&self->client, id, stored.text, error)) {
             if (!broker_was_away(self)) {
@@ -61,6 +65,7 @@ static bool stage_inputs(attempt *self, kt_error *error) {
         inputs[i].path = kt_arena_print(&task->arena, "%s/input-%zu-.%s", self->place->folder.text, i,
                                         kt_word_plain(extension, LONGEST_EXTENSION) ? extension : "bin");
         if (!fetch(self, input->file->id, inputs[i].path, error)) {
+            kt_error_prefix(error, "%s", input->name);
             return false;
         }
     }
@@ -86,7 +91,7 @@ static bool stage_outputs(attempt *self, kt_error *error) {
 
 static bool deliver(attempt *self, kt_stored *stored, const char *path, kt_error *error) {
     while (self->place->remote &&
-           (!connect_once(self, error) || !kt_upload_file(stored, &self->client, path, error))) {
+           (!connect_once(self, error) || !kt_upload_output(stored, &self->client, path, error))) {
         if (!broker_was_away(self)) {
             return false;
         }

@@ -11,6 +11,7 @@ enum {
     FIRST_RECONNECT_MS = 1, // a local broker starts together with its workers
     LAST_RECONNECT_MS = 250,
     RESEND_MS = 1500, // a request is lost only if the broker dies with it
+    LONGEST_RESEND_MS = 12000,
     MOST_QUEUED = 16,
     CHECK_MS = 5000
 };
@@ -119,16 +120,23 @@ kt_envelope *kt_client_receive(kt_client *client, kt_arena *arena) {
 static kt_envelope *await_answer(kt_client *client, kt_arena *arena, const kt_envelope *request,
                                  int64_t patience_ms) {
     const int64_t held_ms = request->body_case == KT_BODY(GET_JOB) ? request->get_job->wait_ms : 0;
-    const int64_t deadline = kt_steady_ms() + held_ms + patience_ms;
+    const int64_t started = kt_steady_ms();
+    const int64_t deadline = started + held_ms + patience_ms;
+    // Copies of a chunk that is only slow would choke the link, so its pause follows the link's speed.
+    const bool is_chunk = request->body_case == KT_BODY(PUT_CHUNK) ||
+                          (request->body_case == KT_BODY(GET_CHUNK) && request->get_chunk->length > 0);
+    int64_t pause_ms = RESEND_MS + (is_chunk ? 2 * client->chunk_ms : 0);
     int64_t send_at = 0;
     for (int64_t now; (now = kt_steady_ms()) < deadline && kt_signals_stop() != KT_STOP_NOW;) {
         if (now >= send_at && kt_client_send(client, request)) {
-            send_at = now + held_ms + RESEND_MS;
+            send_at = now + held_ms + (pause_ms < LONGEST_RESEND_MS ? pause_ms : LONGEST_RESEND_MS);
+            pause_ms *= is_chunk ? 4 : 1;
         }
         const bool unsent = now >= send_at;
         kt_client_wait(client, -1, unsent, (unsent || deadline < send_at ? deadline : send_at) - now);
         for (kt_envelope *answer; (answer = kt_client_receive(client, arena));) {
             if (answer->request == request->request) {
+                client->chunk_ms = is_chunk ? kt_steady_ms() - started : client->chunk_ms;
                 return answer;
             }
         }

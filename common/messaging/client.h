@@ -41,6 +41,7 @@ typedef struct {
     const char *endpoint;
     kt_key public, secret, broker;
     uint64_t requests;
+    int64_t chunk_ms;         // that the latest chunk of a file took to be answered
     Katachi__V1__Fault fault; // of the latest call that failed
 } kt_client;
 

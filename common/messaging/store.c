@@ -96,6 +96,31 @@ bool kt_store_touch(const kt_store *store, const char *id, uint64_t *size) {
     return true;
 }
 
+bool kt_store_verify(const kt_store *store, const char *id, kt_error *error) {
+    const kt_path path = kt_store_path(store, id);
+    struct stat before;
+    struct stat after;
+    kt_stored found;
+    if (stat(path.text, &before) != 0) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "file %s is not in the store; send it again", id);
+    }
+    if (store->private) {
+        return true;
+    }
+    if (!kt_hash_file(&found, path.text, error)) {
+        return false;
+    }
+    if (kt_same(found.id.text, id)) {
+        return true;
+    }
+    if (stat(path.text, &after) == 0 && after.st_ino == before.st_ino) { // not one that has just been sent
+        unlink(path.text);
+    }
+    return KT_FAIL(error, KT_ERROR_INPUT,
+                   "stored file %s no longer matches its hash; check the server's disk, and send it again",
+                   id);
+}
+
 static bool sync_file(const char *path, kt_error *error) {
     const int file = open(path, O_RDONLY | O_CLOEXEC);
     const bool synced = (file >= 0 && fsync(file) == 0) || KT_FAIL_SYSTEM(error, path, "sync it");

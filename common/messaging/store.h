@@ -52,6 +52,9 @@ kt_path kt_store_path(const kt_store *store, const char *id);
 // Whether it holds the file, which then counts as just used. `size` may be NULL.
 bool kt_store_touch(const kt_store *store, const char *id, uint64_t *size);
 
+// Checks a file against its name. A damaged one is removed, so that sending it again mends the store.
+bool kt_store_verify(const kt_store *store, const char *id, kt_error *error);
+
 // Moves a file in from the store's work folder.
 bool kt_store_adopt(kt_stored *stored, const kt_store *store, const char *path, kt_error *error);
 

@@ -18,6 +18,7 @@ static bool send_chunk(kt_upload *upload, Katachi__V1__File *whole, kt_error *er
     chunk.offset = upload->hasher.size - upload->filled;
     chunk.data = (ProtobufCBinaryData){upload->filled, upload->buffer};
     chunk.file = whole;
+    chunk.of_step = upload->of_step;
     upload->filled = 0;
     kt_arena arena = {0};
     const bool sent = kt_client_call(upload->client, &arena, KT_ENVELOPE(PUT_CHUNK, put_chunk, &chunk),
@@ -61,7 +62,7 @@ void kt_upload_close(kt_upload *upload) {
     *upload = (kt_upload){0};
 }
 
-bool kt_upload_file(kt_stored *stored, kt_client *client, const char *path, kt_error *error) {
+bool kt_upload_output(kt_stored *stored, kt_client *client, const char *path, kt_error *error) {
     kt_input input;
     if (!kt_input_open(&input, path, error)) {
         kt_error_prefix(error, "%s", path);
@@ -69,6 +70,7 @@ bool kt_upload_file(kt_stored *stored, kt_client *client, const char *path, kt_e
     }
     kt_upload upload;
     bool ok = kt_upload_start(&upload, client, error);
+    upload.of_step = true;
     for (size_t offset = 0; ok && offset < input.bytes.size; offset += KT_CHUNK_BYTES) {
         const size_t size =
             input.bytes.size - offset < KT_CHUNK_BYTES ? input.bytes.size - offset : KT_CHUNK_BYTES;
@@ -96,6 +98,22 @@ const Katachi__V1__Chunk *kt_download_chunk(kt_client *client, kt_arena *arena, 
     return answer ? answer->chunk : NULL;
 }
 
+bool kt_download_is_whole(kt_client *client, kt_hasher *hasher, const char *id, kt_error *error) {
+    if (kt_same(kt_hasher_finish(hasher).id.text, id)) {
+        return true;
+    }
+    Katachi__V1__ChunkQuery query = KATACHI__V1__CHUNK_QUERY__INIT;
+    query.id = (char *)id;
+    query.verify = true;
+    kt_arena arena = {0};
+    if (kt_client_call(client, &arena, KT_ENVELOPE(GET_CHUNK, get_chunk, &query), KT_BODY(CHUNK), PATIENCE_MS,
+                       error)) {
+        kt_error_set(error, KT_ERROR_RESOURCE, "file %s was damaged on its way; check the network", id);
+    }
+    kt_arena_free(&arena);
+    return false;
+}
+
 bool kt_download_file(kt_client *client, const char *id, const char *path, kt_error *error) {
     kt_output output;
     if (!kt_output_open(&output, path, error)) {
@@ -118,10 +136,7 @@ bool kt_download_file(kt_client *client, const char *id, const char *path, kt_er
         }
         kt_arena_free(&arena);
     }
-    if (ok && !kt_same(kt_hasher_finish(&hasher).id.text, id)) {
-        ok = KT_FAIL(error, KT_ERROR_INTERNAL, "stored file %s does not match its hash; send it again", id);
-    }
-    ok = ok && kt_output_commit(&output, error);
+    ok = ok && kt_download_is_whole(client, &hasher, id, error) && kt_output_commit(&output, error);
     kt_output_discard(&output);
     return ok;
 }

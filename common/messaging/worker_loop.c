@@ -6,11 +6,13 @@
 #include "common/core/clock.h"
 #include "common/core/signals.h"
 #include "common/messaging/log.h"
+#include "common/messaging/transfer.h"
 
 enum {
     PROGRESS_MS = 100,
     SILENCE_MS = 10000, // without a word from the broker, before connecting anew
-    FAREWELL_MS = 500
+    FAREWELL_MS = 500,
+    LONG_RESULT_BYTES = 64 << 10 // a longer one could keep a slow link busy past a heartbeat
 };
 
 typedef struct {
@@ -95,23 +97,55 @@ static attempt_end supervise(worker *self) {
     return ATTEMPT_ENDED;
 }
 
-// Until the broker has it on disk, or refuses it.
-static void report(worker *self, Katachi__V1__Outcome *outcome) {
+// With a heartbeat between its chunks, so that the lease outlasts it.
+static bool send_ahead(worker *self, kt_stored *stored, ProtobufCBinaryData result, kt_error *error) {
+    kt_upload upload;
+    bool ok = kt_upload_start(&upload, self->client, error);
+    upload.of_step = true;
+    for (size_t offset = 0; ok && offset < result.len; offset += KT_CHUNK_BYTES) {
+        const size_t left = result.len - offset;
+        ok = kt_upload_add(&upload, result.data + offset, left < KT_CHUNK_BYTES ? left : KT_CHUNK_BYTES,
+                           error);
+        self->heard_at = kt_steady_ms();
+        beat(self, true);
+    }
+    ok = ok && kt_upload_finish(stored, &upload, error);
+    kt_upload_close(&upload);
+    return ok;
+}
+
+static bool send_outcome(worker *self, Katachi__V1__Outcome outcome, kt_error *error) {
     Katachi__V1__Finish finish = KATACHI__V1__FINISH__INIT;
+    Katachi__V1__File file = KATACHI__V1__FILE__INIT;
+    kt_stored stored;
     finish.worker = self->id;
     finish.lease = self->status.lease;
-    finish.outcome = outcome;
+    finish.outcome = &outcome;
+    if (self->place->remote && outcome.result.len > LONG_RESULT_BYTES) {
+        if (!send_ahead(self, &stored, outcome.result, error)) {
+            return false;
+        }
+        file.id = stored.id.text;
+        finish.result_file = &file;
+        outcome.result.len = 0;
+    }
+    kt_arena arena = {0};
+    const bool accepted = kt_client_call(self->client, &arena, KT_ENVELOPE(FINISH, finish, &finish),
+                                         KT_BODY(DONE), 2 * KT_HEARTBEAT_MS, error);
+    kt_arena_free(&arena);
+    return accepted;
+}
+
+// Until the broker has it on disk, or refuses it.
+static void report(worker *self, const Katachi__V1__Outcome *outcome) {
     for (;;) {
-        kt_arena arena = {0};
         kt_error error;
-        const bool accepted = kt_client_call(self->client, &arena, KT_ENVELOPE(FINISH, finish, &finish),
-                                             KT_BODY(DONE), 2 * KT_HEARTBEAT_MS, &error);
-        kt_arena_free(&arena);
-        if (accepted) {
+        self->client->fault = KT_FAULT(UNSPECIFIED);
+        if (send_outcome(self, *outcome, &error)) {
             self->heard_at = kt_steady_ms();
             return;
         }
-        kt_log("result_not_recorded", finish.lease->job, "%s", error.message);
+        kt_log("result_not_recorded", self->status.lease->job, "%s", error.message);
         if (self->client->fault == KT_FAULT(CONFLICT) || self->client->fault == KT_FAULT(INPUT) ||
             must_leave(self)) {
             return;

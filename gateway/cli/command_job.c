@@ -1,3 +1,5 @@
+#include <strings.h>
+
 #include "common/core/signals.h"
 #include "common/messaging/json.h"
 #include "gateway/cli/commands.h"
@@ -114,6 +116,15 @@ static const char *place_for(request *self, const Katachi__V1__Output *output, b
     return kt_arena_print(&self->arena, "%s/%s", self->into, name);
 }
 
+// An output is made once, in the format that was submitted.
+static bool suits(const char *path, const Katachi__V1__Output *output, kt_error *error) {
+    const char *wanted = kt_path_extension(path);
+    return !*wanted || strcasecmp(wanted, output->format) == 0 ||
+           strcasecmp(wanted, kt_path_extension(output->name)) == 0 ||
+           KT_FAIL(error, KT_ERROR_INPUT, "%s: the job made a .%s file; end the name with that", path,
+                   output->format);
+}
+
 static bool save_outputs(request *self, const Katachi__V1__Job *job, kt_error *error) {
     json_t *taken = json_object();
     bool ok = !self->into || kt_folder_make(self->into, error);
@@ -124,8 +135,9 @@ static bool save_outputs(request *self, const Katachi__V1__Job *job, kt_error *e
             const Katachi__V1__Output *output = outcome->outputs[k];
             const char *path = place_for(self, output, job->steps[i] == kt_job_result_step(job), taken);
             output_saved = output_saved || path == self->output;
-            ok =
-                !path || !output->file || kt_http_download(self->remote->http, output->file->id, path, error);
+            ok = !path || !output->file ||
+                 ((path != self->output || suits(path, output, error)) &&
+                  kt_http_download(self->remote->http, output->file->id, path, error));
         }
     }
     json_decref(taken);

@@ -174,8 +174,10 @@ static CURLcode try_once(const kt_http *http, transfer *self) {
     return code;
 }
 
-static bool may_pass(CURLcode code, long status) {
+static bool may_pass(const kt_http *http, CURLcode code, long status) {
     switch (code) {
+    case CURLE_COULDNT_RESOLVE_HOST: // a container's name goes while it restarts
+        return http->answered;
     case CURLE_OK:
         return status >= HTTP_BAD_GATEWAY && status <= HTTP_GATEWAY_TIMEOUT;
     case CURLE_COULDNT_CONNECT:
@@ -238,7 +240,7 @@ static bool perform(kt_http *http, transfer *self, kt_error *error) {
         // A download that always breaks off is a damaged file, which waiting does not mend.
         const int64_t patience_ms =
             http->answered && code != CURLE_PARTIAL_FILE ? PATIENCE_MS : FIRST_PATIENCE_MS;
-        if (self->request->parting || !may_pass(code, status) ||
+        if (self->request->parting || !may_pass(http, code, status) ||
             kt_steady_ms() - first_failure > patience_ms || kt_signals_stop() != KT_STOP_NONE ||
             !start_afresh(self)) {
             return explain(http, self, code, error);

@@ -1,5 +1,7 @@
 #include "gateway/http/exchange.h"
 
+#include <poll.h>
+
 #include "common/core/words.h"
 #include "common/messaging/json.h"
 #include "gateway/plan/job_view.h"
@@ -25,6 +27,12 @@ bool kt_exchange_number(double *number, kt_exchange *self, const char *name, dou
     }
     return (!*end && *number >= 0 && *number <= most) ||
            KT_PROBLEM(self, MHD_HTTP_BAD_REQUEST, "'%s' must be a number from 0 to %g", name, most);
+}
+
+bool kt_exchange_is_abandoned(const kt_exchange *self) {
+    const union MHD_ConnectionInfo *info =
+        MHD_get_connection_info(self->connection, MHD_CONNECTION_INFO_CONNECTION_FD);
+    return info && poll(&(struct pollfd){info->connect_fd, POLLRDHUP, 0}, 1, 0) > 0;
 }
 
 bool kt_exchange_connect(kt_exchange *self) {

@@ -44,6 +44,9 @@ const char *kt_exchange_query(const kt_exchange *self, const char *name);
 // A query's number, from 0 to `most`. Leaves *number alone if it is absent; responds if it is wrong.
 bool kt_exchange_number(double *number, kt_exchange *self, const char *name, double most);
 
+// Whether the client has closed its connection.
+bool kt_exchange_is_abandoned(const kt_exchange *self);
+
 // Sets self->client. Responds if it cannot.
 bool kt_exchange_connect(kt_exchange *self);
 

@@ -39,7 +39,7 @@ static bool next_chunk(download *self) {
     }
     kt_hasher_add(&self->hasher, self->chunk->data.data, self->chunk->data.len);
     return self->hasher.size < self->chunk->file->size ||
-           kt_same(kt_hasher_finish(&self->hasher).id.text, self->id);
+           kt_download_is_whole(self->exchange->client, &self->hasher, self->id, &self->exchange->error);
 }
 
 static ssize_t read_download(void *context, uint64_t position, char *buffer, size_t most) {

@@ -8,7 +8,7 @@
 
 enum {
     LONGEST_WAIT_SECONDS = 3600,
-    WAIT_SLICE_MS = 1000, // between looks at whether the gateway is stopping
+    WAIT_SLICE_MS = 1000, // between looks at whether the gateway is stopping, or the client has left
     LONGEST_PAGE = 1000
 };
 
@@ -45,7 +45,8 @@ static const Katachi__V1__Job *await_job(kt_exchange *self, bool with_steps) {
     Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
     self->job = query.id = self->arguments[0];
     for (;;) {
-        const int64_t left = kt_signals_stop() == KT_STOP_NONE ? deadline - kt_steady_ms() : 0;
+        const bool awaited = kt_signals_stop() == KT_STOP_NONE && !kt_exchange_is_abandoned(self);
+        const int64_t left = awaited ? deadline - kt_steady_ms() : 0;
         const bool last = left <= WAIT_SLICE_MS;
         query.wait_ms = (uint32_t)(left < 0 ? 0 : last ? left : WAIT_SLICE_MS);
         query.with_steps = with_steps && last;

@@ -112,6 +112,7 @@ static bool run(kt_gateway *gateway, kt_arena *arena, const settings *given, kt_
 int main(int argc, char **argv) {
     (void)argc;
     kt_signals_catch();
+    kt_allow_many_files();
     kt_gateway gateway = {.pool.lock = PTHREAD_MUTEX_INITIALIZER};
     settings given = {.listen = "127.0.0.1:8470", .most_upload_mb = 16384};
     const kt_flag flags[] = {

@@ -22,18 +22,16 @@ static bool snapshot(const char *from, const char *to, kt_error *error) {
     return ok;
 }
 
-static bool copy_file(const char *from, const char *to, const char *id, kt_error *error) {
+static bool is_sound(const char *path, const char *id, kt_error *error) {
     kt_stored found;
-    if (!kt_hash_file(&found, from, error)) {
-        return false;
-    }
-    if (!kt_same(found.id.text, id)) {
-        return KT_FAIL(error, KT_ERROR_RESOURCE, "%s: it no longer matches its hash; check the disk", from);
-    }
-    return kt_file_copy(from, to, true, error);
+    return kt_hash_file(&found, path, error) &&
+           (kt_same(found.id.text, id) ||
+            KT_FAIL(error, KT_ERROR_RESOURCE, "%s: it no longer matches its hash", path));
 }
 
-static bool copy_files(const char *data, const kt_store *store, const char *jobs, kt_error *error) {
+// A damaged or missing file is left out and counted: it must not keep all the rest from being saved.
+static bool copy_files(size_t *left_out, const char *data, const kt_store *store, const char *jobs,
+                       kt_error *error) {
     kt_database database;
     if (!kt_database_open(&database, jobs, error)) {
         return false;
@@ -42,9 +40,15 @@ static bool copy_files(const char *data, const kt_store *store, const char *jobs
     sqlite3_stmt *files = KT_QUERY(&database, "SELECT DISTINCT file FROM file_uses", {0});
     while (ok && kt_database_next(&database, files)) {
         const char *id = (const char *)sqlite3_column_text(files, 0);
-        ok = kt_store_touch(store, id, NULL) ||
-             copy_file(kt_path_join(kt_path_join(data, "files").text, id).text, kt_store_path(store, id).text,
-                       id, error);
+        const kt_path from = kt_path_join(kt_path_join(data, "files").text, id);
+        if (kt_store_touch(store, id, NULL)) {
+            continue;
+        }
+        if (is_sound(from.text, id, error)) {
+            ok = kt_file_copy(from.text, kt_store_path(store, id).text, true, error);
+        } else {
+            ++*left_out;
+        }
     }
     ok = ok && kt_database_commit(&database, error);
     kt_database_close(&database);
@@ -61,8 +65,9 @@ bool kt_backup(const char *data, const char *destination, kt_error *error) {
         return KT_FAIL(error, KT_ERROR_INPUT, "%s: a broker is using it; choose another folder", destination);
     }
     const kt_path unfinished = kt_path_join(store.work.text, KT_DATABASE_FILE);
+    size_t left_out = 0;
     bool ok = snapshot(kt_path_join(data, KT_DATABASE_FILE).text, unfinished.text, error) &&
-              copy_files(data, &store, unfinished.text, error);
+              copy_files(&left_out, data, &store, unfinished.text, error);
     if (ok) {
         // A log left by a broker that once ran on the backup would be replayed into the new copy.
         unlink(kt_path_join(destination, KT_DATABASE_FILE "-wal").text);
@@ -70,5 +75,7 @@ bool kt_backup(const char *data, const char *destination, kt_error *error) {
     }
     unlink(unfinished.text);
     close(lock);
-    return ok;
+    return ok && (left_out == 0 || KT_FAIL(error, KT_ERROR_RESOURCE,
+                                           "%s; check the disk. The backup is whole but for %zu such",
+                                           error->message, left_out));
 }

@@ -6,6 +6,7 @@
 
 // `destination` may hold an earlier backup, whose files are not copied again. Each file is checked
 // against its hash, and the job store is replaced last, so a backup that fails harms no earlier one.
+// A damaged file is an error, but only after all the rest has been saved.
 bool kt_backup(const char *data, const char *destination, kt_error *error);
 
 #endif

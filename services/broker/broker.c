@@ -10,7 +10,8 @@ enum {
     TIDY_MS = 500,
     JOBS_FORGOTTEN_AT_ONCE = 500,
     MOST_WAITERS = 10000,
-    LONGEST_WAIT_MS = 60000
+    LONGEST_WAIT_MS = 60000,
+    RECLAIM_MS = 3 * KT_HEARTBEAT_MS / 2 // after a restart, for workers to tell which steps they are running
 };
 
 // One request, and what becomes of it.
@@ -19,11 +20,15 @@ typedef struct {
     kt_peer peer;
     kt_arena arena;
     kt_refusal refusal;
+    bool writes; // to the job store
 } exchange;
 
+// An answer waits for the commit if it may tell of something that is not yet on disk.
 static bool hold(exchange *self, bool made, kt_envelope answer) {
-    if (made) {
-        kt_port_hold(&self->broker->port, &self->peer, answer);
+    if (made && kt_database_is_settled(&self->broker->queue.database)) {
+        kt_port_send(&self->broker->port, &self->peer, answer);
+    } else if (made) {
+        kt_port_hold(&self->broker->port, &self->peer, answer, self->writes);
     }
     return made || KT_REFUSE(&self->refusal, RESOURCE, "the broker is out of memory");
 }
@@ -94,9 +99,25 @@ static bool give_overview(exchange *self) {
     return hold(self, overview, KT_ENVELOPE(OVERVIEW, overview, overview));
 }
 
+static bool finish(exchange *self, const Katachi__V1__Finish *request) {
+    kt_broker *broker = self->broker;
+    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
+    return (!request->result_file || !request->outcome ||
+            kt_files_read_result(&request->outcome->result, &self->arena, &broker->queue.store,
+                                 request->result_file->id, &self->refusal)) &&
+           kt_roster_finish(&broker->roster, &broker->queue, request, &self->refusal) &&
+           hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+}
+
+static bool is_a_write(Katachi__V1__Envelope__BodyCase body) {
+    return body == KT_BODY(SUBMIT) || body == KT_BODY(CANCEL_JOB) || body == KT_BODY(RETRY_JOB) ||
+           body == KT_BODY(FINISH);
+}
+
 static bool serve(exchange *self, const kt_envelope *request) {
     kt_broker *broker = self->broker;
     Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
+    self->writes = request && is_a_write(request->body_case);
     if (!request || request->version != KT_PROTOCOL_VERSION) {
         return KT_REFUSE(&self->refusal, INPUT, "that is not a message of Katachi's protocol %d",
                          KT_PROTOCOL_VERSION);
@@ -119,12 +140,16 @@ static bool serve(exchange *self, const kt_envelope *request) {
         kt_roster_hear(&broker->roster, &broker->queue, &broker->port, &self->peer, request->status);
         return true;
     case KT_BODY(FINISH):
-        return kt_roster_finish(&broker->roster, &broker->queue, request->finish, &self->refusal) &&
-               hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+        return finish(self, request->finish);
     case KT_BODY(PUT_CHUNK): {
         Katachi__V1__File *file = request->put_chunk->file;
-        return kt_files_put(&broker->files, &broker->queue.store, request->put_chunk, &self->refusal) &&
-               hold(self, true, file ? KT_ENVELOPE(FILE, file, file) : KT_ENVELOPE(DONE, done, &nothing));
+        const bool stored =
+            kt_files_put(&broker->files, &broker->queue.store, request->put_chunk, &self->refusal);
+        if (stored) {
+            kt_port_send(&broker->port, &self->peer,
+                         file ? KT_ENVELOPE(FILE, file, file) : KT_ENVELOPE(DONE, done, &nothing));
+        }
+        return stored;
     }
     case KT_BODY(GET_CHUNK): {
         Katachi__V1__Chunk *chunk =
@@ -183,6 +208,7 @@ static void commit(kt_broker *broker) {
 void kt_broker_run(kt_broker *broker) {
     int64_t tidy_at = 0;
     int64_t drain_until = 0;
+    const int64_t dispatch_from = broker->queue.open_jobs > 0 ? kt_steady_ms() + RECLAIM_MS : 0;
     for (kt_stop stop; (stop = kt_signals_stop()) != KT_STOP_NOW;) {
         if (stop == KT_STOP_DRAIN && !broker->draining) {
             kt_log("draining", NULL, "waiting for the steps that are running");
@@ -198,7 +224,7 @@ void kt_broker_run(kt_broker *broker) {
         kt_roster_expire(&broker->roster, &broker->queue);
         wake_waiters(broker, broker->queue.jobs_ended != ended_before);
         commit(broker);
-        if (!broker->draining) {
+        if (!broker->draining && kt_steady_ms() >= dispatch_from) {
             kt_roster_dispatch(&broker->roster, &broker->queue, &broker->port);
         }
         if (!broker->queue.store.private && kt_steady_ms() >= tidy_at) {

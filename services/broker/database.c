@@ -28,6 +28,7 @@ static const char *const MIGRATIONS[] = {
     "CREATE INDEX links_by_consumer ON links (consumer);"
     "CREATE TABLE file_uses (job INTEGER, file TEXT, PRIMARY KEY (job, file)) WITHOUT ROWID;"
     "CREATE INDEX file_uses_by_file ON file_uses (file);",
+    "CREATE INDEX steps_queued_by_size ON steps (service, memory, rank, due) WHERE state = 2;",
 };
 
 static void note(kt_database *database, int code) {
@@ -101,6 +102,10 @@ bool kt_database_commit(kt_database *database, kt_error *error) {
     sqlite3_exec(database->handle, "ROLLBACK", NULL, NULL, NULL);
     return KT_FAIL(error, KT_ERROR_RESOURCE, "the job store failed: %s; check the server's disk",
                    sqlite3_errstr(failure));
+}
+
+bool kt_database_is_settled(const kt_database *database) {
+    return !database->failure && sqlite3_get_autocommit(database->handle);
 }
 
 void kt_database_spoil(kt_database *database) {

@@ -27,6 +27,9 @@ void kt_database_close(kt_database *database);
 
 bool kt_database_commit(kt_database *database, kt_error *error);
 
+// Whether all that can be read from it is on disk.
+bool kt_database_is_settled(const kt_database *database);
+
 // Fails the transaction, for lack of memory outside SQLite.
 void kt_database_spoil(kt_database *database);
 

@@ -132,7 +132,8 @@ bool kt_files_put(kt_files *files, const kt_store *store, const Katachi__V1__Chu
     if (chunk->offset < upload->hasher.size && !chunk->file) {
         return true; // sent again
     }
-    const bool ok = kt_files_have_room(files, store, refusal) && append(upload, chunk, refusal) &&
+    const bool ok = (chunk->of_step || kt_files_have_room(files, store, refusal)) &&
+                    append(upload, chunk, refusal) &&
                     (!chunk->file || publish(upload, store, chunk->file->id, refusal));
     if (!ok || chunk->file) {
         forget(files, index);
@@ -154,6 +155,11 @@ Katachi__V1__Chunk *kt_files_get(kt_arena *arena, const kt_store *store, const K
         (void)KT_REFUSE(refusal, NOT_FOUND, "file %s is not in the store", query->id);
         return NULL;
     }
+    if (query->verify && !kt_store_verify(store, query->id, &refusal->error)) {
+        refusal->fault = KT_FAULT(NOT_FOUND);
+        kt_log("file_damaged", NULL, "%s", refusal->error.message);
+        return NULL;
+    }
     const int descriptor = open(kt_store_path(store, query->id).text, O_RDONLY | O_CLOEXEC);
     const ssize_t got = descriptor < 0 ? -1 : pread(descriptor, data, length, (off_t)query->offset);
     if (got < 0) {
@@ -167,6 +173,22 @@ Katachi__V1__Chunk *kt_files_get(kt_arena *arena, const kt_store *store, const K
     chunk->offset = query->offset;
     chunk->data = (ProtobufCBinaryData){(size_t)got, data};
     return got < 0 ? NULL : chunk;
+}
+
+bool kt_files_read_result(ProtobufCBinaryData *result, kt_arena *arena, const kt_store *store, const char *id,
+                          kt_refusal *refusal) {
+    kt_input input;
+    if (!kt_input_open(&input, kt_store_path(store, id).text, &refusal->error)) {
+        return KT_REFUSE(refusal, UNAVAILABLE, "the result is not in the store; send it again");
+    }
+    const size_t size = input.bytes.size;
+    uint8_t *copy = size <= KT_MOST_RESULT_BYTES ? KT_TAKE(arena, uint8_t, size) : NULL;
+    if (copy && size > 0) {
+        memcpy(copy, input.bytes.data, size);
+    }
+    kt_input_close(&input);
+    *result = (ProtobufCBinaryData){size, copy};
+    return copy || KT_REFUSE(refusal, RESOURCE, "the result is too large for the broker's memory");
 }
 
 static void sweep_file(const kt_files *files, kt_queue *queue, const char *name) {

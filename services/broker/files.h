@@ -29,6 +29,10 @@ bool kt_files_put(kt_files *files, const kt_store *store, const Katachi__V1__Chu
 Katachi__V1__Chunk *kt_files_get(kt_arena *arena, const kt_store *store, const Katachi__V1__ChunkQuery *query,
                                  kt_refusal *refusal);
 
+// A step's result that its worker sent ahead as a file.
+bool kt_files_read_result(ProtobufCBinaryData *result, kt_arena *arena, const kt_store *store, const char *id,
+                          kt_refusal *refusal);
+
 // Drops abandoned uploads, and looks at a few more files for ones to remove. Call it with everything
 // committed.
 void kt_files_tidy(kt_files *files, kt_queue *queue);

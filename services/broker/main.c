@@ -1,6 +1,7 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "common/core/file.h"
 #include "common/core/signals.h"
 #include "common/messaging/log.h"
 #include "services/broker/backup.h"
@@ -95,8 +96,8 @@ static void clear_up_if_orphaned(const char *folder) {
 
 int main(int argc, char **argv) {
     (void)argc;
-
     kt_signals_catch();
+    kt_allow_many_files();
     settings given = {.attempts = 5,
                       .retry_delay = 1,
                       .lease = 10,

@@ -4,7 +4,6 @@
 #include <zmq.h>
 
 #include "common/core/folder.h"
-
 #include "common/core/signals.h"
 #include "common/core/words.h"
 #include "common/messaging/log.h"
@@ -161,17 +160,18 @@ bool kt_port_send(kt_port *port, const kt_peer *peer, kt_envelope envelope) {
 }
 
 // Without memory the answer is dropped, and the peer asks again.
-void kt_port_hold(kt_port *port, const kt_peer *peer, kt_envelope envelope) {
+void kt_port_hold(kt_port *port, const kt_peer *peer, kt_envelope envelope, bool to_a_write) {
     envelope.request = peer->request;
-    (void)KT_PUSH(&port->held, (kt_held_answer){*peer, kt_message_pack(&port->held_bytes, &envelope.base)});
+    (void)KT_PUSH(&port->held,
+                  (kt_held_answer){*peer, kt_message_pack(&port->held_bytes, &envelope.base), to_a_write});
 }
 
 void kt_port_release(kt_port *port, const kt_error *failure) {
     Katachi__V1__Failure message = KATACHI__V1__FAILURE__INIT;
-    message.fault = KT_FAULT(RESOURCE);
     for (size_t i = 0; i < port->held.count; i++) {
         const kt_held_answer *answer = &port->held.items[i];
         if (failure) {
+            message.fault = answer->to_a_write ? KT_FAULT(RESOURCE) : KT_FAULT(UNAVAILABLE);
             message.message = (char *)failure->message;
             kt_port_send(port, &answer->peer, KT_ENVELOPE(FAILURE, failure, &message));
         } else {

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     kt_peer peer;
     ProtobufCBinaryData bytes;
+    bool to_a_write;
 } kt_held_answer;
 
 typedef struct {
@@ -40,9 +41,10 @@ bool kt_port_receive(kt_envelope **envelope, kt_peer *peer, kt_port *port, kt_ar
 bool kt_port_send(kt_port *port, const kt_peer *peer, kt_envelope envelope);
 
 // An answer that may be given only once the job store has been committed.
-void kt_port_hold(kt_port *port, const kt_peer *peer, kt_envelope envelope);
+void kt_port_hold(kt_port *port, const kt_peer *peer, kt_envelope envelope, bool to_a_write);
 
-// Sends the held answers, or in their place the failure of the commit, if that is not NULL.
+// Sends the held answers, or in their place the failure of the commit, if that is not NULL. Who only
+// read is then told to ask again.
 void kt_port_release(kt_port *port, const kt_error *failure);
 
 #endif

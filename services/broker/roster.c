@@ -6,8 +6,14 @@
 
 enum {
     MOST_WORKERS = 4096,
-    CROSSING_MS = 2000 // an idle heartbeat this soon after an assignment only crossed it on the way
+    SMALL_RATIO = 8,           // a step is small beside one that needs this many times its memory
+    LEAST_STEP_COST = 1 << 20, // starting a process is worth about so many bytes of work
+    CROSSING_MS = 2000         // an idle heartbeat this soon after an assignment only crossed it on the way
 };
+
+typedef struct {
+    int64_t step, memory; // the estimate of memory also stands for the amount of work
+} candidate;
 
 const kt_worker *kt_roster_holder(const kt_roster *roster, int64_t step) {
     for (size_t i = 0; i < roster->workers.count; i++) {
@@ -64,6 +70,25 @@ static Katachi__V1__Lease lease_of(kt_worker *worker) {
     return lease;
 }
 
+static void revoke_lease(kt_port *port, kt_worker *worker) {
+    Katachi__V1__Lease lease = lease_of(worker);
+    kt_port_send(port, &worker->peer, KT_ENVELOPE(REVOKE, revoke, &lease));
+    worker->step = 0;
+}
+
+// Two workers have one step if the first was slow to claim it after a restart. That one is further along.
+static bool settle_claim(kt_roster *roster, kt_port *port, const kt_worker *claimant, int64_t step) {
+    const kt_worker *holder = kt_roster_holder(roster, step);
+    if (!holder || holder == claimant) {
+        return true;
+    }
+    const bool senior = !claimant->assigned_at && holder->assigned_at;
+    if (senior) {
+        revoke_lease(port, &roster->workers.items[holder - roster->workers.items]);
+    }
+    return senior;
+}
+
 void kt_roster_hear(kt_roster *roster, kt_queue *queue, kt_port *port, const kt_peer *peer,
                     const Katachi__V1__WorkerStatus *status) {
     kt_worker *worker = enrol(roster, status);
@@ -87,10 +112,9 @@ void kt_roster_hear(kt_roster *roster, kt_queue *queue, kt_port *port, const kt_
         if (queue->database.failure) {
             return;
         }
-        const kt_worker *holder = step ? kt_roster_holder(roster, step) : NULL;
-        grant(worker, !holder || holder == worker ? step : 0, status->lease);
+        grant(worker, step && settle_claim(roster, port, worker, step) ? step : 0, status->lease);
         if (!worker->step) {
-            kt_port_send(port, peer, KT_ENVELOPE(REVOKE, revoke, status->lease));
+            revoke_lease(port, worker);
             return;
         }
     } else if (!crossed) {
@@ -123,9 +147,7 @@ void kt_roster_revoke(kt_roster *roster, kt_port *port, const char *job) {
     for (size_t i = 0; i < roster->workers.count; i++) {
         kt_worker *worker = &roster->workers.items[i];
         if (worker->step && kt_same(worker->job.text, job)) {
-            Katachi__V1__Lease lease = lease_of(worker);
-            kt_port_send(port, &worker->peer, KT_ENVELOPE(REVOKE, revoke, &lease));
-            worker->step = 0;
+            revoke_lease(port, worker);
         }
     }
 }
@@ -161,20 +183,53 @@ void kt_roster_expire(kt_roster *roster, kt_queue *queue) {
     }
 }
 
-int64_t kt_roster_next_step(const kt_roster *roster, kt_queue *queue, const kt_worker *worker) {
-    sqlite3_stmt *queued =
-        KT_QUERY(&queue->database,
-                 "SELECT number FROM steps INDEXED BY steps_queued WHERE state = 2"
-                 " AND service = ? AND due <= ? AND memory <= ? ORDER BY rank",
-                 KT_TEXT(worker->service), KT_INT(kt_calendar_ms()),
-                 KT_INT(worker->memory && worker->memory < INT64_MAX ? worker->memory : INT64_MAX));
+static candidate first_free(const kt_roster *roster, kt_queue *queue, sqlite3_stmt *queued) {
     while (kt_database_next(&queue->database, queued)) {
-        const int64_t step = sqlite3_column_int64(queued, 0);
-        if (!kt_roster_holder(roster, step)) {
-            return step;
+        const candidate found = {sqlite3_column_int64(queued, 0), sqlite3_column_int64(queued, 1)};
+        if (!kt_roster_holder(roster, found.step)) {
+            return found;
         }
     }
-    return 0;
+    return (candidate){0};
+}
+
+static int64_t priority_of(kt_queue *queue, int64_t step) {
+    return KT_NUMBER(&queue->database,
+                     "SELECT priority FROM steps JOIN jobs ON jobs.number = job WHERE steps.number = ?",
+                     KT_INT(step));
+}
+
+// The smallest step, if it is small beside `next` and no less urgent.
+static candidate overtaker_of(const kt_roster *roster, kt_queue *queue, const char *service, candidate next) {
+    if (next.memory / SMALL_RATIO < LEAST_STEP_COST) {
+        return (candidate){0};
+    }
+    const candidate small =
+        first_free(roster, queue,
+                   KT_QUERY(&queue->database,
+                            "SELECT number, memory FROM steps INDEXED BY steps_queued_by_size WHERE state = 2"
+                            " AND service = ? AND due <= ? AND memory <= ? ORDER BY memory, rank",
+                            KT_TEXT(service), KT_INT(kt_calendar_ms()), KT_INT(next.memory / SMALL_RATIO)));
+    return small.step && priority_of(queue, small.step) >= priority_of(queue, next.step) ? small
+                                                                                         : (candidate){0};
+}
+
+int64_t kt_roster_next_step(const kt_roster *roster, kt_queue *queue, kt_worker *worker) {
+    const candidate next = first_free(
+        roster, queue,
+        KT_QUERY(&queue->database,
+                 "SELECT number, memory FROM steps INDEXED BY steps_queued WHERE state = 2"
+                 " AND service = ? AND due <= ? AND memory <= ? ORDER BY rank",
+                 KT_TEXT(worker->service), KT_INT(kt_calendar_ms()),
+                 KT_INT(worker->memory && worker->memory < INT64_MAX ? worker->memory : INT64_MAX)));
+    const candidate small =
+        worker->owed > 0 ? overtaker_of(roster, queue, worker->service, next) : (candidate){0};
+    if (small.step) {
+        worker->owed -= small.memory > LEAST_STEP_COST ? small.memory : LEAST_STEP_COST;
+        return small.step;
+    }
+    worker->owed = next.memory;
+    return next.step;
 }
 
 static void assign(kt_queue *queue, kt_port *port, kt_worker *worker, int64_t step) {

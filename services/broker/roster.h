@@ -12,6 +12,7 @@ typedef struct {
     uint64_t memory, sequence;
     int64_t heard_at, assigned_at;
     bool idle;
+    int64_t owed; // bytes of small steps that may pass the queue before its next heavy one
     int64_t step; // the one that it holds, or 0
     kt_id job;
     uint32_t position, epoch;
@@ -38,8 +39,9 @@ void kt_roster_revoke(kt_roster *roster, kt_port *port, const char *job);
 // Drops the workers that have been silent for a whole lease, which costs their steps an attempt.
 void kt_roster_expire(kt_roster *roster, kt_queue *queue);
 
-// The first queued step that nobody holds and that fits the worker, or 0.
-int64_t kt_roster_next_step(const kt_roster *roster, kt_queue *queue, const kt_worker *worker);
+// The first queued step that nobody holds and that fits the worker, or 0. After a heavy step, as much work
+// in small ones goes first, so that neither sort waits for a backlog of the other.
+int64_t kt_roster_next_step(const kt_roster *roster, kt_queue *queue, kt_worker *worker);
 
 // Gives each idle worker its next step. Call it with everything committed.
 void kt_roster_dispatch(kt_roster *roster, kt_queue *queue, kt_port *port);

@@ -1,6 +1,7 @@
 // An acknowledged job is on disk, runs until it succeeds or uses up its attempts, and records one result.
 #include <signal.h>
 
+#include "common/core/random.h"
 #include "tests/support/scratch.h"
 #include "tests/system/harness/server.h"
 
@@ -13,7 +14,8 @@ static const char *step_of(const char *job, const char *field) {
 // Kills one program, or with NULL all of them, while one job has ended, one runs, one is queued and one
 // has a step waiting for another. Returns the running one's failed attempts.
 static const char *kill_amid_jobs(const char *program, int runs_expected) {
-    pid_t server = start_server("");
+    const bool loses_worker = program && kt_same(program, "katachi-segmentation");
+    const pid_t server = start_server(loses_worker ? SHORT_LEASE : "");
     script("pass", "ended");
     script("gate", "running");
     script("pass", "queued");
@@ -76,8 +78,95 @@ Test(durability, killing_everything_costs_no_attempt) {
     cr_assert_str_eq(kill_amid_jobs(NULL, 2), "0");
 }
 
-Test(durability, a_worker_that_returns_late_has_its_result_refused) {
+// The step has ended, but the broker has not heard of it.
+static void kill_before_the_result_is_recorded(const char *program) {
+    const pid_t server = start_server(SHORT_LEASE);
+    script("gate", "a");
+    const char *job = submit("a");
+    const pid_t attempt = await_attempt("a", 1);
+    const pid_t broker = session_member(server, "katachi-broker");
+    kill(broker, SIGSTOP);
+    kt_scratch_text("a.open", "");
+    EVENTUALLY(!is_alive(attempt));
+    kill(session_member(server, program), SIGKILL);
+    kill(broker, SIGCONT);
+    assert_succeeds(job, "a");
+    cr_assert_str_eq(at(must("katachi job workers --json"), "steps_succeeded"), "1");
+}
+
+Test(durability, a_result_outlives_the_broker_that_was_to_record_it) {
+    kill_before_the_result_is_recorded("katachi-broker");
+    cr_assert_eq(line_count("a.runs"), 1);
+}
+
+Test(durability, a_worker_killed_with_its_result_in_hand_loses_no_job) {
+    kill_before_the_result_is_recorded("katachi-segmentation");
+}
+
+static void kill_amid_transfers(const char *program) {
     const pid_t server = start_server("");
+    must("echo pass a > a.job && truncate -s 40M a.job");
+    const pid_t broker = session_member(server, "katachi-broker");
+    const pid_t command = start("katachi segment a.job -o a.ply");
+    EVENTUALLY(is_receiving(broker) || line_count("a.runs") > 0);
+    kill(session_member(server, program), SIGKILL);
+    EVENTUALLY(strstr(log_of(server), "job_ended") && strstr(log_of(server), "process_ended"));
+    kill(session_member(server, program), SIGKILL);
+    const outcome result = finish(command);
+    cr_assert_eq(result.status, 0, "%s", result.err);
+    must("cmp a.job a.ply");
+    cr_assert_str_eq(at(must("katachi job list --json"), "jobs/#"), "1");
+}
+
+Test(durability, a_command_rides_out_a_gateway_killed_in_its_upload_and_its_download) {
+    kill_amid_transfers("katachi-gateway");
+}
+
+Test(durability, a_command_rides_out_a_broker_killed_in_its_upload_and_its_download) {
+    kill_amid_transfers("katachi-broker");
+}
+
+Test(durability, after_a_restart_a_step_stays_with_the_worker_that_began_it) {
+    const pid_t server = start_server("--workers segmentation=2");
+    script("gate", "a");
+    const char *job = submit("a");
+    const pid_t first = await_attempt("a", 1);
+    const pid_t slow = parent_of(parent_of(first));
+    kill(slow, SIGSTOP);
+    kill(session_member(server, "katachi-broker"), SIGKILL);
+    const pid_t second = await_attempt("a", 2);
+    kill(slow, SIGCONT);
+    EVENTUALLY(!is_alive(second) || !is_alive(first));
+    cr_assert(is_alive(first));
+    kt_scratch_text("a.open", "");
+    assert_succeeds(job, "a");
+    cr_assert_str_eq(step_of(job, "failed_attempts"), "0");
+}
+
+// Reaches the moments that no test can hold still, as between a commit and its acknowledgement.
+Test(durability, commands_amid_random_kills_each_make_one_job_and_get_their_own_answer) {
+    static const char *const programs[] = {"katachi-broker", "katachi-gateway", "katachi-segmentation"};
+    const pid_t server = start_server(SHORT_LEASE " --attempts 100");
+    pid_t commands[18];
+    kt_random random = {8};
+    for (size_t i = 0; i < KT_COUNT_OF(commands); i++) {
+        script("pass", text("%zu", i));
+        commands[i] = start("katachi segment %zu.job -o %zu.ply", i, i);
+        if (i % 3 == 2) {
+            usleep(kt_random_below(&random, 100000));
+            kill(session_member(server, programs[i / 3 % KT_COUNT_OF(programs)]), SIGKILL);
+        }
+    }
+    for (size_t i = 0; i < KT_COUNT_OF(commands); i++) {
+        const outcome result = finish(commands[i]);
+        cr_assert_eq(result.status, 0, "%s", result.err);
+        cr_assert_str_eq(content_of(text("%zu.ply", i)), text("pass %zu\n", i));
+    }
+    cr_assert_str_eq(at(must("katachi job list --json"), "jobs/#"), "18");
+}
+
+Test(durability, a_worker_that_returns_late_has_its_result_refused) {
+    const pid_t server = start_server(SHORT_LEASE);
     script("gate", "a");
     const char *job = submit("a");
     const pid_t attempt = await_attempt("a", 1);
@@ -138,8 +227,11 @@ Test(durability, sigterm_finishes_the_running_step_and_starts_no_other) {
     const char *running = submit("a");
     await_attempt("a", 1);
     const char *queued = submit("b");
+    const pid_t broker = session_member(server, "katachi-broker");
     kill(server, SIGTERM);
     EVENTUALLY(http("", "/readyz").status == 503);
+    kill(broker, SIGTERM); // systemd tells every process itself
+    ASSERT_HAS(http("", "/readyz").out, "is stopping");
     kt_scratch_text("a.open", "");
     cr_assert_eq(finish(server).status, 0);
     cr_assert_eq(session_size(server), 0);

@@ -92,14 +92,40 @@ Test(http, each_bad_request_gets_a_problem_that_names_it) {
 Test(http, an_interrupted_upload_leaves_nothing_and_a_whole_one_comes_back) {
     const pid_t server = start_server("");
     must("head -c 6000000 /dev/urandom > large.job");
-    const pid_t client = start("curl -s --limit-rate 1500k -X POST -T large.job $KATACHI_SERVER/v1/files");
-    const char *open_uploads =
-        text("ls -l /proc/%d/fd | grep data/files/", session_member(server, "katachi-broker"));
-    EVENTUALLY(run("%s", open_uploads).status == 0);
-    kill(client, SIGKILL);
-    EVENTUALLY(run("%s", open_uploads).status != 0);
+    const pid_t client = start("curl -s -X POST -T - $KATACHI_SERVER/v1/files < <(cat large.job; sleep 100)");
+    const pid_t broker = session_member(server, "katachi-broker");
+    EVENTUALLY(is_receiving(broker));
+    kill_session(client);
+    EVENTUALLY(!is_receiving(broker));
     cr_assert_str_empty(must("ls -A data/files"));
     must("curl -sf $KATACHI_SERVER/v1/files/%s | cmp - large.job", upload("large"));
+}
+
+Test(http, an_idempotency_key_outlives_the_server) {
+    const pid_t server = start_server("");
+    script("pass", "a");
+    const char *request =
+        text("%s -H 'Idempotency-Key: lot-7'", body("{\"inputs\": {\"file\": \"@\"}}", upload("a")));
+    const char *first = at(http(request, "/v1/operations/info").out, "id");
+    kill_session(server);
+    start_server("");
+    cr_assert_str_eq(at(http(request, "/v1/operations/info").out, "id"), first);
+}
+
+Test(http, many_waiting_clients_fit_a_low_limit_on_files_and_are_forgotten_when_they_leave) {
+    choose_address();
+    const pid_t server = start("bash -c 'ulimit -Sn 128 && exec " SERVE "'");
+    await_server(server);
+    script("gate", "a");
+    const char *job = submit("a");
+    const char *threads = text("ls /proc/%d/task | wc -l", session_member(server, "katachi-gateway"));
+    const pid_t clients = start("curl -s --parallel --parallel-immediate --parallel-max 60 "
+                                "\"$KATACHI_SERVER/v1/jobs/%s?wait=3600&n=[1-60]\"",
+                                job);
+    EVENTUALLY(strtol(must("%s", threads), NULL, 10) > 3L * 60); // its own, and two of ZeroMQ's
+    kill(clients, SIGKILL);
+    EVENTUALLY(strtol(must("%s", threads), NULL, 10) < 60);
+    cr_assert_null(strstr(log_of(server), "process_ended"));
 }
 
 Test(http, a_token_is_demanded_of_all_but_health) {

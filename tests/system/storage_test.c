@@ -68,14 +68,17 @@ Test(storage, a_disk_that_really_fills_harms_nothing) {
 }
 
 Test(storage, old_jobs_and_their_files_go_but_not_those_of_an_open_job) {
-    start_server("--keep-days 0.00003"); // 2.6 seconds
+    const pid_t server = start_server("");
     script("pass", "a");
     script("gate", "b");
     const char *ended = submit("a");
+    assert_succeeds(ended, "a");
     const char *open = submit("b");
-    EVENTUALLY(strstr(run("sleep 0.3; katachi job show %s", ended).err, "there is no job"));
-    EVENTUALLY(kt_same(must("sleep 0.3; cat data/files/*"), "gate b"));
-    cr_assert_str_eq(at(show(open), "state"), "STATE_RUNNING");
+    kill_session(server);
+    start_server("--keep-days 0.000001");
+    EVENTUALLY(kt_same(run("sleep 0.2; cat data/files/*").out, "gate b\n"));
+    assert_refused(run("katachi job show %s", ended), "there is no job");
+    EVENTUALLY(kt_same(at(show(open), "state"), "STATE_RUNNING"));
 }
 
 Test(storage, a_backup_of_a_running_server_restores_whole) {
@@ -94,13 +97,41 @@ Test(storage, a_backup_of_a_running_server_restores_whole) {
     assert_succeeds(running, "b");
 }
 
+// Returns the id of a.job, which the store then has with other content.
+static const char *damage_stored_file(void) {
+    script("pass", "a");
+    const char *job = submit("a");
+    assert_succeeds(job, "a");
+    const char *id = must("b2sum -l 256 a.job | cut -d ' ' -f 1");
+    must("echo pass x | dd of=data/files/%s conv=nocreat", id);
+    return id;
+}
+
 Test(storage, a_damaged_file_is_never_handed_out_as_whole) {
     start_server("");
-    script("pass", "a");
-    assert_succeeds(submit("a"), "a");
-    const char *id = must("ls data/files");
-    cr_assert_str_eq(id, must("b2sum -l 256 a.job | cut -d ' ' -f 1"));
-    must("echo pass x > data/files/%s", id);
+    const char *id = damage_stored_file();
     cr_assert_neq(run("curl -sf $KATACHI_SERVER/v1/files/%s", id).status, 0);
-    assert_refused(run("katachi backup copy --data data"), "no longer matches its hash");
+    cr_assert_eq(http("-I", text("/v1/files/%s", id)).status, 404, "so that clients send it again");
+}
+
+Test(storage, a_damaged_file_is_never_measured_and_sending_it_again_mends_it) {
+    start_server("");
+    damage_stored_file();
+    assert_refused(run("katachi segment a.job"), "a.job: stored file");
+    cr_assert_eq(line_count("x.runs"), 0);
+    cr_assert_str_eq(must("katachi segment a.job -o a.ply > /dev/null && cat a.ply"), "pass a");
+}
+
+Test(storage, a_backup_names_a_damaged_file_and_saves_the_rest) {
+    const pid_t server = start_server("");
+    const char *id = damage_stored_file();
+    script("pass", "b");
+    const char *job = must("katachi segment b.job -o b.ply --detach");
+    must("katachi job wait %s", job);
+    assert_refused(run("katachi backup copy --data data"), text("%s: it no longer matches its hash", id));
+    kill_session(server);
+    must("rm -r data && mv copy data");
+    start_server("");
+    assert_refused(run("katachi job wait %s -o b.png", job), "the job made a .ply file");
+    cr_assert_str_eq(must("katachi job wait %s -o b.ply > /dev/null && cat b.ply", job), "pass b");
 }

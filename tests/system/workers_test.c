@@ -8,6 +8,8 @@
 
 TestSuite(workers, .init = use_probe, .fini = end_processes, .timeout = 180);
 
+#define KEYED "--workers segmentation=0 --broker-listen tcp://%s --key broker.key --allow allowed"
+
 static pid_t start_remote_worker(const char *endpoint, const char *key, const char *flags) {
     return start(
         "katachi-segmentation --broker tcp://%s --cache %s-cache --key %s.key --broker-key broker.pub %s",
@@ -16,8 +18,7 @@ static pid_t start_remote_worker(const char *endpoint, const char *key, const ch
 
 static pid_t start_keyed_server(const char *endpoint) {
     must("katachi keygen broker && katachi keygen known && katachi keygen unknown && cp known.pub allowed");
-    return start_server(
-        text("--workers segmentation=0 --broker-listen tcp://%s --key broker.key --allow allowed", endpoint));
+    return start_server(text(KEYED, endpoint));
 }
 
 Test(workers, a_remote_worker_moves_files_of_several_chunks_both_ways) {
@@ -30,6 +31,27 @@ Test(workers, a_remote_worker_moves_files_of_several_chunks_both_ways) {
     }
     cr_assert_str_eq(must("ls known-cache/files | wc -l"), "1", "the cache keeps to its size");
     cr_assert_str_eq(must("stat -c %%a known.key"), "600");
+}
+
+Test(workers, a_remote_worker_sends_a_long_result_whole_and_replaces_a_damaged_copy) {
+    const char *endpoint = free_address();
+    start_keyed_server(endpoint);
+    start_remote_worker(endpoint, "known", "");
+    script("long", "a");
+    const char *format = at(must("katachi info a.job --json"), "format");
+    cr_assert(strlen(format) == 3000000 && kt_same(format + strspn(format, " "), "a"));
+    must("echo pass x | tee known-cache/files/* && katachi segment a.job -o a.ply && cmp a.job a.ply");
+}
+
+Test(workers, a_remote_step_that_was_acknowledged_may_use_the_disks_reserve) {
+    const char *endpoint = free_address();
+    const pid_t server = start_keyed_server(endpoint);
+    script("pass", "a");
+    const char *job = must("katachi segment a.job -o a.ply --detach");
+    kill_session(server);
+    start_server(text(KEYED " --reserve 1e9", endpoint));
+    start_remote_worker(endpoint, "known", "");
+    must("katachi job wait %s -o a.ply && cmp a.job a.ply", job);
 }
 
 Test(workers, an_unknown_key_is_refused_until_it_is_allowed) {

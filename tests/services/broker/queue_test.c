@@ -130,6 +130,57 @@ Test(queue, a_worker_is_given_only_what_fits_its_memory) {
     cr_assert_neq(kt_roster_next_step(&(kt_roster){0}, &queue, &worker), 0);
 }
 
+static void submit_sized(char *name, uint32_t memory_factor, int32_t priority) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    Katachi__V1__Step *step = add_step(graph, name, NULL);
+    step->service = "any";
+    step->memory_factor = memory_factor;
+    graph->priority = priority;
+    view(submit(graph));
+    KT_EXECUTE(&queue.database, "UPDATE steps SET rank = number", {0}); // as if they came hours apart
+}
+
+// The names of the steps, in the order that one worker is given them.
+static const char *order_of_work(void) {
+    kt_worker worker = {.service = "any"};
+    const char *order = "";
+    for (int64_t step; (step = kt_roster_next_step(&(kt_roster){0}, &queue, &worker));) {
+        order = kt_arena_print(&arena, "%s%s", order, kt_queue_resolve_step(&queue, &arena, step)->name);
+        record(step, KT_FAULT(INPUT));
+    }
+    return order;
+}
+
+Test(queue, small_steps_share_a_worker_equally_with_an_older_backlog_of_heavy_ones) {
+    for (int i = 0; i < 3; i++) {
+        submit_sized("H", 10 << 20, 0);
+    }
+    for (int i = 0; i < 25; i++) {
+        submit_sized("s", 1 << 20, 0);
+    }
+    cr_assert_str_eq(order_of_work(), "HssssssssssHssssssssssHsssss");
+}
+
+Test(queue, a_small_step_does_not_pass_a_more_urgent_one) {
+    submit_sized("H", 10 << 20, 1);
+    submit_sized("H", 10 << 20, 1);
+    submit_sized("s", 1, 0);
+    cr_assert_str_eq(order_of_work(), "HHs");
+}
+
+Test(queue, a_store_of_the_first_schema_is_upgraded_with_its_jobs) {
+    submit_sized("H", 10 << 20, 0);
+    submit_sized("H", 10 << 20, 0);
+    submit_sized("s", 1, 0);
+    cr_assert(kt_database_commit(&queue.database, &error));
+    cr_assert_eq(sqlite3_exec(queue.database.handle,
+                              "DROP INDEX steps_queued_by_size; PRAGMA user_version = 1", NULL, NULL, NULL),
+                 SQLITE_OK);
+    kt_database_close(&queue.database);
+    cr_assert(kt_database_open(&queue.database, kt_scratch_path("data/jobs.sqlite"), &error));
+    cr_assert_str_eq(order_of_work(), "HsH");
+}
+
 Test(queue, a_store_of_a_later_release_is_refused_untouched) {
     sqlite3_exec(queue.database.handle, "PRAGMA user_version = 99", NULL, NULL, NULL);
     kt_database_close(&queue.database);

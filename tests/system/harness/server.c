@@ -1,5 +1,8 @@
 #include "tests/system/harness/server.h"
 
+#include <glob.h>
+#include <limits.h>
+
 // All of 127/8 is this machine, so an address made of the process id is this test's alone.
 const char *free_address(void) {
     static int port = 18470;
@@ -25,6 +28,19 @@ pid_t start_server(const char *flags) {
     const pid_t server = start(SERVE " %s", flags);
     await_server(server);
     return server;
+}
+
+bool is_receiving(pid_t broker) {
+    glob_t descriptors = {0};
+    glob(text("/proc/%d/fd/*", broker), 0, NULL, &descriptors);
+    bool found = false;
+    for (size_t i = 0; i < descriptors.gl_pathc; i++) {
+        char target[PATH_MAX] = "";
+        found |=
+            readlink(descriptors.gl_pathv[i], target, sizeof target - 1) > 0 && strstr(target, "data/files/");
+    }
+    globfree(&descriptors);
+    return found;
 }
 
 const char *submit(const char *name) {

@@ -4,10 +4,14 @@
 
 #include "tests/system/harness/shell.h"
 
-// Quick to give up on a worker and to try again. It has one worker, unless `flags` say otherwise.
+// Quick to try again, but so slow to give up on a worker that load costs no attempt. It has one worker.
+// Later flags override these.
 #define SERVE                                                                                                \
-    "katachi serve --data data --listen \"$ADDRESS\" --lease 3 --retry-delay 0.02 --workers 0 --workers "    \
+    "katachi serve --data data --listen \"$ADDRESS\" --lease 120 --retry-delay 0.02 --workers 0 --workers "  \
     "segmentation=1"
+
+// For a test that waits for a lease to run out.
+#define SHORT_LEASE "--lease 3"
 
 // A loopback address and port that no other test has, as "127.x.y.z:PORT".
 const char *free_address(void);
@@ -18,6 +22,9 @@ void choose_address(void);
 // Returns once it answers.
 pid_t start_server(const char *flags);
 void await_server(pid_t server);
+
+// Whether the broker has an upload in hand.
+bool is_receiving(pid_t broker);
 
 // The id of an `info` job on that script.
 const char *submit(const char *name);

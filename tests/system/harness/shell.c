@@ -216,7 +216,7 @@ pid_t parent_of(pid_t process) {
     return name_end ? (pid_t)strtol(name_end + 4, NULL, 10) : 0;
 }
 
-pid_t session_member(pid_t session, const char *program) {
+static pid_t find_member(pid_t session, const char *program) {
     pid_t found = 0;
     DIR *processes = opendir("/proc");
     for (pid_t process; processes && (process = next_member(processes, session));) {
@@ -224,7 +224,12 @@ pid_t session_member(pid_t session, const char *program) {
         read_proc(command, sizeof command, process, "cmdline");
         found = parent_of(process) == session && kt_same(kt_path_name(command), program) ? process : found;
     }
-    cr_assert_gt(found, 0, "%s is not running", program);
+    return found;
+}
+
+pid_t session_member(pid_t session, const char *program) {
+    pid_t found = 0;
+    EVENTUALLY((found = find_member(session, program)));
     return found;
 }
 

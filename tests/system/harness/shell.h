@@ -47,7 +47,7 @@ const char *at(const char *json, const char *path);
 const char *content_of(const char *path);
 int line_count(const char *path);
 
-// The living processes of a session, and the leader's child that runs that program.
+// The living processes of a session, and the leader's child that runs that program, once one does.
 int session_size(pid_t session);
 pid_t session_member(pid_t session, const char *program);
 void kill_session(pid_t session);

@@ -3,6 +3,7 @@
 //     pass     succeeds            doubt    succeeds with a caveat
 //     refuse   finds bad input     crash    dies, unless the file NAME.open exists
 //     gate     waits until the file NAME.open exists
+//     long     succeeds with a result of three megabytes
 #include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -42,7 +43,8 @@ static bool obey(kt_task *task, kt_error *error) {
         }
     }
     if (kt_same(task->operation, "info")) {
-        KT_AS(info_result, task->result)->format = kt_arena_print(&task->arena, "%s", name);
+        const int length = kt_same(action, "long") ? 3000000 : 0;
+        KT_AS(info_result, task->result)->format = kt_arena_print(&task->arena, "%*s", length, name);
     }
     return !kt_same(action, "refuse") ||
            KT_FAIL(error, KT_ERROR_INPUT, "%s: line 1: refused", task->inputs[0].path);
