@@ -77,6 +77,11 @@ services:
     command: [drawing]
     healthcheck: {<<: *health, test: [CMD, container, --check, drawing]}
 
+networks:
+  default:
+    driver_opts:
+      com.docker.network.bridge.host_binding_ipv4: ${KATACHI_BIND:-0.0.0.0}
+
 volumes:
   data:
   keys:
