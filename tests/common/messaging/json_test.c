@@ -67,7 +67,7 @@ Test(json, a_value_that_would_be_misread_is_refused) {
         {"{\"triangle_count\": 1.5}", "a whole number"},
         {"{\"side\": \"hoel\"}", "did you mean 'hole'?"},
         {"{\"side\": \"sideways\"}", "choose from shaft, hole"},
-        {"{\"cone\": {\"raduis\": 1}}", "cone: unknown name 'raduis'; did you mean 'radius'?"},
+        {"{\"sphere\": {\"raduis\": 1}}", "sphere: unknown name 'raduis'; did you mean 'radius'?"},
         {"{\"cone\": {}, \"plane\": {}}", "plane: it excludes another"},
     };
     for (size_t i = 0; i < KT_COUNT_OF(cases); i++) {

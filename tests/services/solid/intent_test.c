@@ -115,8 +115,8 @@ static part scan_of(const piece *profile, uint32_t count, bool revolved, uint32_
         }
         const kt_samples samples = {.points = points, .count = (size_t)SPANS * (columns + 1)};
         region->surface = kt_surface_anchor(&region->surface, samples);
-        region->rms_residual =
-            sqrt(kt_fit_refine(&region->surface, samples, (kt_fit_effort){5, 1e-6}) / (double)samples.count);
+        region->rms_residual = sqrt(kt_fit_refine(&region->surface, samples, (kt_fit_effort){5, 1e-6, 0}) /
+                                    (double)samples.count);
     }
     return made;
 }
