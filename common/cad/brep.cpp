@@ -37,41 +37,44 @@ struct Bezier {
     std::vector<gp_XYZ> poles;
     TColStd_Array1OfReal knots;
     TColStd_Array1OfInteger multiplicities;
+};
 
-    explicit Bezier(const kt_curve &curve) {
-        const double least_step = 1e-6 * (curve.end - curve.start);
-        std::vector<double> times{curve.start};
-        for (uint32_t i = 0; i < curve.knot_count; i++) {
-            if (curve.knots[i].t > curve.start + least_step && curve.knots[i].t < curve.end - least_step) {
-                times.push_back(curve.knots[i].t);
-            }
-        }
-        times.push_back(curve.end);
-        const auto handle = [&](double t, double step) {
-            return to_xyz(kt_add_scaled(kt_curve_point(&curve, t), kt_curve_velocity(&curve, t), step / 3));
-        };
-        poles.push_back(handle(curve.start, 0));
-        for (size_t i = 1; i < times.size(); i++) {
-            poles.push_back(handle(times[i - 1], times[i] - times[i - 1]));
-            poles.push_back(handle(times[i], times[i - 1] - times[i]));
-        }
-        poles.push_back(handle(curve.end, 0));
-        const int count = static_cast<int>(times.size());
-        knots.Resize(1, count, false);
-        multiplicities.Resize(1, count, false);
-        for (int i = 1; i <= count; i++) {
-            knots(i) = times[static_cast<size_t>(i - 1)];
-            multiplicities(i) = i == 1 || i == count ? 4 : 2;
+Bezier bezier_of(const kt_curve &curve) {
+    Bezier bezier;
+    std::vector<gp_XYZ> &poles = bezier.poles;
+    const double least_step = 1e-6 * (curve.end - curve.start);
+    std::vector<double> times{curve.start};
+    for (uint32_t i = 0; i < curve.knot_count; i++) {
+        if (curve.knots[i].t > curve.start + least_step && curve.knots[i].t < curve.end - least_step) {
+            times.push_back(curve.knots[i].t);
         }
     }
-};
+    times.push_back(curve.end);
+    const auto handle = [&](double t, double step) {
+        return to_xyz(kt_add_scaled(kt_curve_point(&curve, t), kt_curve_velocity(&curve, t), step / 3));
+    };
+    poles.push_back(handle(curve.start, 0));
+    for (size_t i = 1; i < times.size(); i++) {
+        poles.push_back(handle(times[i - 1], times[i] - times[i - 1]));
+        poles.push_back(handle(times[i], times[i - 1] - times[i]));
+    }
+    poles.push_back(handle(curve.end, 0));
+    const int count = static_cast<int>(times.size());
+    bezier.knots.Resize(1, count, false);
+    bezier.multiplicities.Resize(1, count, false);
+    for (int i = 1; i <= count; i++) {
+        bezier.knots(i) = times[static_cast<size_t>(i - 1)];
+        bezier.multiplicities(i) = i == 1 || i == count ? 4 : 2;
+    }
+    return bezier;
+}
 
 Handle(Geom_Curve) make_curve(const kt_curve &curve) {
     if (curve.kind == KT_CURVE_LINE) {
         return new Geom_Line(to_xyz(curve.origin), to_xyz(curve.x));
     }
     if (curve.kind == KT_CURVE_SPLINE) {
-        const Bezier bezier(curve);
+        const Bezier bezier = bezier_of(curve);
         TColgp_Array1OfPnt poles(1, static_cast<int>(bezier.poles.size()));
         std::copy(bezier.poles.begin(), bezier.poles.end(), poles.begin());
         return new Geom_BSplineCurve(poles, bezier.knots, bezier.multiplicities, 3);
@@ -87,7 +90,7 @@ Handle(Geom2d_Curve) make_trace(const kt_curve &trace) {
     if (trace.kind == KT_CURVE_LINE) {
         return new Geom2d_Line(gp_Pnt2d(trace.origin.x, trace.origin.y), gp_Dir2d(trace.x.x, trace.x.y));
     }
-    const Bezier bezier(trace);
+    const Bezier bezier = bezier_of(trace);
     TColgp_Array1OfPnt2d poles(1, static_cast<int>(bezier.poles.size()));
     std::transform(bezier.poles.begin(), bezier.poles.end(), poles.begin(),
                    [](const gp_XYZ &pole) { return gp_Pnt2d(pole.X(), pole.Y()); });

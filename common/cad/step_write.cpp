@@ -53,9 +53,8 @@ static void state_uncertainty(const TopoDS_Shape &shape) {
     constexpr int AS_GIVEN = 2;
     constexpr int AVERAGE = 0;
     Interface_Static::SetIVal("write.precision.mode", AS_GIVEN);
-    Interface_Static::SetRVal(
-        "write.precision.val",
-        std::clamp(ShapeAnalysis_ShapeTolerance().Tolerance(shape, AVERAGE), 1e-7, 1.0));
+    Interface_Static::SetRVal("write.precision.val",
+                              std::min(ShapeAnalysis_ShapeTolerance().Tolerance(shape, AVERAGE), 1.0));
 }
 
 bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *name, kt_error *error) {

@@ -130,8 +130,8 @@ const kt_operation kt_operation_solid = {
     .outputs = {{"output", KT_KIND_STEP, .help = "the solid, in the scan's coordinates", .required = true}},
     .options =
         {
-            {"snap", "MM", "round sizes to multiples of this, where the noise allows"},
-            {"exact_fit", NULL, "keep each surface as it was fitted, with no relations between them"},
+            {"snap", "MM", .help = "round sizes to multiples of this, where the noise allows"},
+            {"exact_fit", .help = "keep each surface as it was fitted, with no relations between them"},
         },
     .memory_factor = 12,
     .print = print,

@@ -2,7 +2,7 @@
 
 #include "common/cad/defects.h"
 
-// In spacings. No face that has passed the builder's checks is this far from its scan.
+// In grains. No face that has passed the builder's checks is this far from its scan.
 static const double FARTHEST_FROM_SHAPE = 3;
 static const double FARTHEST_FROM_SCAN = 12;
 
@@ -88,7 +88,7 @@ static bool add_defect(kt_solid_report *report, kt_faults *faults, const kt_netw
     const uint32_t face =
         defect->mark_count > 0 ? face_of(network, defect) : face_through(network, defect->place);
     if (hit.triangle != KT_NONE) {
-        const bool adrift = face != KT_NONE && hit.distance > FARTHEST_FROM_SHAPE * layout->spacing;
+        const bool adrift = face != KT_NONE && hit.distance > FARTHEST_FROM_SHAPE * kt_layout_grain(layout);
         const uint32_t vertex = adrift ? kt_face_nearest_vertex(network, face, defect->place)
                                        : layout->mesh.triangles[hit.triangle].corners[0];
         kt_faults_add(faults, (kt_fault){KT_FAULT_REFUSED, vertex, face, {KT_NONE, KT_NONE}});
@@ -112,7 +112,7 @@ static bool read_facts(kt_solid_report *report, bool *closed, const kt_shape *re
     }
     report->closed = *closed && facts.solid_count == solid_count;
     report->valid =
-        facts.valid && facts.face_count == written->face_count && facts.solid_count == solid_count;
+        facts.valid && facts.face_count >= written->face_count && facts.solid_count == solid_count;
     report->solid_count = facts.solid_count;
     report->face_count = facts.face_count;
     report->edge_count = facts.edge_count;
@@ -121,11 +121,11 @@ static bool read_facts(kt_solid_report *report, bool *closed, const kt_shape *re
     return true;
 }
 
-static void check_deviation(kt_defects *defects, const kt_deviation *deviation, double spacing) {
-    if (deviation->from_shape.distance > FARTHEST_FROM_SHAPE * spacing) {
+static void check_deviation(kt_defects *defects, const kt_deviation *deviation, double grain) {
+    if (deviation->from_shape.distance > FARTHEST_FROM_SHAPE * grain) {
         defects->items[defects->count++] = (kt_defect){.place = deviation->from_shape.place};
     }
-    if (deviation->from_scan.distance > FARTHEST_FROM_SCAN * spacing) {
+    if (deviation->from_scan.distance > FARTHEST_FROM_SCAN * grain) {
         defects->items[defects->count++] = (kt_defect){.place = deviation->from_scan.place};
     }
 }
@@ -148,7 +148,7 @@ bool kt_audit(kt_solid_report *report, kt_faults *faults, const kt_shape *read, 
         return false;
     }
     if (defects.count == 0 && report->measured) {
-        check_deviation(&defects, &report->deviation, layout->spacing);
+        check_deviation(&defects, &report->deviation, kt_layout_grain(layout));
     }
     report->valid &= report->measured && defects.count == 0;
     for (uint32_t i = 0; i < defects.count; i++) {

@@ -8,6 +8,11 @@ enum {
     SMOOTHING_PASSES = 6,
 };
 
+// In blurs: how far a scanner rounds an edge off, and the width at which it loses a knife edge.
+static const double EDGE_REACH = 1.3;
+static const double KNIFE_WIDTH = 1.9;
+// Surfaces that meet at less are more often the sides of a thin wall whose rim was missed.
+static const double SHARPEST_WEDGE = 28 * KT_DEGREE;
 // In blurs: a curve this near a conic is that conic.
 static const double CONIC_TOLERANCE = 1e-4;
 // In blurs: surfaces that miss or cut each other by less are tangent, within what a fit can know.
@@ -35,7 +40,7 @@ typedef struct {
 
 double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b) {
     const double half_wedge_sine = kt_length(kt_add(normal_a, normal_b)) / 2;
-    return layout->blur * fmax(1.3, 0.95 / fmax(half_wedge_sine, 0.15));
+    return layout->blur * fmax(EDGE_REACH, KNIFE_WIDTH / 2 / fmax(half_wedge_sine, sin(SHARPEST_WEDGE / 2)));
 }
 
 static uint32_t pieces_of(const kt_network *network, const kt_chain *chain, uint32_t edge) {
@@ -213,7 +218,7 @@ static kt_vec3 onto_surfaces(const trial *work, kt_vec3 point, bool analytic_alo
     kt_vec3 moved = point;
     kt_locus_settle(&moved, &constraints, firmness, work->layout->size * 1e5);
     const double distance = kt_distance(moved, point);
-    const double limit = 1.5 * work->layout->spacing;
+    const double limit = 1.5 * kt_layout_grain(work->layout);
     return distance <= limit ? moved : kt_add_scaled(point, kt_sub(moved, point), limit / distance);
 }
 

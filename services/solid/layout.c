@@ -13,7 +13,9 @@ static const double CRISP_BLUR = 2e-5;
 static const double CRISP_NOISE = 2e-3;
 // However coarse the mesh, a feature larger than this share of the part's size is no rounded edge.
 static const double MOST_BLUR = 0.015;
-// In spacings. Two surfaces that miss each other by less have no face between them that the scan could show.
+// In noises: a rough or wavy scan shows no edge more sharply than this, however dense it is.
+static const double NOISE_BLUR = 7;
+// In blurs. Two surfaces that miss each other by less have no face between them that the scan could show.
 static const double SLACK = 0.3;
 // In spacings: about the sag of a CAD export's chords, which is all that is known of a freeform face.
 static const double CRISP_SLACK = 0.05;
@@ -55,8 +57,10 @@ static void choose_scales(kt_layout *layout, const kt_manifold *manifold, const 
     const bool coarse = measures.mean_edge > layout->spacing;
     layout->crisp = regions->noise < CRISP_NOISE * layout->spacing &&
                     (coarse || has_crisp_edges(manifold, regions, fine));
-    layout->blur = layout->crisp ? fine : layout->spacing;
-    layout->slack = (layout->crisp ? CRISP_SLACK : SLACK) * layout->spacing;
+    const double coarsest =
+        fmax(layout->spacing, fmin(NOISE_BLUR * regions->noise, 2 * MOST_BLUR * layout->size));
+    layout->blur = layout->crisp ? fine : coarsest;
+    layout->slack = (layout->crisp ? CRISP_SLACK : SLACK) * coarsest;
 }
 
 static bool adopt_regions(kt_layout *layout, const kt_regions *regions) {

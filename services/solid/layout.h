@@ -59,7 +59,8 @@ typedef struct {
     double noise;   // of the vertices
     double spacing; // of the vertices
     // How far the mesh may lie from the part at a sharp edge, and so the unit of most tolerances. A scanner
-    // rounds edges by about its spacing; a crisp mesh, such as a CAD export, has vertices on them.
+    // rounds edges by about its spacing, or more if it is noisy; a crisp mesh, such as a CAD export, has
+    // vertices on them.
     double blur;
     double slack; // the widest gap left between an edge and its faces
     bool crisp;
@@ -93,6 +94,11 @@ static inline uint32_t kt_layout_turn(const kt_layout *layout, uint32_t half_edg
 
 static inline kt_vec3 kt_layout_tail(const kt_layout *layout, uint32_t half_edge) {
     return layout->mesh.vertices[kt_half_edge_tail(&layout->mesh, half_edge)];
+}
+
+// How far a true face may lie from the mesh: a blur, or the length of a crisp mesh's chords.
+static inline double kt_layout_grain(const kt_layout *layout) {
+    return fmax(layout->spacing, layout->blur);
 }
 
 // Whether the scan comes within `reach` of the point. Over a bridge, nothing says otherwise.

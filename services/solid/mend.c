@@ -28,13 +28,15 @@ typedef struct {
     kt_indices vertices, triangles;
 } mender;
 
-// Lists the vertices fewer than `rings` edges from `centre`, and the triangles round them, some twice.
+// Lists the vertices fewer than `rings` grains from `centre`, counted in edges, and the triangles round them,
+// some twice.
 static bool find_disc(mender *state, uint32_t centre, uint32_t rings) {
     const kt_layout *layout = state->layout;
     state->vertices.count = state->triangles.count = 0;
     bool ok = KT_PUSH(&state->vertices, centre);
     state->seen[centre] = true;
     size_t done = 0;
+    rings = (uint32_t)lround(rings * kt_layout_grain(layout) / layout->spacing);
     for (uint32_t ring = 1; ring <= rings; ring++) {
         for (const size_t end = state->vertices.count; ok && done < end; done++) {
             const uint32_t first = layout->leaving[state->vertices.items[done]];

@@ -7,9 +7,9 @@
 static const double SAG = 0.004;
 // In blurs: a loop that is narrower on average encloses nothing.
 static const double NARROWEST_LOOP = 0.02;
-// In spacings: the radius at which a scanner loses a pointed tip.
+// In grains: the radius at which a scanner loses a pointed tip.
 static const double TIP_REACH = 1.5;
-// In spacings: a face that is farther from the scan is not the one that was scanned.
+// In grains: a face that is farther from the scan is not the one that was scanned.
 static const double SEAM_REACH = 4;
 // A face that holds both poles, or all of a torus, has at least this share of its surface's area.
 static const double LEAST_WHOLE_SHARE = 0.4;
@@ -335,7 +335,7 @@ static void check_poles(const kt_figure *figure, const kt_outline *outline, kt_f
         // A tip at the face's margin is an accident of the fit, and one that the scan does not reach was a
         // flat. A STEP reader keeps a spindle's tip only within a round boundary.
         const bool cone = surface->kind == KT_SURFACE_CONE;
-        const double reach = TIP_REACH * network->layout->spacing;
+        const double reach = TIP_REACH * kt_layout_grain(network->layout);
         if (nearest < fmin(farthest / 2, 3 * TIP_REACH * network->layout->blur) ||
             (cone ? !kt_layout_supports(network->layout, tip, reach / sin(surface->half_angle)) : !round)) {
             fault_on_face(network, figure->face, tip, faults);
@@ -393,7 +393,7 @@ static void check_seam(const kt_figure *figure, const kt_outline *outline, kt_fa
         const double middle = (passage->height + other) / 2;
         const kt_uv at = outline->cut == KT_CUT_V ? (kt_uv){-middle, outline->low.v} : (kt_uv){0, middle};
         const kt_vec3 point = kt_chart_point(&outline->chart, at);
-        if (!kt_layout_supports(layout, point, SEAM_REACH * layout->spacing)) {
+        if (!kt_layout_supports(layout, point, SEAM_REACH * kt_layout_grain(layout))) {
             fault_on_face(figure->network, figure->face, point, faults);
         }
     }

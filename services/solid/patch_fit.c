@@ -9,7 +9,7 @@
 static const double MOST_COEFFICIENTS = 1400;
 // In spacings: a finer grid would follow the noise.
 static const double FINEST_STEP = 1.2;
-// In spacings: how far the field reaches beyond its points.
+// In grains: how far the field reaches beyond its points.
 static const double MARGIN = 3;
 // Of a second difference of the coefficients, against a scanned point.
 static const double STIFFNESS = 0.02;
@@ -166,7 +166,7 @@ static bool follows(double *worst, const kt_layout *layout, const kt_chart *char
 
 bool kt_patch_fit(kt_chart *chart, double *worst, const kt_layout *layout, const kt_patch_samples *samples,
                   kt_vec3 axis) {
-    const kt_uv size = lay_plane(chart, samples, axis, MARGIN * layout->spacing);
+    const kt_uv size = lay_plane(chart, samples, axis, MARGIN * kt_layout_grain(layout));
     const double finest = layout->spacing * (layout->crisp ? 0.4 : FINEST_STEP);
     *worst = INFINITY;
     for (kt_height_field grid = grid_over(size, fmax(size.u, size.v) / 2);;) {

@@ -5,8 +5,8 @@
 #include "services/solid/figure.h"
 #include "services/solid/outlines.h"
 
-// A sphere's poles can be anywhere, so they are put well away from the face's boundary.
-kt_vec3 kt_sphere_axis_for(const kt_outlines *outlines, uint32_t face);
+// A sphere's poles can be anywhere, so they are put well away from the boundary of face `number`.
+kt_vec3 kt_sphere_axis_for(const kt_outlines *outlines, uint32_t number);
 
 // The x at which a seam passes the fewest edges, clear of their vertices or through another seam's.
 double kt_seam_choose(const kt_outlines *outlines, const kt_figure *figure);

@@ -2,6 +2,8 @@
 // fails. The builder's own checks are quick and name a place, so the kernel sees only what has passed them.
 #include "services/solid/solid.h"
 
+#include <string.h>
+
 #include "common/cad/step_read.h"
 #include "services/solid/assembly.h"
 #include "services/solid/audit.h"
@@ -24,6 +26,7 @@ typedef struct {
     kt_solid_report *report;
     int writings;
     bool written;
+    bool refused; // the kernel failed outright, with no place to mend
 } builder;
 
 static bool write_and_judge(builder *state, const kt_outlines *outlines, kt_faults *faults, kt_error *error) {
@@ -38,6 +41,7 @@ static bool write_and_judge(builder *state, const kt_outlines *outlines, kt_faul
                     kt_shape_read_step(&read, state->target.path, "the solid just written", error) &&
                     kt_audit(state->report, faults, read, &assembly.brep, outlines->network, error);
     state->written = ok;
+    state->refused = !ok && error->code != KT_ERROR_RESOURCE;
     kt_shape_free(&read);
     kt_shape_free(&built);
     kt_assembly_free(&assembly);
@@ -91,6 +95,30 @@ static bool run_round(builder *state, bool *finished, kt_error *error) {
     return ok;
 }
 
+static bool run_rounds(builder *state, kt_progress *progress, kt_error *error) {
+    bool finished = false;
+    for (int round = 0; !finished && round < MOST_ROUNDS; round++) {
+        kt_progress_report(progress, round ? "mending faces" : "building faces",
+                           (round + 1.0) / (round + 6.0));
+        if (!run_round(state, &finished, error)) {
+            return false;
+        }
+    }
+    state->refused = !state->written;
+    return state->written ||
+           KT_FAIL(error, KT_ERROR_INTERNAL, "no consistent set of faces was found, even as facets");
+}
+
+// A solid without exact surfaces, which the report shows, is better than none.
+static void start_over_with_patches(builder *state) {
+    kt_layout *layout = &state->layout;
+    for (uint32_t triangle = 0; triangle < layout->surface_count; triangle++) {
+        kt_layout_assign(layout, (kt_triangle_span){&triangle, 1}, KT_LABEL_UNFITTED);
+    }
+    memset(state->failures, 0, layout->mesh.vertex_count);
+    state->writings = 0;
+}
+
 bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_manifold *manifold,
                     const kt_regions *regions, kt_progress *progress, kt_error *error) {
     *report = (kt_solid_report){0};
@@ -100,15 +128,11 @@ bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_man
         return false;
     }
     state.failures = KT_NEW(uint8_t, state.layout.mesh.vertex_count);
-    bool ok = (state.failures && kt_tidy_slivers(&state.layout)) || KT_FAIL_MEMORY(error);
-    bool finished = false;
-    for (int round = 0; ok && !finished && round < MOST_ROUNDS; round++) {
-        kt_progress_report(progress, round ? "mending faces" : "building faces",
-                           (round + 1.0) / (round + 6.0));
-        ok = run_round(&state, &finished, error);
-    }
-    if (ok && !state.written) {
-        ok = KT_FAIL(error, KT_ERROR_INTERNAL, "no consistent set of faces was found, even as facets");
+    bool ok = ((state.failures && kt_tidy_slivers(&state.layout)) || KT_FAIL_MEMORY(error)) &&
+              run_rounds(&state, progress, error);
+    if (state.refused) {
+        start_over_with_patches(&state);
+        ok = run_rounds(&state, progress, error);
     }
     if (ok) {
         report->bridged_gaps = state.layout.bridged;
