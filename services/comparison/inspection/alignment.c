@@ -11,6 +11,8 @@ enum {
 
 // Of the scan's or the nominal's radius, whichever is less: about a hundredth of its size.
 static const double NEAR = 0.03;
+// What is in tolerance is near too, up to this.
+static const double FARTHEST_NEAR = 0.1;
 // A scan is of this part if this share of it is near; the rest may be fixture or defects.
 static const double MATCHING_SHARE = 0.6;
 // Another unit must explain the scan far better than chance does.
@@ -19,7 +21,8 @@ static const double CONVINCING_SHARE = 0.8;
 static double near_share(const kt_pairing *pairing, const kt_transform *transform) {
     const kt_cloud *cloud = pairing->cloud;
     const kt_point_set points = kt_sampled(cloud, JUDGING_POINTS);
-    const double near = NEAR * fmin(cloud->radius, pairing->nominal->radius);
+    const double radius = fmin(cloud->radius, pairing->nominal->radius);
+    const double near = fmax(NEAR * radius, fmin(pairing->tolerance, FARTHEST_NEAR * radius));
     double count = 0;
     for (uint32_t i = 0; i < points.count; i++) {
         const uint32_t p = points.numbers[i];

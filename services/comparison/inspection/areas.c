@@ -25,6 +25,7 @@ typedef struct {
     kt_deviation *deviation;
     uint64_t *members; // the points that are out, keyed by their area
     uint32_t member_count;
+    uint32_t fitting_count; // of all the points
     uint32_t *parents;
     bool *touches; // per point: it has a neighbour that lies on the part
     shell_tally *shells;
@@ -85,6 +86,7 @@ static void connect(grouping *g) {
         shell_tally *shell = &g->shells[cloud->shells[p]];
         *shell = (shell_tally){shell->count + 1, shell->fitting + lies_on_part(point),
                                shell->outside + (point->distance > 0)};
+        g->fitting_count += lies_on_part(point);
         if (point->state != KT_POINT_OUT) {
             continue;
         }
@@ -99,6 +101,9 @@ static void connect(grouping *g) {
                 is_above(deviation, q) == is_above(deviation, p)) {
                 kt_sets_join(g->parents, p, q);
             }
+            // The rim of an extra hole says nothing of the form of the face that it is in.
+            deviation->points[p].near_edge |=
+                deviation->points[q].state == KT_POINT_OUT && !deviation->points[q].on_face;
             g->touches[p] |= deviation->points[q].state == KT_POINT_WITHIN ||
                              deviation->points[q].state == KT_POINT_ROUNDED_EDGE;
         }
@@ -149,9 +154,10 @@ static kt_area describe(grouping *g, kt_point_set points, double fixture_height)
     }
     area.extent = kt_box_diagonal(box);
     const shell_tally shell = g->shells[cloud->shells[points.numbers[0]]];
-    const bool apart = cloud->oriented ? shell.fitting < FOREIGN_SHELL * shell.count &&
-                                             2 * shell.outside > shell.count && 2 * shell.count < cloud->count
-                                       : !touches && area.peak > 0 && !cloud->sparse;
+    const bool apart = cloud->oriented
+                           ? shell.fitting < FOREIGN_SHELL * shell.count && 2 * shell.outside > shell.count &&
+                                 2 * shell.fitting < g->fitting_count
+                           : !touches && area.peak > 0 && !cloud->sparse;
     area.fixture =
         area.peak > fixture_height || (apart && (area.peak < 0 || !stands_in_for_a_face(deviation, points)));
     return area;

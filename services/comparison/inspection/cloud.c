@@ -18,6 +18,9 @@ enum {
     LONGEST_EDGE = 4 // spacings
 };
 
+// Of the cloud's radius. It only bounds the search for repeats, which must be exact.
+static const double SAME_POINT = 1e-9;
+
 static bool allocate(kt_cloud *cloud, uint32_t count) {
     cloud->count = count;
     cloud->points = KT_TAKE(&cloud->arena, kt_vec3, count);
@@ -116,7 +119,7 @@ static uint32_t plan_filling(kt_cloud *cloud, const kt_mesh *mesh) {
 
 bool kt_cloud_of_mesh(kt_cloud *cloud, const kt_manifold *manifold, kt_error *error) {
     const kt_mesh *mesh = &manifold->mesh;
-    *cloud = (kt_cloud){.oriented = true};
+    *cloud = (kt_cloud){.oriented = true, .open = !kt_manifold_closed(manifold)};
     uint32_t *shells = KT_NEW(uint32_t, mesh->triangle_count);
     if (!shells) {
         return KT_FAIL_MEMORY(error);
@@ -153,28 +156,57 @@ static kt_vec3 normal_near(const kt_cloud *cloud, kt_vec3 point) {
     return kt_symmetric3_eigen(&spread).vectors[0];
 }
 
+// A list made from an STL file has each point about six times. Repeats would pass for evidence: they hide the
+// noise, and make an area of one spike.
+static bool survey_distinct(kt_cloud *cloud, kt_error *error) {
+    if (!survey(cloud, error)) {
+        return false;
+    }
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < cloud->count; i++) {
+        const kt_neighbours same =
+            kt_point_index_near(&cloud->index, cloud->points[i], 1, SAME_POINT * cloud->radius);
+        cloud->points[kept] = cloud->points[i];
+        kept += same.count == 0 || same.numbers[0] == i;
+    }
+    if (kept == cloud->count) {
+        return true;
+    }
+    cloud->count = kept;
+    kt_point_index_free(&cloud->index);
+    return survey(cloud, error);
+}
+
 bool kt_cloud_of_points(kt_cloud *cloud, const kt_vec3 *points, uint32_t count, kt_error *error) {
-    *cloud = (kt_cloud){.shell_count = 1, .sparse = count < FEWEST_DENSE};
+    *cloud = (kt_cloud){.shell_count = 1};
     if (!allocate(cloud, count)) {
         return KT_FAIL_MEMORY(error);
     }
     memcpy(cloud->points, points, count * sizeof *points);
-    if (!survey(cloud, error)) {
+    if (!survey_distinct(cloud, error)) {
         return false;
     }
+    cloud->sparse = cloud->count < FEWEST_DENSE;
 #pragma omp parallel for schedule(dynamic, 4096)
-    for (uint32_t i = 0; i < count; i++) {
-        cloud->normals[i] = normal_near(cloud, points[i]);
+    for (uint32_t i = 0; i < cloud->count; i++) {
+        cloud->normals[i] = normal_near(cloud, cloud->points[i]);
     }
     double areas[SPACING_TRIALS];
-    const uint32_t trials = count < SPACING_TRIALS ? count : SPACING_TRIALS;
+    const uint32_t trials = cloud->count < SPACING_TRIALS ? cloud->count : SPACING_TRIALS;
     for (uint32_t i = 0; i < trials; i++) {
         const kt_neighbours near =
-            kt_point_index_near(&cloud->index, points[cloud->sample[i]], KT_MOST_NEIGHBOURS, INFINITY);
+            kt_point_index_near(&cloud->index, cloud->points[cloud->sample[i]], KT_MOST_NEIGHBOURS, INFINITY);
         areas[i] = M_PI * near.squared_distances[near.count - 1] / (near.count - 1);
     }
     cloud->spacing = fmax(sqrt(kt_quantile(areas, trials, 0.5)), 1e-6 * cloud->radius);
     return true;
+}
+
+void kt_cloud_reverse(kt_cloud *cloud) {
+    for (uint32_t i = 0; i < cloud->count; i++) {
+        cloud->normals[i] = kt_scale(cloud->normals[i], -1);
+    }
+    cloud->reversed = !cloud->reversed;
 }
 
 void kt_cloud_free(kt_cloud *cloud) {

@@ -6,11 +6,13 @@
 
 typedef struct {
     // A mesh's vertices come first, in its order. More follow inside any triangles that are too large to be
-    // judged by their corners, as a CAD export's are.
+    // judged by their corners, as a CAD export's are. A point list loses its repeats.
     kt_vec3 *points, *normals;
     uint32_t *shells; // per point; all 0 without a mesh
     uint32_t count, shell_count;
     bool oriented;  // normals point out of the material; a bare cloud's may point either way
+    bool open;      // a mesh with a boundary, of which only the file says which side is the material
+    bool reversed;  // its normals are the opposite of the file's
     bool sparse;    // too few points to tell noise from shape, so each is taken at its word
     double spacing; // the side of the square that holds one point
     kt_vec3 centroid;
@@ -24,6 +26,7 @@ typedef struct {
 // Free the cloud on failure too.
 bool kt_cloud_of_mesh(kt_cloud *cloud, const kt_manifold *manifold, kt_error *error);
 bool kt_cloud_of_points(kt_cloud *cloud, const kt_vec3 *points, uint32_t count, kt_error *error);
+void kt_cloud_reverse(kt_cloud *cloud);
 void kt_cloud_free(kt_cloud *cloud);
 
 // Whether a point's normal, once turned into the nominal's frame, lets it lie on a surface with that normal.

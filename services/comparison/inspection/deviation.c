@@ -15,6 +15,10 @@ static const double FACE_REACH = 10;
 static const double FACE_REACH_SHARE = 0.02;
 // Spacings. A place with no point this near was not seen; among random points that is one in a thousand.
 static const double SIGHT = 1.5;
+// This quantile of the depths along all edges is the usual rounding. Corners and acute edges lose up to this
+// many times as much.
+static const double USUAL_ROUNDING = 0.85;
+static const double DEEPEST_ROUNDING = 4;
 
 static bool near_edge(const kt_bvh *edges, kt_vec3 foot, double band) {
     return band > 0 && kt_bvh_nearest(edges, foot, band, KT_NONE).triangle != KT_NONE;
@@ -83,10 +87,11 @@ static void measure_point(kt_deviation *deviation, uint32_t p, clearing *ball, d
                               agrees && fabs(probe.distance) < reach, convex || concave};
     const kt_limits limits = deviation->limits[own.face];
     if (own.distance < limits.lower || own.distance > limits.upper) {
-        // Rounding takes from an outer edge and adds to an inner one, and is shallower than it is wide. A
-        // burr or a chip is neither.
-        const bool rounded = (own.distance < limits.lower ? convex : concave) &&
-                             fabs(own.distance) <= deviation->edge_band / 2;
+        // Rounding takes from an outer edge and adds to an inner one. A burr does the opposite, and so
+        // does a scan that is sharper than the master part's.
+        const bool rounded = nominal->scan_spacing > 0     ? own.near_edge
+                             : own.distance < limits.lower ? convex
+                                                           : concave;
         own.state = rounded ? KT_POINT_ROUNDED_EDGE : KT_POINT_OUT;
     }
     deviation->points[p] = own;
@@ -115,6 +120,28 @@ static double estimate_noise(const kt_deviation *deviation) {
     return kt_robust_deviation(differences, count);
 }
 
+// A scanner rounds every edge alike. One edge that is cut far deeper than the others was made so.
+static void limit_rounding(kt_deviation *deviation) {
+    const kt_point_set trials = kt_sampled(deviation->cloud, UINT32_MAX);
+    double depths[NOISE_TRIALS];
+    size_t count = 0;
+    for (uint32_t i = 0; i < trials.count && count < NOISE_TRIALS; i++) {
+        const kt_point_deviation *point = &deviation->points[trials.numbers[i]];
+        if (point->near_edge && fabs(point->distance) <= deviation->edge_band) {
+            depths[count++] = fabs(point->distance);
+        }
+    }
+    const double usual = count ? kt_quantile(depths, count, USUAL_ROUNDING) : 0;
+    deviation->edge_depth =
+        fmax(deviation->edge_band / 4, fmin(deviation->edge_band / 2, DEEPEST_ROUNDING * usual));
+    for (uint32_t p = 0; p < deviation->cloud->count; p++) {
+        kt_point_deviation *point = &deviation->points[p];
+        if (point->state == KT_POINT_ROUNDED_EDGE && fabs(point->distance) > deviation->edge_depth) {
+            point->state = KT_POINT_OUT;
+        }
+    }
+}
+
 bool kt_deviation_measure(kt_deviation *deviation, const kt_pairing *pairing, const kt_transform *transform,
                           const kt_limits *limits, double edge_band, kt_error *error) {
     const uint32_t count = pairing->cloud->count;
@@ -135,6 +162,7 @@ bool kt_deviation_measure(kt_deviation *deviation, const kt_pairing *pairing, co
             on_face[p] = deviation->points[p].on_face;
         }
     }
+    limit_rounding(deviation);
     deviation->noise = estimate_noise(deviation);
     return kt_point_index_build(&deviation->seen, deviation->feet, on_face, count, error);
 }

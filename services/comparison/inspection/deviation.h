@@ -22,7 +22,7 @@ typedef struct {
     uint32_t face;
     kt_point_state state;
     bool on_face;   // near enough, and facing the right way, to be a point of that face
-    bool near_edge; // within the band that a scanner rounds
+    bool near_edge; // within the band that a scanner rounds, or on the rim of an extra feature
 } kt_point_deviation;
 
 typedef struct {
@@ -31,10 +31,10 @@ typedef struct {
     const kt_limits *limits; // per face
     kt_transform transform;
     kt_point_deviation *points;
-    kt_vec3 *feet, *normals; // the nearest place on the nominal, and the normal there
-    kt_point_index seen;     // the feet of the points that are on a face
-    double noise;            // one standard deviation
-    double edge_band;
+    kt_vec3 *feet, *normals;      // the nearest place on the nominal, and the normal there
+    kt_point_index seen;          // the feet of the points that are on a face
+    double noise;                 // one standard deviation
+    double edge_band, edge_depth; // how wide and how deep a scanner's rounding may be
     kt_arena arena;
 } kt_deviation;
 

@@ -5,6 +5,9 @@ static const double EDGE_BAND = 2; // spacings
 static const double WIDEST_EDGE_BAND = 0.02;
 // A scan with more fixture than part in it still matches if it covers this share of the nominal.
 static const double MATCHING_COVERAGE = 0.5;
+// With this share of it near the nominal, a mesh faces the right way. Reversed, it must do clearly better.
+static const double CLEAR_MATCH = 0.8;
+static const double REVERSAL_MARGIN = 0.1;
 
 kt_inspection_options kt_inspection_defaults(void) {
     return (kt_inspection_options){.edge_band = -1, .fixture_height = INFINITY, .least_coverage = 0.25};
@@ -19,8 +22,8 @@ static void free_survey(kt_inspection *inspection) {
 static bool survey(kt_inspection *inspection, const kt_pairing *pairing, const kt_inspection_plan *plan,
                    kt_inspection_options options, kt_error *error) {
     const kt_cloud *cloud = pairing->cloud;
-    const double usual_band =
-        cloud->sparse ? 0 : fmin(EDGE_BAND * cloud->spacing, WIDEST_EDGE_BAND * pairing->nominal->size);
+    const double spacing = fmax(cloud->sparse ? 0 : cloud->spacing, pairing->nominal->scan_spacing);
+    const double usual_band = fmin(EDGE_BAND * spacing, WIDEST_EDGE_BAND * pairing->nominal->size);
     free_survey(inspection);
     return kt_deviation_measure(&inspection->deviation, pairing, &inspection->alignment.transform,
                                 plan->of_faces, options.edge_band < 0 ? usual_band : options.edge_band,
@@ -42,6 +45,19 @@ static bool holds_the_part(const kt_inspection *inspection) {
     return fmin(share, inspection->fits.coverage) >= MATCHING_COVERAGE;
 }
 
+// One large face may be much of the area and next to none of the checks, so both must be seen.
+static bool is_incomplete(const kt_inspection *inspection, const kt_inspection_plan *plan,
+                          kt_inspection_options options) {
+    double seen = 0;
+    for (size_t c = 0; c < plan->checks.count; c++) {
+        seen += inspection->measurements[c].outcome != KT_OUTCOME_UNSEEN;
+    }
+    return inspection->fits.coverage < options.least_coverage ||
+           seen < options.least_coverage * (double)plan->checks.count ||
+           (inspection->unmeasured_checks > 0 &&
+            (options.complete || inspection->unmeasured_checks == plan->checks.count));
+}
+
 static void judge(kt_inspection *inspection, const kt_inspection_plan *plan, kt_inspection_options options) {
     const bool same_part = inspection->alignment.match == KT_MATCH_SAME_PART;
 #pragma omp parallel for schedule(dynamic)
@@ -57,22 +73,43 @@ static void judge(kt_inspection *inspection, const kt_inspection_plan *plan, kt_
     for (size_t a = 0; a < inspection->areas.list.count; a++) {
         inspection->failed_areas += !inspection->areas.list.items[a].fixture;
     }
-    const bool incomplete = inspection->fits.coverage < options.least_coverage ||
-                            (options.complete && inspection->unmeasured_checks > 0);
     inspection->verdict = !same_part || inspection->failed_areas + inspection->failed_checks > 0
                               ? KT_VERDICT_FAIL
-                          : incomplete ? KT_VERDICT_INCOMPLETE
-                                       : KT_VERDICT_PASS;
+                          : is_incomplete(inspection, plan, options) ? KT_VERDICT_INCOMPLETE
+                                                                     : KT_VERDICT_PASS;
 }
 
-bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, const kt_cloud *cloud,
+// Some scanners' programs wind their triangles the other way, and an open mesh does not show it.
+static bool align_either_way(kt_alignment *alignment, const kt_pairing *pairing, kt_cloud *cloud,
+                             kt_error *error) {
+    if (!kt_align(alignment, pairing, error)) {
+        return false;
+    }
+    if (!cloud->open || alignment->match == KT_MATCH_OTHER_UNITS || alignment->near_share >= CLEAR_MATCH) {
+        return true;
+    }
+    kt_alignment other;
+    kt_cloud_reverse(cloud);
+    if (!kt_align(&other, pairing, error)) {
+        return false;
+    }
+    if (other.match == KT_MATCH_SAME_PART && other.near_share >= CLEAR_MATCH + REVERSAL_MARGIN) {
+        *alignment = other;
+    } else {
+        kt_cloud_reverse(cloud);
+    }
+    return true;
+}
+
+bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *cloud,
                 const kt_inspection_plan *plan, kt_inspection_options options, kt_progress *progress,
                 kt_error *error) {
     *inspection = (kt_inspection){.measurements = KT_NEW(kt_measurement, plan->checks.count)};
     const kt_pairing pairing = {nominal, cloud, fmax(fabs(plan->general.lower), fabs(plan->general.upper))};
     kt_alignment *alignment = &inspection->alignment;
     kt_progress_report(progress, "aligning", 0.2);
-    if (!(inspection->measurements || KT_FAIL_MEMORY(error)) || !kt_align(alignment, &pairing, error)) {
+    if (!(inspection->measurements || KT_FAIL_MEMORY(error)) ||
+        !align_either_way(alignment, &pairing, cloud, error)) {
         return false;
     }
     kt_progress_report(progress, "measuring", 0.5);

@@ -10,7 +10,7 @@
 typedef struct {
     double edge_band;      // how far from a sharp edge the scanner rounds it; negative: two point spacings
     double fixture_height; // excess that rises above this is a fixture, even where it touches the part
-    double least_coverage; // share of the nominal, below which there is no pass
+    double least_coverage; // share of the nominal, and of the checks, below which there is no pass
     bool complete;         // no pass unless every check is measured
 } kt_inspection_options;
 
@@ -35,7 +35,8 @@ typedef struct {
 } kt_inspection;
 
 // Everything given must outlive the result, which is the same at any thread count. Free it on failure too.
-bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, const kt_cloud *cloud,
+// An open mesh that fits only inside out is reversed.
+bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *cloud,
                 const kt_inspection_plan *plan, kt_inspection_options options, kt_progress *progress,
                 kt_error *error);
 void kt_inspection_free(kt_inspection *inspection);

@@ -37,8 +37,9 @@ typedef struct {
     kt_measures measures;
     bool closed;
     double greatest_sag;
-    double size;   // the diagonal of its box
-    double radius; // the median distance of the surface from its centroid
+    double scan_spacing; // if it is itself the scan of a master part; else 0
+    double size;         // the diagonal of its box
+    double radius;       // the median distance of the surface from its centroid
     // Face by face, evenly by area, but with a few on even the smallest.
     KT_LIST(kt_nominal_sample) samples;
     kt_bvh bvh;

@@ -119,6 +119,8 @@ bool kt_nominal_describe_faces(kt_nominal *nominal, const kt_regions *regions) {
         finish_face(&nominal->faces[f], &tallies[f], nominal->size);
         nominal->greatest_sag = fmax(nominal->greatest_sag, nominal->faces[f].sag);
     }
+    const bool scanned = regions->noise > EXACT_FIT * nominal->size;
+    nominal->scan_spacing = scanned ? sqrt(nominal->measures.area / mesh->vertex_count) : 0;
     name_faces(nominal, order);
     return true;
 }

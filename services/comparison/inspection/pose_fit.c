@@ -8,7 +8,8 @@ enum {
     MOST_STEPS = 40,
     NOISE_SAMPLE = 1000,
     FEWEST_FOR_THREADS = 5000,
-    COST_REACH = 4 // miss distances
+    WIDEST_MISS = 10, // times the least
+    COST_REACH = 4    // miss distances
 };
 
 // Of the sum of the weights: it holds a freedom that the shape does not, and slows none that one point does.
@@ -123,8 +124,10 @@ bool kt_pose_refine(kt_transform *transform, const kt_pairing *pairing, kt_point
 }
 
 double kt_miss_distance(const kt_pairing *pairing) {
-    return fmax(MISS_SHARE * pairing->nominal->size,
-                fmin(pairing->cloud->spacing / 4, 4 * MISS_SHARE * pairing->nominal->size));
+    const double least = MISS_SHARE * pairing->nominal->size;
+    // A casting may lie nowhere on its nominal, and still be in tolerance.
+    return fmax(fmax(least, fmin(pairing->tolerance / 2, WIDEST_MISS * least)),
+                fmin(pairing->cloud->spacing / 4, 4 * least));
 }
 
 double kt_point_cost(const kt_pairing *pairing, const kt_transform *transform, uint32_t point) {

@@ -33,7 +33,8 @@ static const tolerance_row SQUARENESS[] = {
 static const tolerance_row RUN_OUT[] = {{INFINITY, {0.1, 0.2, 0.5}}};
 
 static double look_up(const tolerance_row *row, double length, const char *classes, char class) {
-    while (length > row->up_to * (1 + 1e-9)) {
+    // A length of 30 is still one in a single-precision mesh.
+    while (length > row->up_to * (1 + 1e-5)) {
         row++;
     }
     return row->by_class[strchr(classes, class) - classes];

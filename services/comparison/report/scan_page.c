@@ -182,11 +182,13 @@ static void write_method(FILE *stream, const Katachi__V1__InspectResult *result)
     fprintf(stream,
             " Beyond the limits but set aside: %u points as lone spikes, %u as the scanner's rounding within "
             "%.3g mm of a "
-            "sharp edge, and %u as fixture. Sizes are by least squares; form and orientation are minimum "
+            "sharp edge and at most %.3g mm deep, and %u as fixture. Sizes are by least squares; form and "
+            "orientation are minimum "
             "zones of the "
             "filtered surface. The uncertainty is from the scan's noise alone, without the scanner's "
             "calibration or the temperature.</p>\n",
-            all->spike_points, all->rounded_edge_points, result->edge_band, all->fixture_points);
+            all->spike_points, all->rounded_edge_points, result->edge_band, result->edge_depth,
+            all->fixture_points);
 }
 
 bool kt_report_scan(FILE *stream, const Katachi__V1__InspectResult *result, const kt_deviation *deviation,

@@ -44,9 +44,9 @@ void kt_table_of_scan(FILE *stream, const Katachi__V1__InspectResult *result) {
                   5);
     const bool matched = result->match == KATACHI__V1__SCAN_MATCH__SCAN_MATCH_SAME_PART;
     fprintf(stream, ",%s,%.0f%% of it seen,,,\r\n",
-            !matched             ? "not measured"
-            : result->area_count ? "fail"
-                                 : "pass",
+            result->area_count                                                        ? "fail"
+            : !matched || result->verdict == KATACHI__V1__VERDICT__VERDICT_INCOMPLETE ? "not measured"
+                                                                                      : "pass",
             floor(100 * result->coverage));
     for (size_t i = 0; i < result->n_dimensions; i++) {
         const Katachi__V1__Dimension *d = result->dimensions[i];

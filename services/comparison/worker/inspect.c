@@ -9,7 +9,7 @@
 typedef struct {
     kt_loaded_nominal loaded;
     kt_inspection_plan plan;
-    kt_manifold scan; // of a point cloud, its vertices alone
+    kt_manifold scan; // empty for a point cloud
     kt_cloud cloud;
     kt_inspection inspection;
     kt_colour_map map;
@@ -81,8 +81,8 @@ static bool read_scan(job *j, const kt_task_input *input, kt_error *error) {
     }
     bool done = false;
     if (mesh.triangle_count == 0) {
-        j->scan.mesh = mesh;
         done = kt_cloud_of_points(&j->cloud, mesh.vertices, mesh.vertex_count, error);
+        kt_mesh_free(&mesh);
     } else {
         done = kt_repair(&j->scan, NULL, &mesh, error) && kt_cloud_of_mesh(&j->cloud, &j->scan, error);
     }
@@ -126,17 +126,20 @@ static bool add_record(kt_task *task, Katachi__V1__InspectResult *result, kt_err
            record_file(task, result->record, "plan", "plan", "plan", error);
 }
 
-// Moves the scan into the nominal's frame.
-static bool write_coloured_scan(job *j, const char *path, kt_error *error) {
-    kt_mesh *mesh = &j->scan.mesh;
-    kt_colour *colours = KT_NEW(kt_colour, mesh->vertex_count);
-    for (uint32_t v = 0; colours && v < mesh->vertex_count; v++) {
+// In the nominal's frame.
+static bool write_coloured_scan(const job *j, const char *path, kt_error *error) {
+    kt_mesh mesh = j->cloud.oriented ? j->scan.mesh : (kt_mesh){.vertex_count = j->cloud.count};
+    mesh.vertices = KT_NEW(kt_vec3, mesh.vertex_count);
+    kt_colour *colours = KT_NEW(kt_colour, mesh.vertex_count);
+    const bool ready = mesh.vertices && colours;
+    for (uint32_t v = 0; ready && v < mesh.vertex_count; v++) {
+        mesh.vertices[v] = kt_deviation_place(&j->inspection.deviation, v);
         colours[v] = kt_point_colour(&j->inspection.deviation, v);
     }
-    kt_transform_mesh(mesh, &j->inspection.alignment.transform);
     const bool done =
-        colours ? kt_mesh_write(path, KT_FORMAT_PLY, mesh, &(kt_mesh_colours){.of_vertices = colours}, error)
-                : KT_FAIL_MEMORY(error);
+        ready ? kt_mesh_write(path, KT_FORMAT_PLY, &mesh, &(kt_mesh_colours){.of_vertices = colours}, error)
+              : KT_FAIL_MEMORY(error);
+    free(mesh.vertices);
     free(colours);
     return done;
 }

@@ -3,11 +3,14 @@
 #include "common/formats/regions_file.h"
 
 enum {
-    MOST_AREAS = 1000
+    MOST_AREAS = 1000,
+    MOST_NOTES = 7
 };
 
 // With less than this many deviations of noise in the tolerance, noise hides defects or passes for them.
 static const double NOISE_IN_TOLERANCE = 3;
+// Of the nominal's size. Excess that rises higher is more often a fixture than a fault.
+static const double TALL_EXCESS = 0.05;
 
 #define TEXT(task, ...) kt_arena_print(&(task)->arena, __VA_ARGS__)
 
@@ -184,9 +187,29 @@ static char *summary_of(kt_task *task, const Katachi__V1__InspectResult *result,
                 result->n_dimensions - inspection->unmeasured_checks, result->n_dimensions);
 }
 
+// They do not fail the part, as noise alone puts some there, but nobody should sign without knowing.
+static void add_doubts(kt_task *task, Katachi__V1__InspectResult *result) {
+    const Katachi__V1__Dimension *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < result->n_dimensions; i++) {
+        const Katachi__V1__Dimension *d = result->dimensions[i];
+        if (*d->remark && d->optional_measured_case &&
+            fmax(d->measured - d->upper_limit, d->lower_limit - d->measured) > d->uncertainty) {
+            first = first ? first : d;
+            count++;
+        }
+    }
+    if (first) {
+        result->notes[result->n_notes++] = TEXT(
+            task, "%s%s read out of limits, but this scan is too noisy to be sure. Measure %s another way.",
+            first->name, count > 1 ? TEXT(task, " and %zu more", count - 1) : "", count > 1 ? "them" : "it");
+    }
+}
+
 static void add_notes(kt_task *task, Katachi__V1__InspectResult *result, const kt_inspection *inspection,
                       const kt_inspection_plan *plan) {
-    result->notes = KT_TASK_TAKE(task, char *, 4);
+    result->notes = KT_TASK_TAKE(task, char *, MOST_NOTES);
+    add_doubts(task, result);
     if (NOISE_IN_TOLERANCE * result->noise > (plan->general.upper - plan->general.lower) / 2) {
         result->notes[result->n_notes++] =
             TEXT(task, "The scan's noise, %.2g mm, is over a third of the tolerance. Use a finer scanner.",
@@ -199,6 +222,17 @@ static void add_notes(kt_task *task, Katachi__V1__InspectResult *result, const k
     if (result->n_fixtures > 0) {
         result->notes[result->n_notes++] =
             TEXT(task, "Some of the scan was set aside as fixture. Check that it is no piece of the part.");
+    }
+    if (result->n_areas > 0 && result->areas[0]->peak > TALL_EXCESS * inspection->deviation.nominal->size) {
+        result->notes[result->n_notes++] =
+            TEXT(task,
+                 "Something joined to the part reaches %.3g mm from it. If it is a clamp or the table, "
+                 "--fixture-height sets it aside.",
+                 result->areas[0]->peak);
+    }
+    if (inspection->deviation.cloud->reversed) {
+        result->notes[result->n_notes++] = TEXT(task, "The mesh fits only inside out, and was taken so. "
+                                                      "Check that it is of the part, not of its mould.");
     }
     if (plan->lost_letters) {
         result->notes[result->n_notes++] = TEXT(
@@ -230,6 +264,7 @@ void kt_task_fill_inspection(kt_task *task, Katachi__V1__InspectResult *result,
     result->noise = inspection->deviation.noise;
     result->point_spacing = inspection->deviation.cloud->spacing;
     result->edge_band = inspection->deviation.edge_band;
+    result->edge_depth = inspection->deviation.edge_depth;
     result->deviation = statistics_of(task, &inspection->statistics, plan->general);
     for (uint32_t f = 0; f < nominal->face_count; f++) {
         Katachi__V1__NominalFace *face = KT_TASK_APPEND(task, result, faces, nominal_face);

@@ -108,3 +108,52 @@ Test(alignment, datums_hold_their_faces_in_order) {
     kt_scan_free(&scan);
     clear_bench(&b);
 }
+
+Test(alignment, one_large_face_is_too_little_for_a_pass) {
+    const kt_part plate = kt_part_plate();
+    test_bench b;
+    set_nominal(&b, &plate, 48, 0.1);
+    kt_scan scan = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.02, .seed = 6});
+    uint32_t kept = 0;
+    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
+        scan.mesh.triangles[kept] = scan.mesh.triangles[t];
+        kept += kt_triangle_centre(&scan.mesh, t).z < 0.1;
+    }
+    scan.mesh.triangle_count = kept;
+    cr_assert(inspect(&b, &scan.mesh) && b.found.fits.coverage > kt_inspection_defaults().least_coverage);
+    cr_assert_eq(b.found.verdict, KT_VERDICT_INCOMPLETE);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
+
+Test(alignment, an_open_mesh_that_is_inside_out_aligns) {
+    const kt_part spindle = kt_part_spindle();
+    test_bench b;
+    set_nominal(&b, &spindle, 24, 0.1);
+    kt_scan scan =
+        kt_scan_simulate(&spindle, (kt_scan_options){12000, 0.02, 7, .posed = true, .laser = true});
+    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
+        const uint32_t *corners = scan.mesh.triangles[t].corners;
+        scan.mesh.triangles[t] = (kt_triangle){{corners[0], corners[2], corners[1]}};
+    }
+    cr_assert(inspect(&b, &scan.mesh) && b.cloud.reversed && b.found.verdict == KT_VERDICT_PASS);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
+
+Test(alignment, a_casting_with_stock_all_over_aligns_and_passes_a_wide_tolerance) {
+    const kt_part plate = kt_part_plate();
+    test_bench b;
+    set_nominal(&b, &plate, 48, 2.2);
+    kt_scan scan = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.02, .seed = 8});
+    for (uint32_t v = 0; v < scan.mesh.vertex_count; v++) {
+        kt_vec3 *p = &scan.mesh.vertices[v];
+        *p = kt_add_scaled(*p, kt_nominal_probe(&b.nominal, *p, INFINITY, KT_NONE).normal, 0.9);
+    }
+    const kt_transform pose = kt_rotation((kt_vec3){5, 9, -20}, (kt_vec3){1, 2, -0.5});
+    kt_transform_mesh(&scan.mesh, &pose);
+    cr_assert(inspect(&b, &scan.mesh) && b.found.verdict == KT_VERDICT_PASS);
+    cr_assert_float_eq(b.found.statistics.mean, 0.9, 0.02);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}

@@ -140,6 +140,7 @@ Test(inspection, missing_and_extra_holes_are_named) {
     cr_assert_str_eq(b.nominal.faces[features[0].face].name, "hole-1");
     cr_assert(strcmp(features[1].shape, "hole") == 0 && fabs(features[1].size - 6) < 0.05);
     cr_assert(hypot(features[1].place.x - 40, features[1].place.y - 12) < 0.05);
+    cr_assert_eq(b.found.failed_checks, 0, "the rims do not spoil the top's flatness");
     kt_scan_free(&scan);
     clear_bench(&b);
 }
@@ -160,5 +161,56 @@ Test(inspection, a_cad_export_is_judged_between_its_vertices_and_the_map_covers_
     kt_colour_map_free(&map);
     kt_scan_free(&fine);
     kt_scan_free(&coarse);
+    clear_bench(&b);
+}
+
+// The spacing is about 0.8, so the edge band is 1.6.
+Test(inspection, a_chamfer_on_one_edge_is_not_the_scanners_rounding) {
+    const kt_part plate = kt_part_plate();
+    test_bench b;
+    set_nominal(&b, &plate, 48, 0.1);
+    kt_scan scan = kt_scan_simulate(&plate, FINE);
+    for (uint32_t v = 0; v < scan.mesh.vertex_count; v++) {
+        kt_vec3 *p = &scan.mesh.vertices[v];
+        const double cut = fmax(0, 1.4 - p->y - (10 - p->z)) / 2;
+        *p = kt_add(*p, (kt_vec3){0, cut, -cut});
+    }
+    cr_assert(inspect(&b, &scan.mesh) && b.found.verdict == KT_VERDICT_FAIL);
+    cr_assert_float_eq(b.found.areas.list.items[0].peak, -0.7, 0.05);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
+
+Test(inspection, repeated_points_count_once) {
+    const kt_part plate = kt_part_plate();
+    test_bench b;
+    set_nominal(&b, &plate, 48, 0.1);
+    kt_scan scan = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.02, .seed = 1});
+    scan.mesh.vertices[100].z += 0.5;
+    kt_mesh corners = {.vertices = KT_NEW(kt_vec3, 3 * (size_t)scan.mesh.triangle_count)};
+    cr_assert(corners.vertices);
+    for (uint32_t h = 0; h < 3 * scan.mesh.triangle_count; h++) {
+        corners.vertices[corners.vertex_count++] = kt_triangle_corner(&scan.mesh, h / 3, (int)(h % 3));
+    }
+    cr_assert(inspect(&b, &corners) && b.found.verdict == KT_VERDICT_PASS);
+    cr_assert_eq(b.cloud.count, scan.mesh.vertex_count);
+    cr_assert_float_eq(b.found.deviation.noise, scan.noise, 0.1 * scan.noise);
+    kt_mesh_free(&corners);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
+
+Test(inspection, a_master_parts_scan_is_a_nominal_whose_own_rounded_edges_fail_nothing) {
+    const kt_part plate = kt_part_plate();
+    test_bench b = {0};
+    kt_scan master = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.01, .seed = 2});
+    kt_scan_truth(&b.design, &b.regions, &master, &plate);
+    cr_assert(kt_nominal_prepare(&b.nominal, &b.design, &b.regions, &b.error) &&
+              kt_plan_propose(&b.plan, &b.nominal, (kt_tolerancing){0.1, 'm', 'K'}, NULL, &b.error));
+    kt_scan scan = kt_scan_simulate(&plate, FINE);
+    cr_assert(inspect(&b, &scan.mesh) && b.found.verdict == KT_VERDICT_PASS);
+    cr_assert(b.found.statistics.state_counts[KT_POINT_ROUNDED_EDGE] > 100);
+    kt_scan_free(&scan);
+    kt_scan_free(&master);
     clear_bench(&b);
 }
