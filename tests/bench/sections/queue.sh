@@ -35,11 +35,25 @@ start() {
     done
 }
 start_broker() { start "$data/socket" "$build/bin/katachi-broker" --data "$data" --listen "ipc://$data/socket"; }
+start_beanstalkd() { start "$data/socket" env --default-signal=INT beanstalkd -l "unix:$data/socket" -b "$data" -f 0; }
 start_server() {
     start "$data/broker.socket" "$build/bin/katachi" serve --data "$data" --listen $address --workers 0
     katachi job list --server $address >/dev/null
 }
 load() { "$build/tools/queue-load" broker "ipc://$data/socket" "$@"; }
+# start_workers COUNT: real ones, of one thread each.
+start_workers() {
+    started=()
+    while ((${#started[@]} < $1)); do
+        KATACHI_PARENT=$$ OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 "$build/bin/katachi-segmentation" \
+            --broker "ipc://$data/broker.socket" --store "$data" 2>/dev/null &
+        started+=($!)
+    done
+}
+stop_workers() {
+    kill "${started[@]}"
+    wait "${started[@]}"
+}
 since() { calculate "$EPOCHREALTIME - $1"; }
 
 jobs=10000
@@ -50,10 +64,18 @@ rm "$work/syncs"
 
 start_broker
 ours=$(load 16 $jobs 16 $jobs)
-start "$data/socket" env --default-signal=INT beanstalkd -l "unix:$data/socket" -b "$data" -f 0
+start_beanstalkd
 theirs=$("$build/tools/queue-load" beanstalkd "$data/socket" 16 $jobs 16 $jobs)
 figure "durable jobs a second, 16 clients and 16 workers" "$jobs / ${ours% *}" '>= 1000'
 figure "beanstalkd: the same" "$jobs / ${theirs% *}"
+figure "times beanstalkd's" "${theirs% *} / ${ours% *}"
+
+start_broker
+ours=$(load 1 1000 1 1000)
+start_beanstalkd
+theirs=$("$build/tools/queue-load" beanstalkd "$data/socket" 1 1000 1 1000)
+figure "durable jobs a second, one client and one worker" "1000 / ${ours% *}"
+figure "beanstalkd: the same" "1000 / ${theirs% *}"
 
 start_broker
 ours=$(load 16 $jobs 200 $jobs)
@@ -76,6 +98,25 @@ figure "seconds for 1 GB in and out" "$(since "$begun")"
 figure "the gateway's peak megabytes" "$(peak_megabytes gateway)" '< 100'
 figure "the broker's peak megabytes" "$(peak_megabytes broker)" '< 100'
 
+printf 'v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n' >"$work/triangle.obj"
+metric() { curl -fsS --noproxy '*' $address/metrics | awk -v name="katachi_$1" 'index($1, name) == 1 { n += $2 } END { print n + 0 }'; }
+start_workers 200
+for _ in {1..300}; do
+    (($(metric workers) < 200)) || break
+    sleep 0.1
+done
+id=$(curl -fsS --noproxy '*' -X POST -T "$work/triangle.obj" $address/v1/files | cut -d '"' -f 4)
+steps=$(for i in {1..1000}; do
+    echo '{"name": "'"$i"'", "operation": "info", "inputs": {"file": {"file": "'"$id"'", "name": "'"$i"'"}}}'
+done | paste -sd ,)
+begun=$EPOCHREALTIME
+id=$(curl -fsS --noproxy '*' --data-binary @- $address/v1/jobs <<<"{\"steps\": [$steps]}" | cut -d '"' -f 4)
+katachi job wait "$id" --server $address >/dev/null
+figure "real steps a second, 200 worker processes" "$(metric steps_succeeded) / $(since "$begun")"
+figure "those still connected" "$(metric workers)" '== 200'
+figure "attempts lost among them" "$(metric attempts_failed)" '== 0'
+stop_workers
+
 scans=()
 for seed in {1..12}; do
     scans+=("$(scan "queue-$seed.stl" --triangles 300000 --seed "$seed")")
@@ -88,21 +129,15 @@ for workers in 1 2; do
         ids+=("$(katachi segment "$file" --server $address --detach)")
     done
     begun=$EPOCHREALTIME
-    for ((i = 0; i < workers; i++)); do
-        KATACHI_PARENT=$$ OMP_NUM_THREADS=1 "$build/bin/katachi-segmentation" --broker "ipc://$data/broker.socket" \
-            --store "$data" 2>/dev/null &
-        started[i]=$!
-    done
+    start_workers "$workers"
     for id in "${ids[@]}"; do
         curl -fsS --noproxy '*' -o /dev/null "$address/v1/jobs/$id/result?wait=600"
     done
     seconds[workers]=$(since "$begun")
-    kill "${started[@]}"
-    wait "${started[@]}"
+    stop_workers
 done
 figure "two one-thread workers, times the throughput of one" "${seconds[1]} / ${seconds[2]}" '>= 1.8'
 stop
 
-printf 'v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n' >"$work/triangle.obj"
 ours=$(KATACHI_RUNS=20 timed "$build/bin/katachi" info "$work/triangle.obj")
 figure "local mode: milliseconds for one triangle" "1000 * ${ours% *}" '< 50'
