@@ -89,6 +89,6 @@ void kt_print_holes(FILE *stream, const Katachi__V1__ClosedHoles *holes) {
 
 void kt_print_uncertainty(FILE *stream, double uncertainty) {
     if (uncertainty >= 0.00005) {
-        fprintf(stream, "Faceting may have changed these lengths by %.4f mm\n", uncertainty);
+        fprintf(stream, "Faceting and rounding may have changed that by %.4f mm\n", uncertainty);
     }
 }

@@ -31,7 +31,10 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     }
     kt_print_uncertainty(stream, result->uncertainty);
     if (result->min > 0) {
-        fprintf(stream, "%s: %.3g%% of the area is under %g mm\n", result->pass ? "Pass" : "Fail",
+        fprintf(stream, "%s: %.3g%% of the area is under %g mm\n",
+                result->pass                   ? "Pass"
+                : result->thin_place_count > 0 ? "Fail"
+                                               : "Unverified",
                 100 * result->thin_area / result->area, result->min);
     }
 }

@@ -240,8 +240,26 @@ static bool mesh_overlap(kt_clearance *result, kt_arena *arena, kt_mesh_field *c
     return true;
 }
 
-static bool measure(kt_clearance *result, kt_arena *arena, kt_mesh_field *const parts[2], double uncertainty,
-                    kt_error *error) {
+typedef struct {
+    kt_facets_search search;
+    const kt_faceted *part;
+    double most;
+} deviation_search;
+
+static void keep_larger(kt_facets_search *search, uint32_t triangle) {
+    deviation_search *found = (deviation_search *)search;
+    found->most = fmax(found->most, kt_faceted_deviation(found->part, triangle));
+}
+
+// A point on an edge belongs to the faces on both sides.
+static double deviation_at(kt_vec3 point, const kt_faceted *part, const kt_mesh_field *shape) {
+    deviation_search found = {{keep_larger, point, kt_mesh_field_hair(shape)}, part, 0};
+    kt_facets_near(&shape->facets, &found.search);
+    return found.most;
+}
+
+static bool measure(kt_clearance *result, kt_arena *arena, kt_mesh_field *const parts[2],
+                    const kt_faceted faceted[2], kt_error *error) {
     const kt_mesh *meshes[2] = {&parts[0]->facets.mesh, &parts[1]->facets.mesh};
     const double hair = fmax(kt_mesh_field_hair(parts[0]), kt_mesh_field_hair(parts[1]));
     span least =
@@ -252,31 +270,33 @@ static bool measure(kt_clearance *result, kt_arena *arena, kt_mesh_field *const 
                 : reversed(over_triangles(narrow_gap, reversed(least), meshes[1], parts[0], hair));
     const bool meet = least.distance <= hair;
     if (meet) {
-        least = over_triangles(deepen, least, meshes[0], parts[1], hair + uncertainty);
-        least = reversed(over_triangles(deepen, reversed(least), meshes[1], parts[0], hair + uncertainty));
+        const double unsure = hair + faceted[0].deviation + faceted[1].deviation;
+        least = over_triangles(deepen, least, meshes[0], parts[1], unsure);
+        least = reversed(over_triangles(deepen, reversed(least), meshes[1], parts[0], unsure));
     }
-    const bool overlap = least.distance < -hair - uncertainty;
+    const double uncertainty = hair + deviation_at(least.from, &faceted[0], parts[0]) +
+                               deviation_at(least.to, &faceted[1], parts[1]);
+    const bool overlap = least.distance < -uncertainty;
     *result = (kt_clearance){.overlap = overlap,
                              .gap = meet ? 0 : least.distance,
                              .depth = overlap ? -least.distance : 0,
                              .on_first = least.from,
                              .on_second = least.to,
-                             .uncertainty = uncertainty + hair,
+                             .uncertainty = uncertainty,
                              .holes = {parts[0]->holes.count + parts[1]->holes.count,
                                        parts[0]->holes.area + parts[1]->holes.area}};
     return !meet || mesh_overlap(result, arena, parts, error);
 }
 
-bool kt_clearance_measure(kt_clearance *result, const kt_manifold *first, const kt_manifold *second,
-                          double uncertainty, kt_error *error) {
+bool kt_clearance_measure(kt_clearance *result, const kt_faceted faceted[2], kt_error *error) {
     kt_arena arena = {0};
     const kt_transform in_place = kt_transform_identity();
-    kt_mesh_field *parts[2] = {kt_mesh_field_new(&arena, first, &in_place, error), NULL};
-    parts[1] = parts[0] ? kt_mesh_field_new(&arena, second, &in_place, error) : NULL;
+    kt_mesh_field *parts[2] = {kt_mesh_field_new(&arena, &faceted[0].manifold, &in_place, error), NULL};
+    parts[1] = parts[0] ? kt_mesh_field_new(&arena, &faceted[1].manifold, &in_place, error) : NULL;
     if (!parts[1]) {
         kt_error_prefix(error, "the %s part", parts[0] ? "second" : "first");
     }
-    const bool ok = parts[1] && measure(result, &arena, parts, uncertainty, error);
+    const bool ok = parts[1] && measure(result, &arena, parts, faceted, error);
     kt_arena_free(&arena);
     return ok;
 }

@@ -2,6 +2,7 @@
 #ifndef KATACHI_FIELD_CLEARANCE_H
 #define KATACHI_FIELD_CLEARANCE_H
 
+#include "services/field/faceting.h"
 #include "services/field/mesh_field.h"
 
 typedef struct {
@@ -11,13 +12,11 @@ typedef struct {
     kt_vec3 on_first, on_second; // the ends of the gap or of the depth
     double volume;               // of the overlap; 0 if that is too thin to mesh
     kt_box bounds;               // of the overlap, if it has a volume
-    double uncertainty;          // as given, with that of rounding
+    double uncertainty;          // from the faceting at those ends, and from rounding
     kt_holes holes;
 } kt_clearance;
 
-// `uncertainty` is how far the two meshes together may be from the parts that they stand for; a shallower
-// overlap counts as touching.
-bool kt_clearance_measure(kt_clearance *result, const kt_manifold *first, const kt_manifold *second,
-                          double uncertainty, kt_error *error);
+// An overlap no deeper than its uncertainty counts as touching.
+bool kt_clearance_measure(kt_clearance *result, const kt_faceted faceted[2], kt_error *error);
 
 #endif

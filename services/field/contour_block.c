@@ -13,6 +13,10 @@ enum {
     MOST_SHEETS = 4
 };
 
+// In cells from a pair's middle. Over 1, so that a speck on the border between two pairs is not left to
+// neither.
+#define PAIR_REACH 1.1
+
 // The state of a node.
 enum {
     INSIDE = 1,
@@ -244,12 +248,16 @@ static uint32_t cross_edge(kt_block *block, int index, int axis) {
     return KT_PUSH(&block->quads, quad) ? block->quad_of[index][axis] : KT_NONE;
 }
 
-static bool contour_cell(kt_draft *draft, kt_block *block, int low) {
+static int corners_inside(const kt_block *block, int low) {
     int inside = 0;
     for (int corner = 0; corner < 8; corner++) {
         inside |= (block->states[low + corner_offset(corner)] & INSIDE) << corner;
     }
-    const cell_sheets *sheets = &block->sheets[inside];
+    return inside;
+}
+
+static bool contour_cell(kt_draft *draft, kt_block *block, int low) {
+    const cell_sheets *sheets = &block->sheets[corners_inside(block, low)];
     for (int sheet = 0; sheet < sheets->count; sheet++) {
         kt_tangent tangents[EDGES];
         for (int i = 0; i < sheets->edge_counts[sheet]; i++) {
@@ -272,6 +280,28 @@ static bool contour_cell(kt_draft *draft, kt_block *block, int low) {
     return true;
 }
 
+static bool suspect_near(kt_draft *draft, kt_block *block, int index) {
+    kt_vec3 point = kt_grid_point(block->grid, node_at(block, index));
+    return !kt_field_project(block->grid->field, &point, &block->cursor) || KT_PUSH(&draft->suspects, point);
+}
+
+// A speck or a pore can lie within a cell and near none of its edges. The middle of its pair still points at
+// it.
+static bool find_specks(kt_draft *draft, kt_block *block) {
+    for (uint32_t i = 0; i < block->pair_count; i++) {
+        const int middle = block->pairs[i];
+        const kt_sample *sample = measure(block, middle);
+        const double steepness = fmax(kt_dot(sample->gradient, sample->gradient), 1e-12);
+        const kt_vec3 way = kt_scale(sample->gradient, -sample->distance / (steepness * block->grid->cell));
+        const int cell = middle - corner_offset((way.x < 0) | (way.y < 0) << 1 | (way.z < 0) << 2);
+        if (fabs(kt_coordinate(way, kt_longest_axis(way))) < PAIR_REACH &&
+            block->sheets[corners_inside(block, cell)].count == 0 && !suspect_near(draft, block, middle)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 // A node whose surface should cross the next edge, and does not, may be beside something thinner than a cell.
 static bool find_suspects(kt_draft *draft, kt_block *block) {
     for (uint32_t i = 0; i < block->sample_count; i++) {
@@ -286,9 +316,7 @@ static bool find_suspects(kt_draft *draft, kt_block *block) {
         if (across < 0 || (block->states[across] ^ block->states[index]) & INSIDE) {
             continue;
         }
-        kt_vec3 point = kt_grid_point(block->grid, node_at(block, index));
-        if (kt_field_project(block->grid->field, &point, &block->cursor) &&
-            !KT_PUSH(&draft->suspects, point)) {
+        if (!suspect_near(draft, block, index)) {
             return false;
         }
     }
@@ -325,5 +353,5 @@ bool kt_block_contour(kt_draft *draft, kt_block *block, const kt_grid *grid, kt_
             return false;
         }
     }
-    return find_suspects(draft, block) && kt_draft_thin(draft, grid->cell);
+    return find_suspects(draft, block) && find_specks(draft, block) && kt_draft_thin(draft, grid->cell);
 }

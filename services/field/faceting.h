@@ -1,11 +1,30 @@
-// How far the facets of a STEP file lie from its faces.
+// How far the facets of a STEP file or a meshed model lie from the faces that they stand for.
 #ifndef KATACHI_FIELD_FACETING_H
 #define KATACHI_FIELD_FACETING_H
 
 #include "common/geometry/mesh.h"
 #include "common/geometry/regions.h"
+#include "services/field/field.h"
 
-// 0 for a segmented scan, whose triangles are the measurement itself.
-double kt_faceting_deviation(const kt_manifold *manifold, const kt_regions *regions);
+typedef struct {
+    kt_manifold manifold;
+    float *deviations; // per triangle; NULL where the triangles are the part itself, as in a scan
+    double deviation;  // the largest of them
+} kt_faceted;
+
+// Whether the vertices were computed on their faces. Those of a segmented scan are the measurement itself.
+bool kt_regions_are_computed(const kt_regions *regions);
+
+// Each fills in the deviations of the part's manifold, and is false when memory runs out.
+bool kt_faceted_compare_with_faces(kt_faceted *part, const kt_regions *regions);
+bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field);
+
+// 0 for a triangle beyond the part's own, such as a patch.
+static inline double kt_faceted_deviation(const kt_faceted *part, uint32_t triangle) {
+    return part->deviations && triangle < part->manifold.mesh.triangle_count ? part->deviations[triangle] : 0;
+}
+
+// Accepts a zeroed struct and leaves one.
+void kt_faceted_free(kt_faceted *part);
 
 #endif

@@ -5,16 +5,12 @@
 #include "common/formats/model.h"
 #include "services/field/boundary.h"
 #include "services/field/contour.h"
+#include "services/field/faceting.h"
 #include "services/field/mesh_field.h"
 
 enum {
     KT_MOST_OFFSET_DEPTH = 32 // offsets of offsets; a fillet is up to three
 };
-
-typedef struct {
-    kt_manifold manifold;
-    double deviation; // how far its facets may be from the curved faces that they stand for; 0 for a scan
-} kt_faceted;
 
 typedef struct {
     const kt_model_node *root;
@@ -45,9 +41,6 @@ void kt_figure_free(kt_figure *figure);
 // something. An empty or unbounded solid is an error.
 bool kt_figure_build_meshed(kt_figure *figure, kt_contour *contour, const kt_figure_source *source,
                             kt_error *error);
-
-// The furthest that the middle of a triangle lies from the figure's boundary.
-double kt_figure_deviation(const kt_figure *figure, const kt_mesh *mesh);
 
 // Whether the mesh lacks more than the last of a sharp tip.
 bool kt_contour_lacks_features(const kt_contour *contour, double cell);

@@ -17,20 +17,6 @@ bool kt_contour_lacks_features(const kt_contour *contour, double cell) {
     return contour->furthest_stray > BLUNT_TIP * cell;
 }
 
-double kt_figure_deviation(const kt_figure *figure, const kt_mesh *mesh) {
-    double worst = 0;
-#pragma omp parallel reduction(max : worst)
-    {
-        kt_cursor cursor = {0};
-#pragma omp for
-        for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-            const kt_sample sample = kt_field_measure(figure->field, kt_triangle_centre(mesh, t), &cursor);
-            worst = fmax(worst, fmin(fabs(sample.distance), figure->cell) + sample.slack);
-        }
-    }
-    return worst;
-}
-
 static bool build_and_mesh(kt_figure *figure, kt_contour *contour, const kt_figure_source *source,
                            kt_error *error) {
     if (!kt_figure_build(figure, source, error)) {

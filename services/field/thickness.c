@@ -25,12 +25,13 @@ enum {
 #define INSET 1e-3
 
 typedef struct {
+    const kt_faceted *faceted;
     const kt_manifold *part;
     const kt_facets *facets; // the triangles after the part's own are patches
     kt_bvh rays;
     double hair;      // a length above rounding and below any wall
     kt_vec3 *normals; // of the part's triangles; zero where one is too narrow to have one
-    bool dense;
+    bool dense, one_shell;
     double spacing;
     kt_points vertices;
     KT_LIST(kt_triangle) triangles;
@@ -81,8 +82,12 @@ static bool is_material(const gauging *work, kt_vec3 point) {
     return kt_facets_winding(work->facets, point) > 0;
 }
 
-// Faces buried in another shell look like walls, but do not have air on both sides.
+// Faces buried in another shell look like walls, but do not have air on both sides. A single shell buries
+// only what noise has folded, which is thin.
 static bool is_wall(const gauging *work, const kt_gauge *gauge) {
+    if (work->one_shell && gauge->thickness > work->spacing) {
+        return true;
+    }
     const kt_vec3 across = kt_sub(gauge->to, gauge->from);
     const double beyond = work->hair / kt_length(across);
     return is_material(work, kt_add_scaled(gauge->from, across, 0.5)) &&
@@ -137,7 +142,7 @@ static kt_gauge gauge_by_ball(const gauging *work, kt_vec3 point, kt_vec3 inward
             break;
         }
         diameter = kt_dot(chord, chord) / kt_dot(chord, inward);
-        gauge = (kt_gauge){diameter, point, touch.point, touch.triangle};
+        gauge = (kt_gauge){diameter, point, touch.point, touch.triangle, 0};
     }
     return NO_GAUGE;
 }
@@ -152,12 +157,15 @@ static void take_gauge(kt_gauge *best, const gauging *work, uint32_t sample, kt_
     const uint32_t scanned = work->part->mesh.triangle_count;
     const bool faces_back =
         exit.triangle < scanned && kt_dot(normal_of(work, exit.triangle), inward) > cos(OPPOSITE_ANGLE);
-    kt_gauge gauge = faces_back ? (kt_gauge){exit.distance, point, exit.point, exit.triangle} : NO_GAUGE;
+    kt_gauge gauge = faces_back ? (kt_gauge){exit.distance, point, exit.point, exit.triangle, 0} : NO_GAUGE;
     const kt_gauge ball = gauge_by_ball(work, point, inward, fmin(exit.distance, best->thickness));
     gauge = ball.thickness < gauge.thickness ? ball : gauge;
     if (gauge.thickness < best->thickness && !is_fold(work, &gauge, work->sources.items[sample]) &&
         is_wall(work, &gauge)) {
         *best = gauge;
+        best->uncertainty =
+            (float)(work->hair + kt_faceted_deviation(work->faceted, work->sources.items[sample]) +
+                    kt_faceted_deviation(work->faceted, gauge.far_triangle));
     }
 }
 
@@ -212,7 +220,7 @@ static void gauge_all(kt_thickness *result, const gauging *work) {
         least = fmin(least, result->gauges[t].thickness);
     }
     // A tapering wall is thinnest at a corner of its triangle.
-    const double close = fmax(least, result->threshold) + result->spacing;
+    const double close = fmax(least, result->limit) + result->spacing;
 #pragma omp parallel for schedule(dynamic, 256)
     for (uint32_t t = 0; t < map->triangle_count; t++) {
         for (int k = 0; k < 3 && result->gauges[t].thickness < close; k++) {
@@ -299,19 +307,19 @@ static bool make_map(kt_thickness *result, gauging *work) {
     return result->gauges;
 }
 
-bool kt_thickness_measure(kt_thickness *result, const kt_manifold *part, double limit, double uncertainty,
-                          kt_error *error) {
-    *result = (kt_thickness){0};
+bool kt_thickness_measure(kt_thickness *result, const kt_faceted *faceted, double limit, kt_error *error) {
+    *result = (kt_thickness){.limit = limit};
+    const kt_manifold *part = &faceted->manifold;
     kt_arena arena = {0};
     const kt_transform in_place = kt_transform_identity();
     const kt_mesh_field *shape = kt_mesh_field_new(&arena, part, &in_place, error);
-    gauging work = {.part = part};
+    gauging work = {.faceted = faceted, .part = part};
     bool ok = shape && kt_bvh_build(&work.rays, &shape->facets.mesh, error);
     if (ok) {
         work.facets = &shape->facets;
         work.hair = kt_mesh_field_hair(shape);
         result->holes = shape->holes;
-        result->threshold = fmax(0, limit - uncertainty - work.hair);
+        work.one_shell = shape->field.tight_inside;
         result->spacing = choose_spacing(&part->mesh, kt_box_diagonal(shape->field.bounds));
         work.spacing = result->spacing;
         ok = (find_normals(&work, &arena, kt_box_diagonal(shape->field.bounds)) && make_map(result, &work)) ||

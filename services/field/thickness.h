@@ -3,12 +3,14 @@
 #define KATACHI_FIELD_THICKNESS_H
 
 #include "common/geometry/colour.h"
+#include "services/field/faceting.h"
 #include "services/field/mesh_field.h"
 
 typedef struct {
     double thickness; // INFINITY where no wall lies opposite, as beside a chamfer
     kt_vec3 from, to; // on the two walls
     uint32_t far_triangle;
+    float uncertainty; // from the faceting of those two walls, and from rounding
 } kt_gauge;
 
 typedef struct {
@@ -23,21 +25,24 @@ typedef struct {
     double spacing;
     kt_gauge least;
     double median, area, thin_area, unmeasured_area;
-    double threshold;              // what is under it is thin
+    double limit;                  // as given
     KT_LIST(kt_thin_place) places; // thinnest first
     kt_holes holes;
 } kt_thickness;
 
-// `limit` may be 0. `uncertainty` is how much thinner faceting may have made a wall; one that
-// only this makes thin is not listed.
-bool kt_thickness_measure(kt_thickness *result, const kt_manifold *part, double limit, double uncertainty,
-                          kt_error *error);
+// A wall that only faceting may have put under the limit is not thin.
+static inline bool kt_gauge_is_thin(const kt_gauge *gauge, double limit) {
+    return gauge->thickness + gauge->uncertainty < limit;
+}
+
+// `limit` may be 0.
+bool kt_thickness_measure(kt_thickness *result, const kt_faceted *faceted, double limit, kt_error *error);
 
 // Accepts a zeroed struct and leaves one.
 void kt_thickness_free(kt_thickness *result);
 
-// Red under the threshold, then yellow through green to blue; grey where unmeasured.
-kt_colour kt_thickness_colour(const kt_thickness *result, double thickness);
+// Red where thin, then yellow through green to blue; grey where unmeasured.
+kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge);
 
 // thickness_places.c: fills in all that follows from the gauges. False when memory runs out.
 bool kt_thickness_summarise(kt_thickness *result);

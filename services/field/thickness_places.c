@@ -47,7 +47,7 @@ static bool list_places(kt_thickness *result, uint64_t *thin, uint64_t *spare, u
     const kt_vec3 low = kt_box_of(map->vertices, map->vertex_count).low;
     uint32_t count = 0;
     for (uint32_t t = 0; t < map->triangle_count; t++) {
-        if (result->gauges[t].thickness < result->threshold) {
+        if (kt_gauge_is_thin(&result->gauges[t], result->limit)) {
             thin[count++] = kt_keyed(cube_of(&result->gauges[t], low, CUBE_SPACINGS * result->spacing), t);
         }
     }
@@ -115,12 +115,14 @@ bool kt_thickness_summarise(kt_thickness *result) {
     return ok;
 }
 
-kt_colour kt_thickness_colour(const kt_thickness *result, double thickness) {
+kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge) {
     static const kt_colour RAMP[] = {{245, 215, 80}, {110, 190, 110}, {70, 120, 200}};
-    if (isinf(thickness) || thickness < result->threshold) {
+    const double thickness = gauge->thickness;
+    if (isinf(thickness) || kt_gauge_is_thin(gauge, result->limit)) {
         return isinf(thickness) ? (kt_colour){170, 170, 170} : (kt_colour){215, 40, 40};
     }
-    const double start = result->threshold > 0 ? result->threshold : result->least.thickness;
-    const double along = 2 * fmin((thickness - start) / (2 * fmax(result->median, 2 * start) - start), 1);
+    const double start = result->limit > 0 ? result->limit : result->least.thickness;
+    const double along =
+        2 * fmin(fmax(thickness - start, 0) / (2 * fmax(result->median, 2 * start) - start), 1);
     return kt_colour_mix(RAMP[along > 1], RAMP[(along > 1) + 1], along > 1 ? along - 1 : along);
 }

@@ -10,6 +10,10 @@ enum {
     MOST_PLACES = 1000
 };
 
+// A wall is gauged only where both its sides were scanned. Holes beyond this share leave too much unknown to
+// pass.
+#define MOST_UNSCANNED_SHARE 0.05
+
 static Katachi__V1__Wall *wall_of(kt_task *task, const kt_gauge *gauge) {
     Katachi__V1__Wall *wall = KT_TASK_NEW(task, wall);
     wall->thickness = gauge->thickness;
@@ -21,6 +25,7 @@ static Katachi__V1__Wall *wall_of(kt_task *task, const kt_gauge *gauge) {
 static void fill_thickness(kt_task *task, Katachi__V1__ThicknessResult *result, const kt_thickness *found) {
     result->least = wall_of(task, &found->least);
     result->median = found->median;
+    result->uncertainty = found->least.uncertainty;
     result->thin_place_count = (uint32_t)found->places.count;
     result->thin_area = found->thin_area;
     result->area = found->area;
@@ -37,6 +42,11 @@ static void fill_thickness(kt_task *task, Katachi__V1__ThicknessResult *result, 
         KT_TASK_CAVEAT(task, "%s: the wall is under %g mm in %zu place%s, and %.4g mm at the least",
                        kt_task_input_of(task, "part")->name, result->min, found->places.count,
                        found->places.count == 1 ? "" : "s", found->least.thickness);
+    } else if (result->min > 0 && found->holes.area > MOST_UNSCANNED_SHARE * found->area) {
+        KT_TASK_CAVEAT(task,
+                       "%s: no thin wall was found, but the scan's holes are %.0f%% as large as its surface; "
+                       "scan the rest",
+                       kt_task_input_of(task, "part")->name, 100 * found->holes.area / found->area);
     }
     result->pass = !task->caveat;
 }
@@ -45,7 +55,7 @@ static bool write_map(kt_task *task, const kt_task_output *output, const kt_thic
                       kt_error *error) {
     kt_colour *colours = KT_TASK_TAKE(task, kt_colour, found->map.triangle_count);
     for (uint32_t t = 0; t < found->map.triangle_count; t++) {
-        colours[t] = kt_thickness_colour(found, found->gauges[t].thickness);
+        colours[t] = kt_thickness_colour(found, &found->gauges[t]);
     }
     const kt_scene scene = {.mesh = &found->map, .colours = {.of_triangles = colours}};
     return kt_same(output->format, "png")
@@ -66,8 +76,7 @@ bool kt_handle_thickness(kt_task *task, kt_error *error) {
     }
     kt_progress_report(task->progress, "gauging", 0.6);
     result->min = given->min;
-    result->uncertainty = 2 * part.deviation;
-    const bool ok = kt_thickness_measure(&found, &part.manifold, given->min, result->uncertainty, error) &&
+    const bool ok = kt_thickness_measure(&found, &part, given->min, error) &&
                     (!output || write_map(task, output, &found, error));
     if (ok) {
         fill_thickness(task, result, &found);
@@ -75,13 +84,14 @@ bool kt_handle_thickness(kt_task *task, kt_error *error) {
         kt_error_prefix(error, "%s", kt_task_input_of(task, "part")->name);
     }
     kt_thickness_free(&found);
-    kt_manifold_free(&part.manifold);
+    kt_faceted_free(&part);
     return ok;
 }
 
 static void fill_clearance(kt_task *task, Katachi__V1__ClearanceResult *result, const kt_clearance *found,
                            const char *names) {
     result->gap = found->gap;
+    result->uncertainty = found->uncertainty;
     result->overlap = found->overlap;
     result->depth = found->depth;
     KT_TASK_SET_POINT(task, result, point_a, found->on_first);
@@ -111,15 +121,14 @@ bool kt_handle_clearance(kt_task *task, kt_error *error) {
     if (ok) {
         kt_progress_report(task->progress, "gauging", 0.6);
         result->min = given->min;
-        result->uncertainty = parts[0].deviation + parts[1].deviation;
-        ok = kt_clearance_measure(&found, &parts[0].manifold, &parts[1].manifold, result->uncertainty, error);
+        ok = kt_clearance_measure(&found, parts, error);
         if (ok) {
             fill_clearance(task, result, &found, names);
         } else {
             kt_error_prefix(error, "%s", names);
         }
     }
-    kt_manifold_free(&parts[0].manifold);
-    kt_manifold_free(&parts[1].manifold);
+    kt_faceted_free(&parts[0]);
+    kt_faceted_free(&parts[1]);
     return ok;
 }

@@ -18,8 +18,11 @@ static bool read_faceted(kt_faceted *faceted, const kt_task_input *input, kt_err
         return kt_manifold_read(&faceted->manifold, NULL, source, error);
     }
     kt_regions regions = {0};
-    const bool ok = kt_regions_read(&faceted->manifold, &regions, input->path, input->name, error);
-    faceted->deviation = ok ? kt_faceting_deviation(&faceted->manifold, &regions) : 0;
+    bool ok = kt_regions_read(&faceted->manifold, &regions, input->path, input->name, error);
+    // The edges of a STEP file may lie off its faces by as much as a scan's vertices do.
+    if (ok && (kt_format_of_name(input->name) == KT_FORMAT_STEP || kt_regions_are_computed(&regions))) {
+        ok = kt_faceted_compare_with_faces(faceted, &regions) || KT_FAIL_MEMORY(error);
+    }
     kt_regions_free(&regions);
     return ok;
 }
@@ -70,7 +73,7 @@ bool kt_task_part_read(kt_task_part *part, kt_task *task, const char *port, cons
 
 void kt_task_part_free(kt_task_part *part) {
     for (size_t i = 0; i < part->import_count; i++) {
-        kt_manifold_free(&part->imports[i].manifold);
+        kt_faceted_free(&part->imports[i]);
     }
     kt_model_free(&part->model);
     *part = (kt_task_part){0};
@@ -92,8 +95,8 @@ static bool mesh_model(kt_faceted *faceted, kt_task *task, const kt_task_part *p
             task, "%s: a wall or gap at (%g, %g, %g) is thinner than the cell of %g mm, and was not measured",
             part->name, missed->point[0], missed->point[1], missed->point[2], figure.cell);
     }
-    faceted->deviation = kt_figure_deviation(&figure, &contour.mesh);
-    const bool ok = kt_repair(&faceted->manifold, NULL, &contour.mesh, error);
+    const bool ok = kt_repair(&faceted->manifold, NULL, &contour.mesh, error) &&
+                    (kt_faceted_compare_with_field(faceted, figure.field) || KT_FAIL_MEMORY(error));
     kt_contour_free(&contour);
     kt_figure_free(&figure);
     return ok;

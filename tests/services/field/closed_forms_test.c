@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "tests/services/field/models.h"
 
 TestSuite(closed_forms, .timeout = 120);
@@ -95,6 +97,26 @@ Test(closed_forms, a_fin_thinner_than_the_cell_is_still_offset) {
     const char *text =
         "offset3d(2) intersection() { cube([10, 10, 9]); translate([0, 0, -9]) cube([10, 10, 9.02]); }";
     assert_near(volume_of(text, NULL, CELL), grown_box((kt_vec3){10, 10, 0.02}, (kt_vec3){2, 2, 2}), 3);
+}
+
+// The pore is near no edge of the grid, and a buried face is nearer to the point than it is.
+Test(closed_forms, a_pore_far_smaller_than_the_cell_is_boundary_wherever_it_lies) {
+    kt_random random = {1};
+    for (int i = 0; i < 12; i++) {
+        const kt_vec3 pore = {kt_random_between(&random, 6, 7), kt_random_between(&random, 4, 5),
+                              kt_random_between(&random, 4, 5)};
+        char text[200];
+        snprintf(text, sizeof text,
+                 "difference() { union() { cube([5, 9, 9]); translate([4, 0, 0]) cube([6, 9, 9]); } "
+                 "translate([%.17g, %.17g, %.17g]) sphere(0.01); }",
+                 pore.x, pore.y, pore.z);
+        kt_figure figure = figure_of(text, NULL, 0.5);
+        const kt_vec3 point = {4.5, 4.5, 4.5};
+        const double wanted = kt_distance(point, pore) - 0.01;
+        const double distance = answer_at(&figure, point).distance;
+        cr_assert(distance <= wanted + 1e-9 && distance > wanted - 0.03, "%f, not %f", distance, wanted);
+        kt_figure_free(&figure);
+    }
 }
 
 static void check_refusal(const char *text, double cell, const char *words) {

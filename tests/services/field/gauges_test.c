@@ -8,7 +8,8 @@ TestSuite(gauges, .timeout = 120);
 static kt_thickness thickness_of(kt_manifold part, double limit, size_t places) {
     kt_thickness found;
     kt_error error;
-    cr_assert(kt_thickness_measure(&found, &part, limit, 0, &error), "%s", error.message);
+    cr_assert(kt_thickness_measure(&found, &(kt_faceted){.manifold = part}, limit, &error), "%s",
+              error.message);
     cr_assert(found.places.count == places, "%zu thin places; the least is %f at %f %f %f",
               found.places.count, found.least.thickness, found.least.from.x, found.least.from.y,
               found.least.from.z);
@@ -58,12 +59,13 @@ Test(gauges, noise_in_a_scan_makes_no_thin_places) {
 }
 
 static kt_clearance clearance_of(const char *first, const char *second) {
-    kt_manifold parts[2] = {manifold_of(first, NULL, 0.25), manifold_of(second, NULL, 0.25)};
+    kt_faceted parts[2] = {{.manifold = manifold_of(first, NULL, 0.25)},
+                           {.manifold = manifold_of(second, NULL, 0.25)}};
     kt_clearance found;
     kt_error error;
-    cr_assert(kt_clearance_measure(&found, &parts[0], &parts[1], 0, &error), "%s", error.message);
-    kt_manifold_free(&parts[0]);
-    kt_manifold_free(&parts[1]);
+    cr_assert(kt_clearance_measure(&found, parts, &error), "%s", error.message);
+    kt_faceted_free(&parts[0]);
+    kt_faceted_free(&parts[1]);
     return found;
 }
 
