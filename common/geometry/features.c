@@ -25,5 +25,8 @@ void kt_features_free(kt_features *features) {
         KT_LIST_FREE(&features->list.items[i].seats);
     }
     KT_LIST_FREE(&features->list);
+    kt_mesh_free(&features->skin.mesh);
+    free(features->skin.labels);
+    free(features->skin.sags);
     *features = (kt_features){0};
 }

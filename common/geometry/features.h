@@ -1,5 +1,4 @@
-// A part as form features: what decomposition gives and comparison takes. docs/decomposition.md has the
-// terms.
+// A part as form features: what decomposition gives and comparison takes. docs/features.md has the terms.
 #ifndef KATACHI_GEOMETRY_FEATURES_H
 #define KATACHI_GEOMETRY_FEATURES_H
 
@@ -44,10 +43,19 @@ typedef struct {
     KT_LIST(kt_seat) seats;
 } kt_feature;
 
+// The part's own surface.
+typedef struct {
+    kt_mesh mesh;
+    uint32_t *labels; // per triangle: its feature, or KT_NONE
+    float *sags;      // per triangle: how far it may lie from the curved face that it stands for
+} kt_skin;
+
 typedef struct {
     KT_LIST(kt_feature) list; // a base, then by kind and falling volume
     double size;              // of the part, the same in any pose
     double tolerance;         // lengths that differ by less are equal
+    bool from_scan;
+    kt_skin skin;
 } kt_features;
 
 // "base", "boss" and so on.

@@ -3,6 +3,10 @@
 #include "common/geometry/body.h"
 #include "common/messaging/task_geometry.h"
 
+enum {
+    FEATURES_VERSION = 1
+};
+
 static void put_seats(kt_task *task, Katachi__V1__Feature *message, const kt_feature *feature) {
     message->depends_on = KT_TASK_TAKE(task, uint32_t, feature->seats.count);
     for (size_t i = 0; i < feature->seats.count; i++) {
@@ -64,6 +68,28 @@ bool kt_task_put_features(kt_task *task, Katachi__V1__DecomposeResult *result, c
     return true;
 }
 
+bool kt_task_write_features(kt_task *task, const char *path, Katachi__V1__DecomposeResult *result,
+                            const kt_skin *skin, kt_error *error) {
+    Katachi__V1__FeaturesFile *file = KT_TASK_NEW(task, features_file);
+    const kt_mesh *mesh = &skin->mesh;
+    file->version = FEATURES_VERSION;
+    file->result = result;
+    file->vertices = KT_TASK_TAKE(task, double, 3 * (size_t)mesh->vertex_count);
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
+        file->vertices[file->n_vertices++] = mesh->vertices[i].x;
+        file->vertices[file->n_vertices++] = mesh->vertices[i].y;
+        file->vertices[file->n_vertices++] = mesh->vertices[i].z;
+    }
+    file->triangles = KT_TASK_TAKE(task, uint32_t, 3 * (size_t)mesh->triangle_count);
+    for (uint32_t corner = 0; corner < 3 * mesh->triangle_count; corner++) {
+        file->triangles[file->n_triangles++] = kt_half_edge_tail(mesh, corner);
+    }
+    file->labels = skin->labels;
+    file->sags = skin->sags;
+    file->n_labels = file->n_sags = mesh->triangle_count;
+    return kt_message_write(path, KT_KIND_FEATURES, &file->base, error);
+}
+
 static bool take_point(kt_vec3 *point, const double *numbers, size_t count) {
     *point = count == 3 ? (kt_vec3){numbers[0], numbers[1], numbers[2]} : (kt_vec3){NAN, NAN, NAN};
     return isfinite(kt_length(*point));
@@ -108,16 +134,50 @@ static bool take_feature(kt_feature *feature, kt_task *task, const Katachi__V1__
     return sound;
 }
 
+static bool take_skin(kt_skin *skin, kt_task *task, const Katachi__V1__FeaturesFile *file) {
+    const size_t count = file->n_labels;
+    if (count == 0 || count > KT_MAX_TRIANGLES || file->n_sags != count || file->n_triangles != 3 * count ||
+        file->n_vertices % 3 != 0 || file->n_vertices / 3 > 3 * count) {
+        return false;
+    }
+    *skin = (kt_skin){{kt_task_checked(task, KT_NEW(kt_vec3, file->n_vertices / 3)),
+                       kt_task_checked(task, KT_NEW(kt_triangle, count)), (uint32_t)(file->n_vertices / 3),
+                       (uint32_t)count},
+                      kt_task_checked(task, KT_NEW(uint32_t, count)),
+                      kt_task_checked(task, KT_NEW(float, count))};
+    bool sound = true;
+    for (size_t i = 0; sound && i < skin->mesh.vertex_count; i++) {
+        sound = take_point(&skin->mesh.vertices[i], file->vertices + 3 * i, 3);
+    }
+    for (size_t i = 0; sound && i < 3 * count; i++) {
+        skin->mesh.triangles[i / 3].corners[i % 3] = file->triangles[i];
+        sound = file->triangles[i] < skin->mesh.vertex_count;
+    }
+    for (size_t t = 0; sound && t < count; t++) {
+        skin->labels[t] = file->labels[t];
+        skin->sags[t] = file->sags[t];
+        sound = (file->labels[t] < file->result->n_features || file->labels[t] == KT_NONE) &&
+                file->sags[t] >= 0 && file->sags[t] < file->result->size;
+    }
+    return sound;
+}
+
 bool kt_task_read_features(kt_features *features, kt_task *task, const kt_task_input *input,
                            kt_error *error) {
     *features = (kt_features){0};
-    const Katachi__V1__DecomposeResult *file =
-        KT_AS(decompose_result, kt_message_read(&task->arena, KT_DESCRIPTOR(decompose_result), input->path,
-                                                KT_KIND_FEATURES, error));
-    if (!file) {
+    const Katachi__V1__FeaturesFile *whole =
+        KT_AS(features_file, kt_message_read(&task->arena, KT_DESCRIPTOR(features_file), input->path,
+                                             KT_KIND_FEATURES, error));
+    if (!whole) {
         return false;
     }
-    *features = (kt_features){.size = file->size, .tolerance = file->tolerance};
+    if (whole->version != FEATURES_VERSION || !whole->result) {
+        return KT_FAIL(error, KT_ERROR_INPUT,
+                       "%s: the features are damaged or of a later version; decompose the part again",
+                       input->name);
+    }
+    const Katachi__V1__DecomposeResult *file = whole->result;
+    *features = (kt_features){.size = file->size, .tolerance = file->tolerance, .from_scan = file->from_scan};
     features->list.items = kt_task_checked(task, KT_NEW(kt_feature, file->n_features));
     features->list.capacity = file->n_features;
     bool sound = file->n_features > 0 && isfinite(file->size + file->tolerance) && file->size > 0;
@@ -130,6 +190,11 @@ bool kt_task_read_features(kt_features *features, kt_task *task, const kt_task_i
         kt_features_free(features);
         return KT_FAIL(error, KT_ERROR_INPUT, "%s: feature %zu is damaged; decompose the part again",
                        input->name, damaged);
+    }
+    if (!take_skin(&features->skin, task, whole)) {
+        kt_features_free(features);
+        return KT_FAIL(error, KT_ERROR_INPUT, "%s: the part's surface is damaged; decompose the part again",
+                       input->name);
     }
     return true;
 }

@@ -18,6 +18,9 @@ static inline Katachi__V1__FeatureKind kt_feature_kind_message(kt_feature_kind k
 bool kt_task_put_features(kt_task *task, Katachi__V1__DecomposeResult *result, const kt_features *features,
                           kt_error *error);
 
+bool kt_task_write_features(kt_task *task, const char *path, Katachi__V1__DecomposeResult *result,
+                            const kt_skin *skin, kt_error *error);
+
 // Reads a features file, and checks every index and number in it. On failure `features` is left zeroed.
 bool kt_task_read_features(kt_features *features, kt_task *task, const kt_task_input *input, kt_error *error);
 

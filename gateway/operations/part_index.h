@@ -1,4 +1,4 @@
-// The index of a folder of parts, so that each is decomposed once. docs/comparison.md says where it is kept.
+// The index of a folder of parts, so that each is decomposed once. docs/features.md says where it is kept.
 #ifndef KATACHI_OPERATIONS_PART_INDEX_H
 #define KATACHI_OPERATIONS_PART_INDEX_H
 

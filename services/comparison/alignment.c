@@ -4,6 +4,7 @@
 #include "services/comparison/alignment.h"
 
 #define LIKE_SIZE 0.7   // the logarithm of the ratio of areas or volumes within which landmarks are alike
+#define EQUAL_SIZE 0.02 // and within which features may be unchanged
 #define LIKE_ANGLE 0.3  // and the difference of the cosines between two of them
 #define BASE_WEIGHT 3.0 // of the bases' misfit, against one feature's
 #define VOLUME_WEIGHT 0.5
@@ -12,7 +13,7 @@
 
 enum {
     MOST_LANDMARKS = 160,
-    SHORTLIST = 48,
+    SHORTLIST = KT_MOST_FRAMES,
     MOST_SCORED = 24, // features of A whose places score a frame
     MOST_PROBED = 6   // and whose shapes do
 };
@@ -211,14 +212,17 @@ static void enter(contest *self, kt_transform b_to_a, kt_vec3 a_origin, kt_vec3 
     }
 }
 
+static bool bases_differ(const contest *self) {
+    return fabs(self->a->items->feature->volume - self->b->items->feature->volume) >
+           self->tolerance * self->a->items->body.area / 10;
+}
+
 static void enter_turns_about(contest *self, const landmarks marks[2], const landmark *a_up,
                               const landmark *b_up, bool by_facets) {
     const kt_shaped *a_base = self->a->items;
     const kt_shaped *b_base = self->b->items;
     // Between bases of different sizes, the paper's origin on the largest face may keep more in place.
-    const bool by_face =
-        a_up->kind == LANDMARK_FACE &&
-        fabs(a_base->feature->volume - b_base->feature->volume) > self->tolerance * a_base->body.area / 10;
+    const bool by_face = a_up->kind == LANDMARK_FACE && bases_differ(self);
     for (const landmark *a = marks[0].items; a < marks[0].items + marks[0].count; a++) {
         for (const landmark *b = marks[1].items; b < marks[1].items + marks[1].count; b++) {
             kt_transform rotation;
@@ -251,7 +255,30 @@ static void add_shape_costs(contest *self, const kt_shaped *a) {
     }
 }
 
-kt_transform kt_align_parts(const kt_shaped_part *a, const kt_shaped_part *b, double tolerance) {
+// Between bases of different sizes neither centroid need have stayed, but a feature may have.
+static void enter_feature_origins(contest *self) {
+    enum {
+        ROTATIONS = 8,
+        FEATURES = 4
+    };
+    kt_transform rotations[ROTATIONS];
+    int count = 0;
+    for (; count < ROTATIONS && count < self->count; count++) {
+        rotations[count] = self->best[count].b_to_a;
+    }
+    for (uint32_t i = 1; i < self->a->count; i += 1 + self->a->count / FEATURES) {
+        const kt_shaped *a = &self->a->items[i];
+        for (const kt_shaped *b = self->b->items + 1; b < self->b->items + self->b->count; b++) {
+            const bool equal =
+                b->feature->kind == a->feature->kind && fabs(a->log_volume - b->log_volume) < EQUAL_SIZE;
+            for (int k = 0; equal && k < count; k++) {
+                enter(self, rotations[k], a->feature->centroid, b->feature->centroid);
+            }
+        }
+    }
+}
+
+void kt_align_parts(kt_frames *frames, const kt_shaped_part *a, const kt_shaped_part *b, double tolerance) {
     const kt_feature *bases[] = {a->items[0].feature, b->items[0].feature};
     contest self = {.a = a, .b = b, .tolerance = tolerance};
     for (int side = 0; side < 2; side++) {
@@ -273,12 +300,18 @@ kt_transform kt_align_parts(const kt_shaped_part *a, const kt_shaped_part *b, do
         enter(&self, kt_box_turn(&a->items[0].body, &b->items[0].body, i), bases[0]->centroid,
               bases[1]->centroid);
     }
+    if (bases_differ(&self)) {
+        enter_feature_origins(&self);
+    }
     for (uint32_t i = 0; i < a->count; i += 1 + a->count / (MOST_PROBED + 1)) {
         add_shape_costs(&self, &a->items[i]);
     }
-    const frame *winner = self.best;
-    for (const frame *candidate = self.best; candidate < self.best + self.count; candidate++) {
-        winner = candidate->score < winner->score ? candidate : winner;
+    for (frames->count = 0; frames->count < self.count; frames->count++) {
+        frame *winner = self.best;
+        for (frame *candidate = self.best; candidate < self.best + self.count; candidate++) {
+            winner = candidate->score < winner->score ? candidate : winner;
+        }
+        frames->items[frames->count] = winner->b_to_a;
+        winner->score = INFINITY;
     }
-    return winner->b_to_a;
 }

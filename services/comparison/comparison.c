@@ -1,11 +1,15 @@
 #include "services/comparison/comparison.h"
 
+#include <string.h>
+
+#include "common/geometry/measures.h"
 #include "services/comparison/alignment.h"
 #include "services/comparison/assignment.h"
 #include "services/comparison/pair_measures.h"
+#include "services/comparison/surface_check.h"
 
-#define DEFAULT_TOLERANCE                                                                                    \
-    2e-4                     // of the part's size: 0.02 mm in 100, about what a solid from a scan is good for
+// Of the part's size: 0.02 mm in 100, about what a solid from a scan is good for.
+#define DEFAULT_TOLERANCE 2e-4
 #define LEAST_TOLERANCES 3.0 // of the decomposition's, which follow the files' rounding
 #define OTHER_SEAT_COST 0.3
 // Features of one kind are no pair if they are both this unlike in volume and farther apart than their size.
@@ -17,6 +21,7 @@ typedef struct {
     kt_shaped_part parts[2];
     uint32_t *partners[2]; // per feature of a part: its pair's number in the other, or KT_NONE
     bool *ignored[2];
+    kt_sampled_skin skins[2];
     kt_arena arena;
 } matching;
 
@@ -51,7 +56,7 @@ static bool prepare_part(matching *self, int side, double ignore_below, kt_error
     for (uint32_t i = 0; done && i < part->count; i++) {
         note_curved_seats(&part->items[i], part);
     }
-    return done;
+    return done && kt_skin_sample(&self->skins[side], &features->skin, error);
 }
 
 static bool seats_correspond(const matching *self, const uint32_t numbers[2]) {
@@ -125,7 +130,7 @@ static bool list_findings(kt_comparison *result, const matching *self) {
             done = self->partners[side][i] != KT_NONE || KT_PUSH(list, i);
         }
     }
-    result->same_structure = result->same = result->only[0].count + result->only[1].count == 0;
+    result->same_structure = result->only[0].count + result->only[1].count == 0;
     for (uint32_t i = 0; done && i < self->parts[0].count; i++) {
         const kt_shaped *a = &self->parts[0].items[i];
         for (const kt_shaped *b = self->parts[1].items; b < self->parts[1].items + self->parts[1].count;
@@ -134,7 +139,6 @@ static bool list_findings(kt_comparison *result, const matching *self) {
                 kt_feature_pair pair = kt_measure_pair(a, b, &result->b_to_a, result->tolerance);
                 pair.same_seats = seats_correspond(self, (uint32_t[]){a->number, b->number});
                 result->same_structure = result->same_structure && pair.same_seats;
-                result->same = result->same && pair.same && pair.same_seats;
                 done = KT_PUSH(&result->pairs, pair);
             }
         }
@@ -142,78 +146,144 @@ static bool list_findings(kt_comparison *result, const matching *self) {
     return done;
 }
 
+// A's features are B's too, since the two are one solid.
+static bool divide_as_a(kt_comparison *result, const matching *self) {
+    const kt_transform identity = kt_transform_identity();
+    result->divided_as_a = result->same_structure = true;
+    result->pairs.count = result->only[0].count = result->only[1].count = 0;
+    bool done = true;
+    for (uint32_t i = 0; done && i < self->parts[0].count; i++) {
+        const kt_shaped *a = &self->parts[0].items[i];
+        kt_feature_pair pair = kt_measure_pair(a, a, &identity, result->tolerance);
+        pair.same_seats = true;
+        done = KT_PUSH(&result->pairs, pair);
+    }
+    return done;
+}
+
+static bool has_thin_feature(const kt_shaped_part *part, double tolerance) {
+    bool found = false;
+    for (uint32_t i = 0; !found && i < part->count; i++) {
+        found = part->items[i].feature->volume < tolerance * part->items[i].body.area;
+    }
+    return found;
+}
+
+// A mark on an exact part is meant, however shallow, and must not pass for a flaw in the division. A scan's
+// solid has slivers of its own.
+static kt_tolerances tolerances_for(const matching *self, double given) {
+    const kt_features *a = self->features[0];
+    const kt_features *b = self->features[1];
+    const double rounding = LEAST_TOLERANCES * fmax(a->tolerance, b->tolerance);
+    const double same = given > 0 ? given : fmax(DEFAULT_TOLERANCE * fmax(a->size, b->size), rounding);
+    bool marked = false;
+    for (int side = 0; side < 2; side++) {
+        marked = marked || (!self->features[side]->from_scan && has_thin_feature(&self->parts[side], same));
+    }
+    return (kt_tolerances){same, marked && given == 0 ? rounding : same};
+}
+
+static bool compare_prepared(kt_comparison *result, matching *self, kt_tolerances tolerances,
+                             kt_error *error) {
+    kt_frames frames;
+    kt_align_parts(&frames, &self->parts[0], &self->parts[1], tolerances.same);
+    const kt_coincidence surfaces =
+        kt_find_coincidence(self->skins, &frames, self->parts[0].size, tolerances);
+    *result = (kt_comparison){
+        .tolerance = tolerances.same, .b_to_a = surfaces.b_to_a, .facet_gap = surfaces.greatest_gap};
+    bool done = true;
+    // By place and size first; then again, now that it is known which seats correspond.
+    for (int i = 0; done && i < 2 * KT_FEATURE_KINDS; i++) {
+        done = match_kind(self, result, (kt_feature_kind)(i % KT_FEATURE_KINDS), i >= KT_FEATURE_KINDS);
+    }
+    if (!done || !list_findings(result, self) ||
+        (surfaces.identical && !result->same_structure && !divide_as_a(result, self))) {
+        return KT_FAIL_MEMORY(error);
+    }
+    if (!surfaces.identical && !kt_check_surfaces(result, self->features, self->skins, tolerances, error)) {
+        return false;
+    }
+    result->same = result->same_structure;
+    for (size_t i = 0; i < result->pairs.count; i++) {
+        if (surfaces.identical) {
+            kt_pair_make_same(&result->pairs.items[i]);
+        }
+        result->same = result->same && result->pairs.items[i].same;
+    }
+    return true;
+}
+
 static bool compare_as_given(kt_comparison *result, const kt_features *a, const kt_features *b,
                              kt_compare_options options, kt_error *error) {
-    *result = (kt_comparison){.tolerance = options.tolerance > 0
-                                               ? options.tolerance
-                                               : fmax(DEFAULT_TOLERANCE * fmax(a->size, b->size),
-                                                      LEAST_TOLERANCES * fmax(a->tolerance, b->tolerance))};
     matching self = {.features = {a, b}};
-    bool done = prepare_part(&self, 0, options.ignore_below, error) &&
-                prepare_part(&self, 1, options.ignore_below, error);
-    if (done) {
-        result->b_to_a = kt_align_parts(&self.parts[0], &self.parts[1], result->tolerance);
-        // By place and size first; then again, now that it is known which seats correspond.
-        for (int i = 0; done && i < 2 * KT_FEATURE_KINDS; i++) {
-            done = match_kind(&self, result, (kt_feature_kind)(i % KT_FEATURE_KINDS), i >= KT_FEATURE_KINDS);
-        }
-        done = (done && list_findings(result, &self)) || KT_FAIL_MEMORY(error);
-    }
+    const bool done = prepare_part(&self, 0, options.ignore_below, error) &&
+                      prepare_part(&self, 1, options.ignore_below, error) &&
+                      compare_prepared(result, &self, tolerances_for(&self, options.tolerance), error);
     for (int side = 0; side < 2; side++) {
         for (uint32_t i = 0; i < self.parts[side].count; i++) {
             free(self.parts[side].items[i].body.faces);
         }
+        kt_sampled_skin_free(&self.skins[side]);
     }
     kt_arena_free(&self.arena);
     return done;
 }
 
-// In the plane x = 0. The copy borrows the lists of faces, and lives in `arena`.
-static kt_features mirror_image(const kt_features *features, kt_arena *arena) {
+static kt_mesh mirrored_mesh(kt_mesh mesh, kt_arena *arena) {
     const kt_transform mirror = {.rows = {{-1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    kt_mesh image = {KT_TAKE(arena, kt_vec3, mesh.vertex_count),
+                     KT_TAKE(arena, kt_triangle, mesh.triangle_count), mesh.vertex_count,
+                     mesh.triangle_count};
+    if (!arena->failed && mesh.triangle_count > 0) {
+        memcpy(image.vertices, mesh.vertices, mesh.vertex_count * sizeof(kt_vec3));
+        memcpy(image.triangles, mesh.triangles, mesh.triangle_count * sizeof(kt_triangle));
+        kt_transform_mesh(&image, &mirror);
+    }
+    return image;
+}
+
+// In the plane x = 0. The copy borrows the lists that a mirror does not change, and lives in `arena`.
+static kt_features mirror_image(const kt_features *features, kt_arena *arena) {
     kt_features image = *features;
+    image.skin.mesh = mirrored_mesh(features->skin.mesh, arena);
     image.list.items = KT_TAKE(arena, kt_feature, features->list.count);
     for (size_t i = 0; !arena->failed && i < features->list.count; i++) {
         const kt_feature *original = &features->list.items[i];
         kt_feature *copy = &image.list.items[i];
         *copy = *original;
         copy->centroid.x = -copy->centroid.x;
-        copy->body.vertices = KT_TAKE(arena, kt_vec3, copy->body.vertex_count);
-        copy->body.triangles = KT_TAKE(arena, kt_triangle, copy->body.triangle_count);
+        copy->body = mirrored_mesh(original->body, arena);
         copy->seats.items = KT_TAKE(arena, kt_seat, copy->seats.count);
-        for (uint32_t k = 0; !arena->failed && k < copy->body.vertex_count; k++) {
-            copy->body.vertices[k] = original->body.vertices[k];
-        }
-        for (uint32_t k = 0; !arena->failed && k < copy->body.triangle_count; k++) {
-            copy->body.triangles[k] = original->body.triangles[k];
-        }
         for (size_t k = 0; !arena->failed && k < copy->seats.count; k++) {
             copy->seats.items[k] = original->seats.items[k];
             copy->seats.items[k].point.x *= -1;
             copy->seats.items[k].normal.x *= -1;
         }
-        if (!arena->failed) {
-            kt_transform_mesh(&copy->body, &mirror);
-        }
     }
     return image;
 }
 
-// Mirroring changes no feature's volume, which spares most pairs of parts the second comparison.
+static bool has_like_volume(const kt_features *part, const kt_feature *feature, double gap) {
+    const double allowed = gap * kt_mesh_measure(&feature->body).area;
+    bool found = false;
+    for (size_t i = 0; !found && i < part->list.count; i++) {
+        found = part->list.items[i].kind == feature->kind &&
+                fabs(part->list.items[i].volume - feature->volume) <= allowed;
+    }
+    return found;
+}
+
+// A mirror changes no volume, which spares most pairs of parts the second comparison.
 static bool could_be_mirrored(const kt_comparison *result, const kt_features *a, const kt_features *b,
                               double ignore_below) {
-    double balances[KT_FEATURE_KINDS] = {0};
-    for (size_t i = 0; i < a->list.count + b->list.count; i++) {
-        const kt_feature *feature = i < a->list.count ? &a->list.items[i] : &b->list.items[i - a->list.count];
-        balances[feature->kind] += feature->volume < ignore_below ? 0
-                                   : i < a->list.count            ? feature->volume
-                                                                  : -feature->volume;
+    bool alike = true;
+    for (size_t i = 0; alike && i < a->list.count; i++) {
+        alike = a->list.items[i].volume < ignore_below ||
+                has_like_volume(b, &a->list.items[i], result->tolerance + result->facet_gap);
     }
-    bool balanced = !result->same && result->only[0].count == result->only[1].count;
-    for (int kind = 0; kind < KT_FEATURE_KINDS; kind++) {
-        balanced = balanced && fabs(balances[kind]) <= result->tolerance * a->size * a->size;
-    }
-    return balanced;
+    const kt_measures whole = kt_mesh_measure(&a->skin.mesh);
+    return !result->same &&
+           (alike || fabs(kt_mesh_measure(&b->skin.mesh).volume - whole.volume) <= a->tolerance * whole.area);
 }
 
 bool kt_compare(kt_comparison *result, const kt_features *a, const kt_features *b, kt_compare_options options,

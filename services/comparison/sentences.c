@@ -52,10 +52,15 @@ static const char *shape_clause(const voice *self, const kt_feature_pair *pair, 
 }
 
 static const char *pair_sentence(const voice *self, const kt_feature_pair *pair, const kt_features *a) {
-    const char *clauses[4];
+    const char *clauses[5];
     int count = 0;
     if (!pair->same_shape) {
         clauses[count++] = shape_clause(self, pair, a->list.items[pair->a].volume);
+    }
+    if (pair->surface_gap > 0) {
+        clauses[count++] = kt_arena_print(
+            self->arena, "has the same outline, but its faces differ by up to %.*f mm, at (%s)",
+            self->decimals, pair->surface_gap, point_text(self, pair->surface_gap_at));
     }
     if (!pair->same_place) {
         clauses[count++] = kt_arena_print(self->arena, "has %smoved %.*f mm, by (%s)",
@@ -89,8 +94,15 @@ static const char *summary_of(const voice *self, const kt_comparison *comparison
                                      : kt_arena_print(self->arena, ", ignoring %zu small feature%s", ignored,
                                                       ignored == 1 ? "" : "s");
     if (comparison->same) {
-        return kt_arena_print(self->arena, "The parts are the same within %.2g mm%s.", comparison->tolerance,
-                              aside);
+        const char *facets =
+            comparison->facet_gap <= comparison->tolerance
+                ? ""
+                : kt_arena_print(self->arena,
+                                 " Their curved faces have different facets, up to %.2g mm apart.",
+                                 comparison->facet_gap);
+        return kt_arena_print(
+            self->arena, "The parts are the same within %.2g mm%s.%s%s", comparison->tolerance, aside, facets,
+            comparison->divided_as_a ? " B was divided into other features, so A's stand for both." : "");
     }
     if (comparison->mirrored) {
         return kt_arena_print(self->arena, "B is the mirror image of A, not the same part%s.", aside);

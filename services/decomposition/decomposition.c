@@ -8,6 +8,7 @@
 #include "services/decomposition/kinds.h"
 #include "services/decomposition/layers.h"
 #include "services/decomposition/leaves.h"
+#include "services/decomposition/skin.h"
 
 #define LEAST_REMAINDER 0.02 // of a shell's volume: less is left in it, as the unevenness of lids
 #define LEAST_SEAT 0.1       // of a rim: a face with less of it is a seat only if it has the most
@@ -179,8 +180,9 @@ static void undo_all(undoing *self, const kt_manifold *manifold, kt_progress *pr
     self->levels = KT_TAKE(&self->arena, uint32_t, self->flats.count);
     self->sources = KT_TAKE(&self->arena, uint32_t, self->flats.count);
     self->areas = KT_TAKE(&self->arena, double, self->flats.count);
-    self->result->labels = KT_NEW(uint32_t, manifold->mesh.triangle_count);
-    kt_polyhedron_require_memory(solid, !self->arena.failed && self->result->labels);
+    kt_skin *skin = &self->result->features.skin;
+    kt_polyhedron_require_memory(solid,
+                                 !self->arena.failed && kt_skin_of_manifold(skin, manifold, &self->flats));
     for (uint32_t flat = 0; flat < self->flats.count; flat++) {
         self->sources[flat] = kt_facet_at(solid, flat)->source;
         self->areas[flat] = kt_length(kt_facet_at(solid, flat)->sums.area);
@@ -205,9 +207,9 @@ static void undo_all(undoing *self, const kt_manifold *manifold, kt_progress *pr
     kt_polyhedron_require_memory(solid, kt_relate_shells(&self->result->features));
     assign_faces(self);
     for (uint32_t t = 0; t < manifold->mesh.triangle_count; t++) {
-        self->result->labels[t] = owner_of(solid, self->flats.labels[t]);
+        skin->labels[t] = owner_of(solid, self->flats.labels[t]);
     }
-    kt_polyhedron_require_memory(solid, kt_order_features(self->result, manifold->mesh.triangle_count));
+    kt_polyhedron_require_memory(solid, kt_order_features(&self->result->features));
 }
 
 static bool undo_or_escape(undoing *self, const kt_manifold *manifold, kt_progress *progress) {
@@ -218,21 +220,25 @@ static bool undo_or_escape(undoing *self, const kt_manifold *manifold, kt_progre
     return true;
 }
 
-static bool check_solid(const kt_manifold *manifold, kt_error *error) {
-    uint32_t open_count = 0;
-    kt_vec3 at = {0, 0, 0};
+kt_opening kt_find_opening(const kt_manifold *manifold) {
+    kt_opening opening = {0};
     for (uint32_t half_edge = 3 * manifold->mesh.triangle_count; half_edge-- > 0;) {
         if (manifold->twins[half_edge] == KT_NONE) {
-            open_count++;
-            at = manifold->mesh.vertices[kt_half_edge_tail(&manifold->mesh, half_edge)];
+            opening.edge_count++;
+            opening.at = manifold->mesh.vertices[kt_half_edge_tail(&manifold->mesh, half_edge)];
         }
     }
-    if (open_count > 0) {
+    return opening;
+}
+
+static bool check_solid(const kt_manifold *manifold, kt_error *error) {
+    const kt_opening opening = kt_find_opening(manifold);
+    if (opening.edge_count > 0) {
         return KT_FAIL(
             error, KT_ERROR_INPUT,
             "the mesh is open along %u edges, one of them at (%.6g, %.6g, %.6g); only a closed solid has "
             "features, so close it first (`katachi solid` bridges small gaps)",
-            open_count, at.x, at.y, at.z);
+            opening.edge_count, opening.at.x, opening.at.y, opening.at.z);
     }
     return true;
 }
@@ -260,7 +266,6 @@ bool kt_decompose(kt_decomposition *result, const kt_manifold *manifold, kt_prog
 
 void kt_decomposition_free(kt_decomposition *decomposition) {
     kt_features_free(&decomposition->features);
-    free(decomposition->labels);
     KT_LIST_FREE(&decomposition->tree);
     *decomposition = (kt_decomposition){0};
 }

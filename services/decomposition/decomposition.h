@@ -1,5 +1,5 @@
 // Divides a closed solid into form features whose signed volumes add up to its own, after Mukai, Furukawa,
-// Kubota, Isobe and Kuroda. docs/decomposition.md has the method.
+// Kubota, Isobe and Kuroda. docs/features.md has the method.
 #ifndef KATACHI_DECOMPOSITION_H
 #define KATACHI_DECOMPOSITION_H
 
@@ -18,10 +18,16 @@ typedef struct {
 typedef KT_LIST(kt_hull_node) kt_hull_tree; // parents come first
 
 typedef struct {
-    kt_features features;
-    uint32_t *labels; // per triangle of the manifold: its feature
+    kt_features features; // its skin has the manifold's triangles
     kt_hull_tree tree;
 } kt_decomposition;
+
+typedef struct {
+    uint32_t edge_count; // 0 for a closed mesh
+    kt_vec3 at;          // an end of one of them
+} kt_opening;
+
+kt_opening kt_find_opening(const kt_manifold *manifold);
 
 // An open mesh, or one without volume, is KT_ERROR_INPUT. On failure `result` is left zeroed.
 bool kt_decompose(kt_decomposition *result, const kt_manifold *manifold, kt_progress *progress,

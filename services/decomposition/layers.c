@@ -75,9 +75,9 @@ static int compare_faces(const void *a, const void *b) {
     return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
-bool kt_order_features(kt_decomposition *decomposition, uint32_t label_count) {
-    const uint32_t count = (uint32_t)decomposition->features.list.count;
-    kt_feature *items = decomposition->features.list.items;
+bool kt_order_features(kt_features *features) {
+    const uint32_t count = (uint32_t)features->list.count;
+    kt_feature *items = features->list.items;
     numbered *sorted = KT_NEW(numbered, count);
     uint32_t *numbers = KT_NEW(uint32_t, count);
     const bool ready = sorted && numbers;
@@ -98,8 +98,8 @@ bool kt_order_features(kt_decomposition *decomposition, uint32_t label_count) {
                 qsort(items[i].faces.items, items[i].faces.count, sizeof(uint32_t), compare_faces);
             }
         }
-        for (uint32_t t = 0; t < label_count; t++) {
-            uint32_t *label = &decomposition->labels[t];
+        for (uint32_t t = 0; t < features->skin.mesh.triangle_count; t++) {
+            uint32_t *label = &features->skin.labels[t];
             *label = *label == KT_NONE ? KT_NONE : numbers[*label];
         }
     }

@@ -23,6 +23,10 @@ static void add_pair(kt_task *task, Katachi__V1__CompareResult *result, const kt
     message->deviation = pair->deviation;
     message->turn = pair->turn / KT_DEGREE;
     KT_TASK_SET_POINT(task, message, shift, pair->shift);
+    message->surface_gap = pair->surface_gap;
+    if (pair->surface_gap > 0) {
+        KT_TASK_SET_POINT(task, message, surface_gap_at, pair->surface_gap_at);
+    }
     KT_TASK_SET_LIST(task, message, size_a, pair->sizes[0], 3);
     KT_TASK_SET_LIST(task, message, size_b, pair->sizes[1], 3);
 }
@@ -43,6 +47,8 @@ static void fill_result(kt_task *task, const kt_comparison *found, const kt_feat
     result->same = found->same;
     result->mirrored = found->mirrored;
     result->tolerance = found->tolerance;
+    result->facet_gap = found->facet_gap;
+    result->divided_as_a = found->divided_as_a;
     double matrix[16];
     kt_transform_to_matrix(matrix, &found->b_to_a);
     KT_TASK_SET_LIST(task, result, transform, matrix, 16);

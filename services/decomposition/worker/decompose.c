@@ -3,6 +3,7 @@
 #include "common/formats/regions_file.h"
 #include "common/geometry/bvh.h"
 #include "common/geometry/flats.h"
+#include "common/geometry/measures.h"
 #include "common/messaging/task_features.h"
 #include "common/messaging/task_geometry.h"
 #include "common/render/render.h"
@@ -45,9 +46,9 @@ static bool write_coloured(kt_task *task, const kt_task_output *output, const kt
                            const kt_decomposition *found, kt_error *error) {
     kt_colour *colours = KT_TASK_TAKE(task, kt_colour, mesh->triangle_count);
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        colours[t] = colour_of(&found->features, found->labels[t]);
+        colours[t] = colour_of(&found->features, found->features.skin.labels[t]);
     }
-    const kt_scene scene = {mesh, {.of_triangles = colours}, found->labels};
+    const kt_scene scene = {mesh, {.of_triangles = colours}, found->features.skin.labels};
     return kt_same(output->format, "png")
                ? kt_render_png(output->path, &scene, NULL, error)
                : kt_mesh_write(output->path, KT_FORMAT_PLY, mesh, &scene.colours, error);
@@ -78,10 +79,11 @@ static bool write_outputs(kt_task *task, const kt_manifold *manifold, const kt_d
     const kt_task_output *features = kt_task_output_of(task, "features");
     const kt_task_input *scan = kt_task_input_of(task, "scanned");
     return (!coloured || write_coloured(task, coloured, &manifold->mesh, found, error)) &&
-           (!features || kt_message_write(features->path, KT_KIND_FEATURES, task->result, error)) &&
-           (!labels ||
-            (scan ? write_scan_labels(task, labels->path, scan, &manifold->mesh, found->labels, error)
-                  : kt_labels_write(labels->path, manifold, found->labels, error)));
+           (!features || kt_task_write_features(task, features->path, KT_AS(decompose_result, task->result),
+                                                &found->features.skin, error)) &&
+           (!labels || (scan ? write_scan_labels(task, labels->path, scan, &manifold->mesh,
+                                                 found->features.skin.labels, error)
+                             : kt_labels_write(labels->path, manifold, found->features.skin.labels, error)));
 }
 
 static void put_tree(kt_task *task, Katachi__V1__DecomposeResult *result, const kt_hull_tree *tree) {
@@ -110,6 +112,12 @@ bool kt_handle_decompose(kt_task *task, kt_error *error) {
             "%s: it looks like a scan, whose noise would come out as features; set `scan` to build its "
             "solid first, or `as_is`",
             part->name);
+    } else if (done && parameters->scan && !kt_manifold_closed(&manifold)) {
+        const kt_vec3 at = kt_find_opening(&manifold).at;
+        done = KT_FAIL(error, KT_ERROR_INPUT,
+                       "%s: the scan has a gap too large to bridge, at (%.6g, %.6g, %.6g), and only a closed "
+                       "solid has features; scan that side too, or use `katachi inspect`",
+                       part->name, at.x, at.y, at.z);
     } else if (done && !kt_decompose(&found, &manifold, task->progress, error)) {
         kt_error_prefix(error, "%s", part->name);
         done = false;

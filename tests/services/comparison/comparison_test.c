@@ -1,6 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
+#include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
 #include "services/comparison/assignment.h"
 #include "services/comparison/search.h"
@@ -129,6 +130,72 @@ Test(comparison, a_mirror_image_is_not_the_same_part) {
     load(1, kt_block_of_ten(), true);
     compare_loaded(0);
     cr_assert(!found.same && found.mirrored && strstr(said.summary, "mirror image"));
+}
+
+static kt_block countersunk(double knee) {
+    kt_block block = kt_block_of_ten();
+    block.posts[2] = (kt_post){90, 20, 24, 0, true, {{9, 20}, {5, knee}, {5, 0}}};
+    return block;
+}
+
+Test(comparison, a_change_that_leaves_the_hull_alone_is_found_on_the_surface) {
+    compare(countersunk(16), countersunk(15.9));
+    const kt_feature_pair pair = the_change("has the same outline, but its faces differ by up to 0.07 mm");
+    cr_assert(parts[0].features.list.items[pair.a].kind == KT_FEATURE_HOLE);
+    cr_assert(fabs(pair.surface_gap - 0.1 * M_SQRT1_2) < 0.005);
+}
+
+Test(comparison, a_mark_shallower_than_the_tolerance_is_still_a_feature) {
+    kt_block marked = kt_block_of_ten();
+    marked.posts[7] = kt_post_blind(30, 38, 4, 3, 20, 19.98);
+    compare(kt_block_of_ten(), marked);
+    cr_assert(found.tolerance > 0.02 && !found.same && found.only[1].count == 1 && said.count == 1, "%s",
+              said.summary);
+}
+
+Test(comparison, one_solid_is_the_same_however_it_was_divided) {
+    load(0, kt_block_of_ten(), false);
+    load(1, kt_block_of_ten(), false);
+    // A base unlike A's also leaves the features with no frame to offer.
+    kt_feature *features = parts[1].features.list.items;
+    const kt_feature base = features[0];
+    features[0] = features[9];
+    features[9] = base;
+    features[0].kind = KT_FEATURE_BASE;
+    for (int i = 1; i < 10; i++) {
+        features[i].kind = KT_FEATURE_BRIDGE;
+    }
+    compare_loaded(0);
+    cr_assert(found.same && found.divided_as_a && found.pairs.count == 10 && said.count == 0, "%s",
+              said.summary);
+}
+
+Test(comparison, a_longer_base_leaves_its_features_in_place) {
+    kt_block longer = kt_block_of_ten();
+    longer.boxes[0].box.low.x = -10;
+    compare(kt_block_of_ten(), longer);
+    cr_assert(the_change("The base is 8.").a == 0);
+}
+
+Test(comparison, any_small_change_of_a_heap_of_boxes_is_found_and_no_other) {
+    for (uint64_t seed = 1; seed <= 25; seed++) {
+        kt_random random = {seed};
+        kt_block heap = {.boxes = {{KT_PART_ADD, {{4, 4, 4}, {16, 16, 16}}}}};
+        for (int i = 1; i < 7; i++) {
+            const kt_vec3 low = {kt_random_between(&random, 0, 12), kt_random_between(&random, 0, 12),
+                                 kt_random_between(&random, 0, 12)};
+            heap.boxes[i] =
+                (kt_block_box){i % 2 ? KT_PART_CUT : KT_PART_ADD, {low, kt_add(low, (kt_vec3){5, 6, 7})}};
+        }
+        compare(heap, heap);
+        cr_assert(found.same, "seed %d: %s", (int)seed, said.summary);
+        const double volume = kt_mesh_measure(&parts[0].features.skin.mesh).volume;
+        heap.boxes[5].box.high.x += 0.03;
+        load(1, heap, false);
+        compare_loaded(0);
+        const bool hidden = fabs(kt_mesh_measure(&parts[1].features.skin.mesh).volume - volume) < 0.003;
+        cr_assert(hidden || (!found.same && said.count > 0), "seed %d: %s", (int)seed, said.summary);
+    }
 }
 
 static kt_block perforated(void) {

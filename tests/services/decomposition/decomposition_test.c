@@ -80,7 +80,7 @@ Test(decomposition, a_hole_through_a_boss_and_the_base_sits_on_both) {
     // The boss's seat is the plate's top: 10 from the plate's centroid along its normal.
     const kt_seat seat = feature(1)->seats.items[0];
     cr_assert(near(kt_dot(kt_sub(seat.point, feature(0)->centroid), seat.normal), 10));
-    cr_assert(found.labels[manifold.from_source[seat.face]] == 0);
+    cr_assert(found.features.skin.labels[manifold.from_source[seat.face]] == 0);
 }
 
 Test(decomposition, the_hull_tree_alternates_in_sign_to_the_volume) {
