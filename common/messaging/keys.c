@@ -41,11 +41,17 @@ bool kt_keys_make(const char *stem, kt_error *error) {
            write_keys(paths[1].text, &public, NULL, error);
 }
 
+// Notepad may begin a file with a byte-order mark.
+static const char *after_mark(const char *text) {
+    static const char mark[] = "\xEF\xBB\xBF";
+    return kt_starts_with(text, mark) ? text + strlen(mark) : text;
+}
+
 static bool next_key(kt_key *key, FILE *file, const char *kind) {
     char line[512];
     while (fgets(line, sizeof line, file)) {
         char word[8];
-        if (sscanf(line, "%7s %40s", word, key->text) == 2 && kt_same(word, kind) &&
+        if (sscanf(after_mark(line), "%7s %40s", word, key->text) == 2 && kt_same(word, kind) &&
             strlen(key->text) == KT_KEY_LENGTH) {
             return true;
         }
@@ -75,6 +81,16 @@ bool kt_key_listed(const kt_key *key, const char *path) {
     }
     fclose(file);
     return found;
+}
+
+kt_bytes kt_token_of(const char *text) {
+    text = text ? after_mark(text) : "";
+    text += strspn(text, " \t\r\n");
+    size_t length = strcspn(text, "\r\n");
+    while (length > 0 && strchr(" \t", text[length - 1])) {
+        length--;
+    }
+    return (kt_bytes){text, length};
 }
 
 bool kt_host_is_local(const char *host) {

@@ -3,7 +3,7 @@
 #ifndef KATACHI_MESSAGING_KEYS_H
 #define KATACHI_MESSAGING_KEYS_H
 
-#include "common/core/error.h"
+#include "common/core/file.h"
 
 enum {
     KT_KEY_LENGTH = 40
@@ -27,5 +27,9 @@ bool kt_host_is_local(const char *host);
 
 // Whether only this machine can reach a ZeroMQ endpoint.
 bool kt_endpoint_is_local(const char *endpoint);
+
+// The bearer token in a file's or a variable's text, which may be NULL: its first line with anything on it,
+// less what an editor may add around it.
+kt_bytes kt_token_of(const char *text);
 
 #endif

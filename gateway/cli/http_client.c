@@ -56,16 +56,16 @@ kt_http *kt_http_open(const char *url, const char *authority, kt_error *error) {
         (void)KT_FAIL_MEMORY(error);
         return NULL;
     }
-    const char *token = getenv("KATACHI_TOKEN");
+    const kt_bytes token = kt_token_of(getenv("KATACHI_TOKEN"));
     const char *scheme_end = strstr(url, "://");
     const size_t length = strlen(url);
     http->url = kt_arena_print(&http->arena, "%s%.*s", scheme_end ? "" : "http://",
                                (int)(length - (length && url[length - 1] == '/')), url);
     http->authority = authority;
     http->direct = kt_host_is_local(scheme_end ? scheme_end + strlen("://") : url);
-    if (token && *token) {
+    if (token.size > 0) {
         http->authorization =
-            kt_arena_print(&http->arena, "Authorization: Bearer %.*s", (int)strcspn(token, "\r\n"), token);
+            kt_arena_print(&http->arena, "Authorization: Bearer %.*s", (int)token.size, token.data);
     }
     return http;
 }

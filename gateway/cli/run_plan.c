@@ -80,8 +80,9 @@ Katachi__V1__Job *kt_job_await(kt_arena *arena, kt_backend *backend, const char 
             job = NULL;
             kt_error_set(error, KT_ERROR_CANCELLED, "interrupted");
         } else if (job && !kt_state_ended(job->state)) {
-            kt_progress_bar_show(&bar, job->state == KT_STATE(RUNNING) ? job->stage : "waiting for a worker",
-                                 job->fraction);
+            kt_progress_bar_show(
+                &bar, job->state == KT_STATE(RUNNING) || *job->stage ? job->stage : "waiting for a worker",
+                job->fraction);
         }
     } while (job && !kt_state_ended(job->state));
     kt_progress_bar_clear(&bar);

@@ -29,9 +29,13 @@ static bool read_whole(const char **text, kt_arena *arena, const char *path, kt_
         kt_error_prefix(error, "%s", path);
         return false;
     }
+    const bool is_wide = input.bytes.size > 0 && memchr(input.bytes.data, 0, input.bytes.size);
     *text = kt_arena_print(arena, "%.*s", input.bytes.size < LONGEST_SECRET_FILE ? (int)input.bytes.size : 0,
                            input.bytes.data);
     kt_input_close(&input);
+    if (is_wide) { // UTF-16 would be read as its first letter alone
+        return KT_FAIL(error, KT_ERROR_INPUT, "%s: it is not plain text; save it as UTF-8", path);
+    }
     return (*text)[strspn(*text, " \r\n")] || KT_FAIL(error, KT_ERROR_INPUT, "%s: it is empty", path);
 }
 
@@ -87,10 +91,13 @@ static bool run(kt_gateway *gateway, kt_arena *arena, const settings *given, kt_
     if (!certificate != !key) {
         return KT_FAIL(error, KT_ERROR_INPUT, "give both --certificate and --certificate-key, or neither");
     }
-    const size_t token_length = token ? strcspn(token, "\r\n") : 0;
+    const kt_bytes secret = kt_token_of(token);
+    if (given->token_file && secret.size == 0) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "%s: it holds no token", given->token_file);
+    }
     gateway->tls = certificate != NULL;
-    gateway->has_token = token_length > 0;
-    gateway->token_hash = kt_hash_bytes(token, token_length);
+    gateway->has_token = secret.size > 0;
+    gateway->token_hash = kt_hash_bytes(secret.data, secret.size);
     gateway->most_upload_bytes = (uint64_t)given->most_upload_mb << 20;
     if (!gateway->has_token && !kt_host_is_local(given->listen)) {
         return KT_FAIL(error, KT_ERROR_INPUT,

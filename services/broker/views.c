@@ -60,6 +60,31 @@ static bool fill_job(Katachi__V1__Job *job, kt_arena *arena, kt_queue *queue, co
     return !arena->failed;
 }
 
+// Tells why a job stands still, if no connected worker could ever take its next step.
+static void add_obstacle(Katachi__V1__Job *job, kt_arena *arena, kt_queue *queue, const kt_roster *roster,
+                         int64_t number) {
+    sqlite3_stmt *query = KT_QUERY(
+        &queue->database, "SELECT service, memory FROM steps WHERE job = ? AND +state = 2", KT_INT(number));
+    if (!kt_database_next(&queue->database, query)) {
+        return;
+    }
+    const char *service = (const char *)sqlite3_column_text(query, 0);
+    const uint64_t memory = (uint64_t)sqlite3_column_int64(query, 1);
+    bool connected = false;
+    for (size_t i = 0; i < roster->workers.count; i++) {
+        const kt_worker *worker = &roster->workers.items[i];
+        if (kt_same(worker->service, service)) {
+            if (!worker->memory || worker->memory >= memory) {
+                return;
+            }
+            connected = true;
+        }
+    }
+    job->stage = connected ? kt_arena_print(arena, "waiting for a %s worker with %" PRIu64 " MB", service,
+                                            (memory >> 20) + 1)
+                           : kt_arena_print(arena, "waiting for a %s worker to connect", service);
+}
+
 static void add_steps(Katachi__V1__Job *job, kt_arena *arena, kt_queue *queue, const kt_roster *roster,
                       int64_t number) {
     sqlite3_stmt *query =
@@ -93,6 +118,9 @@ Katachi__V1__Job *kt_view_job(kt_arena *arena, kt_queue *queue, const kt_roster 
     Katachi__V1__Job *view = KT_MESSAGE(arena, job);
     if (!fill_job(view, arena, queue, roster, job)) {
         return NULL;
+    }
+    if (view->state == KT_STATE(QUEUED)) {
+        add_obstacle(view, arena, queue, roster, job);
     }
     if (with_steps || kt_state_ended(view->state)) {
         add_steps(view, arena, queue, roster, job);

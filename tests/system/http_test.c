@@ -141,6 +141,15 @@ Test(http, a_token_is_demanded_of_all_but_health) {
     assert_succeeds(submit("a"), "a");
 }
 
+Test(http, a_token_file_is_read_as_editors_save_it_or_is_refused) {
+    kt_scratch_text("token", "\xEF\xBB\xBF\r\nright \r\n");
+    start_server("--token-file token");
+    cr_assert_eq(http("", "/metrics").status, 401);
+    cr_assert_eq(http("-H 'Authorization: Bearer right'", "/metrics").status, 200);
+    must("KATACHI_TOKEN=$(<token) katachi job list && echo right | iconv -t UTF-16LE > wide");
+    assert_refused(run("katachi-gateway --token-file wide"), "wide: it is not plain text");
+}
+
 Test(http, without_a_token_only_this_machine_and_its_own_pages_are_answered) {
     start_server("");
     assert_problem(http("-H 'Host: elsewhere.example'", "/v1/jobs"), 403, "only as localhost");

@@ -110,6 +110,18 @@ Test(workers, malformed_frames_are_answered_and_harm_no_job) {
     cr_assert_null(strstr(log_of(server), "process_ended"));
 }
 
+Test(workers, a_job_that_fits_no_worker_says_so_and_waits_for_one) {
+    start_server("--workers segmentation=0");
+    must("echo pass a > a.job && truncate -s 2M a.job");
+    const char *job = submit("a");
+    cr_assert_str_eq(at(show(job), "stage"), "waiting for a segmentation worker to connect");
+    start("katachi-segmentation --broker ipc://data/broker.socket --store data --memory 1");
+    EVENTUALLY(strstr(at(show(job), "stage"), "waiting for a segmentation worker with "));
+    cr_assert_eq(line_count("a.runs"), 0);
+    start("katachi-segmentation --broker ipc://data/broker.socket --store data");
+    assert_succeeds(job, "a");
+}
+
 Test(workers, priority_goes_first_and_a_small_job_passes_a_large_one) {
     const pid_t server = start_server("--workers segmentation=0");
     script("pass", "small");
