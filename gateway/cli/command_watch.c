@@ -39,6 +39,7 @@ typedef struct {
     scan_run runs[MOST_IN_HAND];
     size_t run_count;
     json_t *put_off; // by name and stamp: until when
+    json_t *causes;  // and why, so that a scanner's own notes do not fill the log
     kt_exit worst;
 } watcher;
 
@@ -53,12 +54,15 @@ static void drop_run(watcher *self, size_t index) {
 
 static void put_off(watcher *self, size_t index, kt_error *error) {
     const kt_ledger_entry *entry = &self->runs[index].entry;
-    if (error->code != KT_ERROR_CANCELLED) {
+    const kt_path key = kt_path_join(entry->name, entry->stamp);
+    const char *said = json_string_value(json_object_get(self->causes, key.text));
+    if (error->code != KT_ERROR_CANCELLED && !(said && kt_same(said, error->message))) {
+        json_object_set_new_nocheck(self->causes, key.text, json_string_nocheck(error->message));
         kt_error_prefix(error, "%s is put off", entry->name);
         fprintf(stderr, "katachi: %s\n", error->message);
         self->worst = KT_EXIT_ERROR;
     }
-    json_object_set_new_nocheck(self->put_off, kt_path_join(entry->name, entry->stamp).text,
+    json_object_set_new_nocheck(self->put_off, key.text,
                                 json_integer(self->once ? INT64_MAX : kt_steady_ms() + TROUBLE_PAUSE_MS));
     drop_run(self, index);
 }
@@ -259,12 +263,14 @@ kt_exit kt_command_watch(char *const *words, kt_error *error) {
         self.arrivals = (kt_arrivals){rest.items[0], .settle_ms = (int64_t)(1000 * settle)};
         self.into = self.into ? self.into : results.text;
         self.put_off = json_object();
+        self.causes = json_object();
         ok = watch(&self, error);
     }
     while (self.run_count > 0) {
         drop_run(&self, 0);
     }
     json_decref(self.put_off);
+    json_decref(self.causes);
     kt_ledger_close(&self.ledger);
     kt_arrivals_free(&self.arrivals);
     KT_LIST_FREE(&rest);
