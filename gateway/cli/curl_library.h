@@ -8,10 +8,12 @@
 
 #include "common/core/error.h"
 
-#define KT_CURL_FUNCTIONS(EACH)                                                                              \
-    EACH(global_init)                                                                                        \
-    EACH(global_cleanup) EACH(easy_init) EACH(easy_cleanup) EACH(easy_reset) EACH(easy_setopt)               \
-        EACH(easy_perform) EACH(easy_getinfo) EACH(easy_strerror) EACH(slist_append) EACH(slist_free_all)
+// clang-format off
+#define KT_CURL_FUNCTIONS(EACH) \
+    EACH(global_init) EACH(global_cleanup) EACH(easy_init) EACH(easy_cleanup) EACH(easy_reset) \
+    EACH(easy_setopt) EACH(easy_perform) EACH(easy_getinfo) EACH(easy_strerror) EACH(slist_append) \
+    EACH(slist_free_all)
+// clang-format on
 
 typedef struct {
 #define KT_CURL_MEMBER(name) __typeof__(curl_##name) *(name);

@@ -37,9 +37,10 @@ Test(json, zero_values_are_printed_and_loose_spellings_are_read) {
                         "{\"Kind\": \"plane-cylinder\", \"between\": \"7\", \"RADIUS\": \"0.1\"}"),
                   "{\"kind\":\"FILLET_KIND_PLANE_CYLINDER\",\"region\":0,\"between\":[7],\"radius\":0.1,"
                   "\"concave\":false}");
-    assert_prints(parse(KT_DESCRIPTOR(chunk),
-                        "{\"offset\": \"18446744073709551615\", \"data\": \"AP8=\", \"file\": null}"),
-                  "{\"upload\":\"\",\"offset\":\"18446744073709551615\",\"data\":\"AP8=\"}");
+    assert_prints(
+        parse(KT_DESCRIPTOR(chunk),
+              "{\"offset\": \"18446744073709551615\", \"data\": \"AP8=\", \"file\": null}"),
+        "{\"upload\":\"\",\"offset\":\"18446744073709551615\",\"data\":\"AP8=\",\"of_step\":false}");
 }
 
 Test(json, only_the_chosen_member_of_a_oneof_appears) {
