@@ -131,7 +131,20 @@ static bool keep_strays(kt_contour *contour, const kt_points *suspects, double c
     return ok;
 }
 
-bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
+// On a curved face the triangles straddle the boundary, and a surface fitted to their vertices would miss it.
+static void settle_vertices(kt_points *vertices, const kt_grid *grid) {
+#pragma omp parallel for schedule(dynamic, 1024)
+    for (size_t v = 0; v < vertices->count; v++) {
+        kt_cursor cursor = {0};
+        kt_vec3 point = vertices->items[v];
+        if (kt_field_project(grid->field, &point, &cursor) &&
+            kt_distance(point, vertices->items[v]) < STRAY_DISTANCE * grid->cell) {
+            vertices->items[v] = point;
+        }
+    }
+}
+
+static bool build(kt_contour *contour, const kt_field *field, double cell, bool even, kt_error *error) {
     *contour = (kt_contour){0};
     if (kt_box_is_void(field->bounds)) {
         return true;
@@ -141,7 +154,8 @@ bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, k
                     {grid_start(low.x, cell, GRID_SHIFT.x), grid_start(low.y, cell, GRID_SHIFT.y),
                      grid_start(low.z, cell, GRID_SHIFT.z)},
                     cell,
-                    FIRST_MARGIN * cell};
+                    FIRST_MARGIN * cell,
+                    even};
     kt_draft whole = {0};
     bool matched = false;
     bool ok = true;
@@ -152,7 +166,10 @@ bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, k
     }
     ok =
         ok && (matched || KT_FAIL(error, KT_ERROR_INTERNAL, "the surface did not close; try another --cell"));
-    ok = ok && ((kt_draft_thin(&whole, cell) && kt_separate_vertices(&whole.vertices, cell) &&
+    if (ok && even) {
+        settle_vertices(&whole.vertices, &grid);
+    }
+    ok = ok && (((even || kt_draft_thin(&whole, cell)) && kt_separate_vertices(&whole.vertices, cell) &&
                  take_mesh(&contour->mesh, &whole) && keep_strays(contour, &whole.suspects, cell)) ||
                 KT_FAIL_MEMORY(error));
     kt_draft_free(&whole);
@@ -160,6 +177,14 @@ bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, k
         kt_contour_free(contour);
     }
     return ok;
+}
+
+bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
+    return build(contour, field, cell, false, error);
+}
+
+bool kt_contour_build_even(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
+    return build(contour, field, cell, true, error);
 }
 
 void kt_contour_free(kt_contour *contour) {

@@ -23,6 +23,10 @@ typedef struct {
 // The field must be prepared. The result is the same at any thread count.
 bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, kt_error *error);
 
+// Not thinned, and with its vertices on the boundary: like a perfect scan, in which segmentation finds the
+// model's own faces.
+bool kt_contour_build_even(kt_contour *contour, const kt_field *field, double cell, kt_error *error);
+
 // Accepts a zeroed struct and leaves one.
 void kt_contour_free(kt_contour *contour);
 

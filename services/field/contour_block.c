@@ -353,5 +353,6 @@ bool kt_block_contour(kt_draft *draft, kt_block *block, const kt_grid *grid, kt_
             return false;
         }
     }
-    return find_suspects(draft, block) && find_specks(draft, block) && kt_draft_thin(draft, grid->cell);
+    return find_suspects(draft, block) && find_specks(draft, block) &&
+           (grid->even || kt_draft_thin(draft, grid->cell));
 }

@@ -17,6 +17,7 @@ typedef struct {
     kt_vec3 origin;
     double cell;
     double margin; // a node takes its sign from a neighbour's distance only with this much to spare
+    bool even;     // nothing is thinned
 } kt_grid;
 
 typedef struct {

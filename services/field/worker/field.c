@@ -49,6 +49,13 @@ static bool read_points(job *work, kt_error *error) {
 }
 
 static bool give_mesh(job *work, kt_error *error) {
+    // Another step takes this one, most often to find its faces.
+    if (kt_same(work->task->operation, "mesh_model")) {
+        kt_contour_free(&work->contour);
+        if (!kt_contour_build_even(&work->contour, work->figure.field, work->figure.cell, error)) {
+            return false;
+        }
+    }
     const kt_mesh *mesh = &work->contour.mesh;
     const kt_measures measures = kt_mesh_measure(mesh);
     Katachi__V1__FieldMesh *message = KT_TASK_NEW(work->task, field_mesh);
