@@ -60,7 +60,8 @@ static const char *inside(kt_arena *arena, const char *folder, const char *name)
 
 static bool add_folder(const destination *to, const char *path, const char *name, kt_error *error) {
     struct dirent **entries = NULL;
-    const int count = scandir(path, &entries, is_visible, alphasort);
+    // part9 comes before part10, as a run chart needs.
+    const int count = scandir(path, &entries, is_visible, versionsort);
     bool ok = count >= 0 || KT_FAIL_SYSTEM(error, name, "read the folder");
     for (int i = 0; i < count; i++) {
         const char *entry_path = inside(&to->plan->arena, path, entries[i]->d_name);

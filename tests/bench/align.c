@@ -15,7 +15,7 @@ static bool measure(const kt_manifold *scan, const kt_manifold *design, const kt
     kt_cloud cloud = {0};
     kt_alignment alignment;
     kt_deviation deviation = {0};
-    const kt_pairing pairing = {&nominal, &cloud, TOLERANCE};
+    const kt_pairing pairing = {&nominal, &cloud, TOLERANCE, NULL};
     const int64_t began = kt_steady_ms();
     const bool done = kt_nominal_prepare(&nominal, design, regions, error) &&
                       kt_plan_propose(&plan, &nominal, (kt_tolerancing){TOLERANCE, 'm', 'K'}, NULL, error) &&

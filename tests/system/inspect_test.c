@@ -32,13 +32,13 @@ Test(inspect, a_scan_passes_against_a_mesh_by_an_edited_plan_and_the_inputs_are_
 }
 
 Test(inspect, a_batch_goes_on_past_a_damaged_file) {
-    must("mkdir scans && " MAKE_PLATE " scans/a.stl && head -c 5000 scans/a.stl > scans/b.stl");
-    make_swollen("scans/c.xyz");
+    must("mkdir scans && " MAKE_PLATE " scans/8.stl && head -c 5000 scans/8.stl > scans/9.stl");
+    make_swollen("scans/10.xyz");
     const outcome result = run("katachi inspect scans --nominal plate.ktr --tolerance 0.1 --report "
                                "batch.html --csv batch.csv --json");
     cr_assert_eq(result.status, 1, "%s", result.err);
     cr_assert_str_eq(at(result.out, "yield"), "0.5");
-    ASSERT_HAS(at(result.out, "scans/1/summary"), "b.stl: byte 80: the header counts");
+    ASSERT_HAS(at(result.out, "scans/1/summary"), "9.stl: byte 80: the header counts");
     ASSERT_HAS(content_of("batch.csv"), ",pass,error,fail\r\n");
     ASSERT_HAS(content_of("batch.csv"), "hole-2 diameter,diameter,hole-2,,18,17.9,18.1,2,1,18.1");
     ASSERT_HAS(content_of("batch.html"), "Run chart");
@@ -60,4 +60,15 @@ Test(inspect, the_report_works_in_a_browser_and_names_stay_text) {
     cr_assert_str_eq(
         title,
         "<title>drawn; highlights shaft-1; restores; turns; &lt;b&gt;&amp;.xyz against spindle.ktr</title>");
+}
+
+Test(inspect, a_model_is_a_nominal_with_its_own_exact_faces) {
+    must("echo 'difference() { cylinder(r1 = 12, r2 = 9, h = 8); translate([4, 0, -1]) cylinder(d = 5, h = "
+         "10); }' > cup.scad");
+    must("sed 's/d = 5/d = 5.3/' cup.scad > wide.scad && katachi field wide.scad --cell 0.3 -o wide.stl");
+    const outcome result = run("katachi inspect wide.stl --nominal cup.scad --tolerance 0.1 --json");
+    cr_assert_eq(result.status, 1, "%s", result.err);
+    ASSERT_HAS(at(result.out, "summary"), "hole-1 diameter is 5.3");
+    ASSERT_HAS(at(result.out, "summary"), "over its limit of 5.1. 1 area");
+    cr_assert_str_eq(at(result.out, "faces/0/name"), "cone-1");
 }

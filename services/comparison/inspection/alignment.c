@@ -75,7 +75,7 @@ static bool try_scale(double *share, const kt_pairing *pairing, double scale) {
         scaled.normals[i] = cloud->normals[points.numbers[i]];
         scaled.sample[i] = i;
     }
-    const kt_pairing other = {pairing->nominal, &scaled, pairing->tolerance};
+    const kt_pairing other = {pairing->nominal, &scaled, pairing->tolerance, NULL};
     kt_pose poses[KT_MOST_ROUGH_POSES + 1];
     uint32_t count = 0;
     const bool done = !scaled.arena.failed && find_poses(poses, &count, &other);

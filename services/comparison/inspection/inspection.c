@@ -8,6 +8,8 @@ static const double MATCHING_COVERAGE = 0.5;
 // With this share of it near the nominal, a mesh faces the right way. Reversed, it must do clearly better.
 static const double CLEAR_MATCH = 0.8;
 static const double REVERSAL_MARGIN = 0.1;
+// Of the tolerance: a change of pose that is not worth measuring everything again.
+static const double NEGLIGIBLE = 0.02;
 
 kt_inspection_options kt_inspection_defaults(void) {
     return (kt_inspection_options){.edge_band = -1, .fixture_height = INFINITY, .least_coverage = 0.25};
@@ -30,6 +32,41 @@ static bool survey(kt_inspection *inspection, const kt_pairing *pairing, const k
                                 error) &&
            kt_areas_find(&inspection->areas, &inspection->deviation, options.fixture_height, error) &&
            kt_faces_fit(&inspection->fits, &inspection->deviation, error);
+}
+
+// A hole that is too wide is out of tolerance all round. Where it alone holds the pose, as in a flange, the
+// fit slides until one side of it is in, and the hole seems moved. So the fit is made again with each such
+// size allowed for.
+static bool centre_on_wrong_sizes(kt_inspection *inspection, const kt_pairing *pairing,
+                                  const kt_inspection_plan *plan, kt_inspection_options options,
+                                  kt_error *error) {
+    const kt_nominal *nominal = pairing->nominal;
+    double *allowances = KT_NEW(double, nominal->face_count);
+    if (!allowances) {
+        return KT_FAIL_MEMORY(error);
+    }
+    double greatest = 0;
+    for (uint32_t f = 0; f < nominal->face_count; f++) {
+        const kt_face *face = &nominal->faces[f];
+        const kt_face_fit *fit = &inspection->fits.items[f];
+        if (face->surface.kind == KT_SURFACE_CYLINDER && face->whole && fit->fitted && fit->differs &&
+            fit->coverage >= MATCHING_COVERAGE) {
+            allowances[f] = (fit->surface.radius - face->surface.radius) * (face->surface.concave ? -1 : 1);
+            greatest = fmax(greatest, fabs(allowances[f]));
+        }
+    }
+    kt_transform *transform = &inspection->alignment.transform;
+    kt_transform centred = *transform;
+    const kt_pairing allowing = {nominal, pairing->cloud, pairing->tolerance, allowances};
+    const bool done =
+        greatest < pairing->tolerance / 2 ||
+        kt_pose_refine(&centred, &allowing, kt_sampled(pairing->cloud, UINT32_MAX), 2 * greatest);
+    free(allowances);
+    if (!done || kt_pose_difference(pairing->cloud, transform, &centred) < NEGLIGIBLE * pairing->tolerance) {
+        return done || KT_FAIL_MEMORY(error);
+    }
+    *transform = centred;
+    return survey(inspection, pairing, plan, options, error);
 }
 
 // Whether much of the nominal is seen, and in tolerance: the rest of the scan is then its surroundings.
@@ -105,7 +142,8 @@ bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *
                 const kt_inspection_plan *plan, kt_inspection_options options, kt_progress *progress,
                 kt_error *error) {
     *inspection = (kt_inspection){.measurements = KT_NEW(kt_measurement, plan->checks.count)};
-    const kt_pairing pairing = {nominal, cloud, fmax(fabs(plan->general.lower), fabs(plan->general.upper))};
+    const kt_pairing pairing = {nominal, cloud, fmax(fabs(plan->general.lower), fabs(plan->general.upper)),
+                                NULL};
     kt_alignment *alignment = &inspection->alignment;
     kt_progress_report(progress, "aligning", 0.2);
     if (!(inspection->measurements || KT_FAIL_MEMORY(error)) ||
@@ -120,6 +158,9 @@ bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *
         alignment->match = KT_MATCH_SAME_PART;
     }
     const bool same_part = alignment->match == KT_MATCH_SAME_PART;
+    if (same_part && !centre_on_wrong_sizes(inspection, &pairing, plan, options, error)) {
+        return false;
+    }
     if (same_part && plan->align_by_datums &&
         !(kt_datums_align(&alignment->transform, &plan->datums, nominal, &inspection->fits, error) &&
           survey(inspection, &pairing, plan, options, error))) {

@@ -73,11 +73,14 @@ kt_point_set kt_sampled(const kt_cloud *cloud, uint32_t count) {
 static double take_step(kt_transform *transform, double *spread, kt_probe *probes, const kt_pairing *pairing,
                         kt_point_set points, double limit) {
     const kt_cloud *cloud = pairing->cloud;
+    const double reach = pairing->allowances ? INFINITY : FADE * limit + MISS_SHARE * pairing->nominal->size;
 #pragma omp parallel for schedule(dynamic, 512) if (points.count >= FEWEST_FOR_THREADS)
     for (uint32_t i = 0; i < points.count; i++) {
         const kt_vec3 point = kt_transform_point(transform, cloud->points[points.numbers[i]]);
-        probes[i] = kt_nominal_probe(pairing->nominal, point,
-                                     FADE * limit + MISS_SHARE * pairing->nominal->size, probes[i].triangle);
+        probes[i] = kt_nominal_probe(pairing->nominal, point, reach, probes[i].triangle);
+        if (pairing->allowances && probes[i].triangle != KT_NONE) {
+            probes[i].distance -= pairing->allowances[pairing->nominal->labels[probes[i].triangle]];
+        }
     }
     kt_least_squares problem;
     kt_least_squares_reset(&problem, KT_FREEDOMS);

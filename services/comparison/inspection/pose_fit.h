@@ -11,6 +11,7 @@ typedef struct {
     const kt_nominal *nominal;
     const kt_cloud *cloud;
     double tolerance;
+    const double *allowances; // per face: an even excess that does not count against a pose; or NULL
 } kt_pairing;
 
 // Takes the scan to the nominal.

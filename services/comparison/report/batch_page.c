@@ -13,6 +13,24 @@ typedef struct {
     size_t scan_count;
 } run_scale;
 
+// The Cpk that is usually asked of a process: four deviations to the nearer limit.
+static const double LEAST_CPK = 1.33;
+
+// In the table's order.
+typedef enum {
+    FAILING,
+    INCAPABLE,
+    CAPABLE,
+    UNMEASURED
+} standing;
+
+static standing standing_of(const Katachi__V1__BatchCharacteristic *c) {
+    return c->failed                                    ? FAILING
+           : c->n_values == 0                           ? UNMEASURED
+           : c->optional_cpk_case && c->cpk < LEAST_CPK ? INCAPABLE
+                                                        : CAPABLE;
+}
+
 static double run_x(run_scale scale, uint32_t scan) {
     return RUN_MARGIN + (RUN_WIDTH - 2.0 * RUN_MARGIN) * (scan + 0.5) / (double)scale.scan_count;
 }
@@ -62,10 +80,16 @@ static void write_index(FILE *stream, bool known, double value) {
 static void write_characteristic(FILE *stream, const Katachi__V1__BatchResult *batch,
                                  const Katachi__V1__BatchCharacteristic *c) {
     const int decimals = kt_decimals_between(c->planned->lower_limit, c->planned->upper_limit);
-    fprintf(stream, "<tr class=\"%s\">", c->failed ? "fail" : c->n_values ? "pass" : "unmeasured");
+    static const char *const classes[] = {
+        [FAILING] = "fail", [INCAPABLE] = "incapable", [CAPABLE] = "pass", [UNMEASURED] = "unmeasured"};
+    fprintf(stream, "<tr class=\"%s\">", classes[standing_of(c)]);
     kt_html_cell(stream, c->planned->name);
-    kt_html_number(stream, "%.*f to %.*f", decimals, c->planned->lower_limit, decimals,
-                   c->planned->upper_limit);
+    if (c->planned->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE) {
+        kt_html_number(stream, "%.*f to %.*f", decimals, c->planned->lower_limit, decimals,
+                       c->planned->upper_limit);
+    } else {
+        kt_html_number(stream, "&le; %.*f", decimals, c->planned->upper_limit);
+    }
     kt_html_number(stream, "%zu", c->n_values);
     if (c->n_values == 0) {
         fputs("<td colspan=\"6\">not measured</td></tr>\n", stream);
@@ -91,7 +115,7 @@ void kt_report_batch(FILE *stream, const Katachi__V1__BatchResult *batch) {
         kt_html_number(stream, "%zu", i + 1);
         kt_html_cell(stream, scan->name);
         fprintf(stream, "<td class=\"status\">%s</td>", kt_verdict_word(scan->verdict));
-        if (scan->verdict) {
+        if (scan->verdict && scan->coverage > 0) {
             kt_html_number(stream, "%.0f%%", 100 * scan->coverage);
             kt_html_number(stream, "%+.3f", scan->least);
             kt_html_number(stream, "%+.3f", scan->greatest);
@@ -104,9 +128,9 @@ void kt_report_batch(FILE *stream, const Katachi__V1__BatchResult *batch) {
     kt_html_table_end(stream);
     kt_html_table(stream, "Characteristics",
                   "Characteristic\t>Limits\t>Measured\t>Failed\t>Mean\t>Deviation\t>Cp\t>Cpk\tRun chart");
-    for (int failing = 1; failing >= 0; failing--) {
+    for (standing wanted = FAILING; wanted <= UNMEASURED; wanted++) {
         for (size_t i = 0; i < batch->n_characteristics; i++) {
-            if ((batch->characteristics[i]->failed > 0) == failing) {
+            if (standing_of(batch->characteristics[i]) == wanted) {
                 write_characteristic(stream, batch, batch->characteristics[i]);
             }
         }
@@ -114,7 +138,7 @@ void kt_report_batch(FILE *stream, const Katachi__V1__BatchResult *batch) {
     kt_html_table_end(stream);
     fputs("<p class=\"faint\">Cp and Cpk use the standard deviation of all the values, the scanner's share "
           "included. "
-          "From fewer than 30 parts they are rough.</p>\n",
+          "From fewer than 30 parts they are rough. An amber row has no failure, but a Cpk under 1.33.</p>\n",
           stream);
     kt_html_record(stream, batch->record);
     fputs("</body></html>\n", stream);

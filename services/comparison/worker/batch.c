@@ -63,9 +63,15 @@ static bool add_result(kt_task *task, Katachi__V1__BatchResult *batch, Katachi__
     }
     scan->verdict = result->verdict;
     scan->summary = kt_arena_print(&task->arena, "%s", result->summary);
-    scan->coverage = result->coverage;
-    scan->least = result->deviation->least;
-    scan->greatest = result->deviation->greatest;
+    // A batch has no other place for a scan's notes.
+    for (size_t i = 0; i < result->n_notes; i++) {
+        scan->summary = kt_arena_print(&task->arena, "%s %s", scan->summary, result->notes[i]);
+    }
+    if (result->match == KATACHI__V1__SCAN_MATCH__SCAN_MATCH_SAME_PART) {
+        scan->coverage = result->coverage;
+        scan->least = result->deviation->least;
+        scan->greatest = result->deviation->greatest;
+    }
     add_files(task, batch->record, result->record);
     return true;
 }

@@ -157,3 +157,20 @@ Test(alignment, a_casting_with_stock_all_over_aligns_and_passes_a_wide_tolerance
     kt_scan_free(&scan);
     clear_bench(&b);
 }
+
+Test(alignment, a_wide_hole_that_alone_holds_the_pose_is_not_also_moved) {
+    static const kt_profile_corner outline[] = {{30, 0, 0, 30}, {-30, 0, 0, 30}};
+    kt_part disc = {0};
+    kt_part_extrude(&disc, KT_PART_ADD, kt_transform_identity(), 10, outline, 2);
+    kt_part wide = disc;
+    kt_part_cylinder(&disc, KT_PART_CUT, (kt_vec3){18, 0, -5}, 6, 20);
+    kt_part_cylinder(&wide, KT_PART_CUT, (kt_vec3){18, 0, -5}, 6.15, 20);
+    test_bench b;
+    set_nominal(&b, &disc, 48, 0.1);
+    kt_scan scan = scan_of(&wide, 9);
+    cr_assert(inspect(&b, &scan.mesh) && b.found.failed_checks == 1);
+    cr_assert_float_eq(measured(&b, "hole-1 diameter").value, 12.3, 0.015);
+    cr_assert(measured(&b, "hole-1 position").value < 0.04);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
