@@ -161,10 +161,14 @@ static bool divide_as_a(kt_comparison *result, const matching *self) {
     return done;
 }
 
+static bool is_thin(const kt_shaped *shaped, double gap) {
+    return shaped->feature->volume < gap * shaped->body.area;
+}
+
 static bool has_thin_feature(const kt_shaped_part *part, double tolerance) {
     bool found = false;
     for (uint32_t i = 0; !found && i < part->count; i++) {
-        found = part->items[i].feature->volume < tolerance * part->items[i].body.area;
+        found = is_thin(&part->items[i], tolerance);
     }
     return found;
 }
@@ -183,6 +187,18 @@ static kt_tolerances tolerances_for(const matching *self, double given) {
     return (kt_tolerances){same, marked && given == 0 ? rounding : same};
 }
 
+// What is forgiven between coarse facets could be the whole depth of a real feature.
+static bool could_hide_lone_feature(const matching *self, double gap, kt_tolerances tolerances) {
+    bool found = false;
+    for (int side = 0; side < 2 && gap > tolerances.identical; side++) {
+        for (uint32_t i = 0; i < self->parts[side].count; i++) {
+            const kt_shaped *shaped = &self->parts[side].items[i];
+            found = found || (self->partners[side][shaped->number] == KT_NONE && is_thin(shaped, gap));
+        }
+    }
+    return found;
+}
+
 static bool compare_prepared(kt_comparison *result, matching *self, kt_tolerances tolerances,
                              kt_error *error) {
     kt_frames frames;
@@ -197,7 +213,8 @@ static bool compare_prepared(kt_comparison *result, matching *self, kt_tolerance
         done = match_kind(self, result, (kt_feature_kind)(i % KT_FEATURE_KINDS), i >= KT_FEATURE_KINDS);
     }
     if (!done || !list_findings(result, self) ||
-        (surfaces.identical && !result->same_structure && !divide_as_a(result, self))) {
+        (surfaces.identical && !result->same_structure &&
+         !could_hide_lone_feature(self, surfaces.greatest_gap, tolerances) && !divide_as_a(result, self))) {
         return KT_FAIL_MEMORY(error);
     }
     if (!surfaces.identical && !kt_check_surfaces(result, self->features, self->skins, tolerances, error)) {

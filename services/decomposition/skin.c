@@ -55,12 +55,24 @@ static void note_bend(bending *flat, double sag, uint32_t towards) {
     }
 }
 
+static double extent_along(const kt_mesh *mesh, uint32_t triangle, kt_vec3 direction) {
+    double extent = 0;
+    for (int k = 0; k < 3; k++) {
+        extent = fmax(extent, fabs(kt_dot(kt_sub(kt_triangle_corner(mesh, triangle, k),
+                                                 kt_triangle_corner(mesh, triangle, (k + 1) % 3)),
+                                          direction)));
+    }
+    return extent;
+}
+
 // The most that a face which joins it smoothly at the half-edge's tail falls away along `chord`.
+// A much shorter face, such as a chamfer at the end of a shaft, bends for itself alone.
 static double fall_along(const kt_manifold *manifold, const kt_flats *flats, uint32_t half_edge,
                          kt_vec3 chord) {
     enum {
         MOST_TURNS = 6 // triangles looked at on each side
     };
+    const kt_vec3 along = kt_unit(chord);
     double fall = 0;
     for (int way = 0; way < 2; way++) {
         uint32_t at = half_edge;
@@ -70,7 +82,9 @@ static double fall_along(const kt_manifold *manifold, const kt_flats *flats, uin
                 break;
             }
             at = way ? kt_half_edge_next(manifold->twins[crossed]) : manifold->twins[crossed];
-            fall = fmax(fall, fabs(kt_dot(normal_of(flats, at), chord)));
+            const double run =
+                fmin(kt_length(chord), MOST_WIDTHS * extent_along(&manifold->mesh, at / 3, along));
+            fall = fmax(fall, run * fabs(kt_dot(normal_of(flats, at), along)));
         }
     }
     return fall;

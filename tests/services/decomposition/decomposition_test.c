@@ -150,6 +150,22 @@ Test(decomposition, a_fillet_and_a_countersink_belong_to_their_features) {
     cr_assert(feature(1)->volume < 0.9 * kt_mesh_measure(&feature(1)->body).volume);
 }
 
+Test(decomposition, only_curved_faces_sag_and_by_about_their_sagitta) {
+    // A long pin with a fine chamfer at each end, shallow enough to pass for a curve.
+    const kt_post pin = {50, 30, 36, 0, false, {{4.2, 20}, {4, 20.5}, {4, 90}, {3.8, 90.5}}};
+    decompose((kt_block){.boxes = {PLATE}, .posts = {pin}}, 13);
+    const kt_skin *skin = &found.features.skin;
+    const double sagitta = 4 * (1 - cos(M_PI / 36));
+    for (uint32_t t = 0; t < skin->mesh.triangle_count; t++) {
+        if (skin->labels[t] == 0) {
+            cr_assert(skin->sags[t] == 0);
+        } else if (kt_triangle_area(&skin->mesh, t) > 20) {
+            cr_assert(skin->sags[t] > 0.9 * sagitta && skin->sags[t] < 3.5 * sagitta, "%g",
+                      skin->sags[t] / sagitta);
+        }
+    }
+}
+
 Test(decomposition, an_inner_void_is_a_pocket_and_a_second_solid_a_base) {
     decompose((kt_block){.boxes = {PLATE,
                                    {KT_PART_CUT, {{10, 10, 5}, {20, 20, 10}}},
