@@ -1,52 +1,24 @@
-#include <sys/stat.h>
-
-#include "common/formats/mesh_read.h"
-#include "common/geometry/flats.h"
 #include "common/messaging/task_features.h"
-#include "gateway/plan/plan.h"
+#include "gateway/operations/scans.h"
 #include "gateway/plan/table.h"
 
 enum {
-    LEAST_SCAN_BYTES = 10 * KT_LEAST_SCAN_TRIANGLES, // no format packs a noisy triangle into fewer
-    SURELY_SCAN_BYTES = 100 << 20,                   // two million triangles
     DEEPEST_INDENT = 16
 };
 
-static bool is_scan(const kt_source *source) {
-    if (source->step) {
-        return kt_same(source->step->operation->name, "segment");
-    }
-    struct stat status;
-    if (!source->path || !kt_word_listed(KT_KINDS_MESH, source->kind) || stat(source->path, &status) != 0 ||
-        status.st_size < LEAST_SCAN_BYTES) {
-        return false;
-    }
-    if (status.st_size > SURELY_SCAN_BYTES) {
-        return true;
-    }
-    kt_manifold manifold;
-    kt_error left_to_the_worker;
-    const bool scanned =
-        kt_manifold_read(&manifold, NULL, (kt_mesh_source){.path = source->path}, &left_to_the_worker) &&
-        kt_looks_scanned(&manifold);
-    kt_manifold_free(&manifold);
-    return scanned;
-}
-
-// A scan goes through `segment` and `solid`, and comes back as STEP.
 static bool route_scans(kt_plan *plan, kt_step *step, kt_error *error) {
     Katachi__V1__DecomposeParameters *parameters = KT_AS(decompose_parameters, step->parameters);
     if (parameters->scan && parameters->as_is) {
         return KT_FAIL(error, KT_ERROR_INPUT, "--scan and --as-is contradict each other; keep one");
     }
-    parameters->scan = parameters->scan || (!parameters->as_is && is_scan(kt_step_input(step, "part")));
+    parameters->scan =
+        parameters->scan || (!parameters->as_is && kt_source_is_scan(kt_step_input(step, "part")));
     if (!parameters->scan) {
         return true;
     }
     kt_source scan = *kt_step_input(step, "part");
     scan.port = "scanned";
-    const kt_operation *solid = kt_operation_find("solid", error);
-    return solid && kt_plan_convert(plan, kt_step_input(step, "part"), solid, KT_KIND_STEP, error) &&
+    return kt_plan_solid_of_scan(plan, kt_step_input(step, "part"), error) &&
            (!kt_step_output(step, "labels") || kt_step_add_input(step, scan, error));
 }
 

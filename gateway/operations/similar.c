@@ -1,6 +1,7 @@
 // `similar` and `families`, and the step that measures each part for them.
 #include "common/messaging/task_features.h"
 #include "gateway/operations/part_index.h"
+#include "gateway/operations/scans.h"
 #include "gateway/plan/table.h"
 #include "katachi/v1/comparison.pb-c.h"
 
@@ -83,10 +84,15 @@ const kt_operation kt_operation_families = {
     .inputs = {{"in", KT_KIND_SIGNATURE, .help = LIBRARY_HELP, .many = true, .tolerant = true}, INDEX_INPUT},
     .outputs = {INDEX_OUTPUT},
     .options = {SEARCH_OPTIONS,
-                {"least_score", "SCORE", .help = "the likeness that joins two parts (default: 0.75)"}},
+                {"least_score", "SCORE", .help = "of each part with its family's first (default: 0.75)"}},
     .recipe = kt_plan_use_index,
     .print = print_families,
 };
+
+static bool route_scan(kt_plan *plan, kt_step *step, kt_error *error) {
+    kt_source *part = kt_step_input(step, "part");
+    return !kt_source_is_scan(part) || kt_plan_solid_of_scan(plan, part, error);
+}
 
 const kt_operation kt_operation_sign = {
     .name = "sign",
@@ -98,4 +104,5 @@ const kt_operation kt_operation_sign = {
     .outputs = {{"signature", KT_KIND_SIGNATURE, .help = NULL}},
     .converts_to = KT_KIND_SIGNATURE,
     .memory_factor = 10,
+    .recipe = route_scan,
 };

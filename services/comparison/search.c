@@ -2,7 +2,6 @@
 
 #include <strings.h>
 
-#include "common/core/disjoint_sets.h"
 #include "common/core/words.h"
 
 // A family is what differs in sizes alone, so how a part is made weighs more than its proportions, and its
@@ -15,8 +14,8 @@ static const float SHAPE_WEIGHTS[KT_SHAPE_REACH] = {
 #define COUNT_WEIGHT 0.1F
 #define SHARE_WEIGHT 0.1F
 #define SCALE_WEIGHT 0.01F
-#define UNKNOWN_FEATURES                                                                                     \
-    0.05F // stands in for the features' distance, so that not knowing them is no advantage
+// Stands in for the features' distance, so that not knowing them is no advantage.
+#define UNKNOWN_FEATURES 0.05F
 
 #define ALIKE 0.03 // of a proportion or a scale
 
@@ -75,7 +74,7 @@ const char *kt_signature_features_text(kt_arena *arena, const kt_signature *sign
 
 static const char *features_reason(kt_arena *arena, const kt_signature *part, const kt_signature *match) {
     if (!part->decomposed || !match->decomposed) {
-        return "by overall shape alone, since an open mesh or a scan has no features";
+        return "by overall shape alone, since one is open or a raw scan";
     }
     const char *text = "";
     for (kt_feature_kind kind = KT_FEATURE_BASE; kind <= KT_FEATURE_STEP; kind++) {
@@ -153,31 +152,65 @@ bool kt_feature_filter_admits(kt_feature_filter filter, const kt_signature *sign
            signature->counts[filter.kind] <= filter.most;
 }
 
+// Beyond `farthest` it may be less than the whole distance.
+static float distance_up_to(const kt_signature *a, const kt_signature *b, float farthest) {
+    const float distance = shape_distance(a, b);
+    return distance + (distance <= farthest ? other_distance(a, b) : 0);
+}
+
+typedef struct {
+    double pull; // how near it is to how many
+    uint32_t part;
+} candidate;
+
+static int compare_pulls(const void *a, const void *b) {
+    const candidate *x = a;
+    const candidate *y = b;
+    return x->pull != y->pull ? (x->pull > y->pull ? -1 : 1) : x->part < y->part ? -1 : 1;
+}
+
+// The part itself, if no head is near enough.
+static uint32_t nearest_head(const candidate *heads, uint32_t count, const kt_signature *signatures,
+                             uint32_t part, float farthest) {
+    uint32_t nearest = part;
+    for (uint32_t i = 0; i < count; i++) {
+        const float distance = distance_up_to(&signatures[part], &signatures[heads[i].part], farthest);
+        if (distance <= farthest) {
+            farthest = distance;
+            nearest = heads[i].part;
+        }
+    }
+    return nearest;
+}
+
+// Chains of likeness would join a large library into one family, so each is gathered round a head.
 bool kt_find_families(uint32_t *heads, const kt_signature *signatures, uint32_t count, double least_score) {
-    kt_arena arena = {0};
-    uint32_t *sets = KT_TAKE(&arena, uint32_t, count);
-    double *pulls = KT_TAKE(&arena, double, count); // how near it is to how many
-    const bool ready = !arena.failed;
+    candidate *candidates = KT_NEW(candidate, count);
+    if (!candidates) {
+        return false;
+    }
     const float farthest = (float)-log(least_score);
-    for (uint32_t i = 0; ready && i < count; i++) {
-        sets[i] = heads[i] = i;
+    for (uint32_t i = 0; i < count; i++) {
+        candidates[i].part = i;
         for (uint32_t k = 0; k < i; k++) {
-            float distance = shape_distance(&signatures[i], &signatures[k]);
-            distance += distance <= farthest ? other_distance(&signatures[i], &signatures[k]) : 0;
-            if (distance <= farthest) {
-                kt_sets_join(sets, i, k);
-                pulls[i] += farthest - distance;
-                pulls[k] += farthest - distance;
+            const float distance = distance_up_to(&signatures[i], &signatures[k], farthest);
+            if (distance < farthest) {
+                candidates[i].pull += farthest - distance;
+                candidates[k].pull += farthest - distance;
             }
         }
     }
-    for (uint32_t i = 0; ready && i < count; i++) {
-        uint32_t *head = &heads[kt_sets_find(sets, i)];
-        *head = pulls[i] > pulls[*head] ? i : *head;
+    qsort(candidates, count, sizeof *candidates, compare_pulls);
+    uint32_t head_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (nearest_head(candidates, head_count, signatures, candidates[i].part, farthest) ==
+            candidates[i].part) {
+            candidates[head_count++] = candidates[i];
+        }
     }
-    for (uint32_t i = 0; ready && i < count; i++) {
-        heads[i] = heads[kt_sets_find(sets, i)];
+    for (uint32_t i = 0; i < count; i++) {
+        heads[i] = nearest_head(candidates, head_count, signatures, i, farthest);
     }
-    kt_arena_free(&arena);
-    return ready;
+    free(candidates);
+    return true;
 }

@@ -25,8 +25,8 @@ bool kt_feature_filter_parse(kt_feature_filter *filter, const char *text, kt_err
 // Never a part that was not decomposed.
 bool kt_feature_filter_admits(kt_feature_filter filter, const kt_signature *signature);
 
-// Parts are of one family if a chain of likenesses of `least_score` or more joins them. Writes for each part
-// its family's most typical member. False when memory runs out.
+// Writes for each part the head of its family: the nearest of the most typical parts, which it is at least
+// `least_score` like. False when memory runs out.
 bool kt_find_families(uint32_t *heads, const kt_signature *signatures, uint32_t count, double least_score);
 
 #endif

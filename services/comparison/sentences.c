@@ -108,9 +108,9 @@ static const char *summary_of(const voice *self, const kt_comparison *comparison
         return kt_arena_print(self->arena, "B is the mirror image of A, not the same part%s.", aside);
     }
     if (comparison->same_structure) {
-        return kt_arena_print(self->arena,
-                              "The parts have the same structure, but %zu of %zu features differ%s%s.",
-                              changed, comparison->pairs.count, changed == 1 ? "s" : "", aside);
+        return kt_arena_print(
+            self->arena, "The parts have the same structure, but %zu of %zu feature%s differ%s%s.", changed,
+            comparison->pairs.count, comparison->pairs.count == 1 ? "" : "s", changed == 1 ? "s" : "", aside);
     }
     return kt_arena_print(
         self->arena,

@@ -55,6 +55,18 @@ Test(features, a_scan_is_decomposed_through_its_solid) {
                      at(must("katachi info plate.stl --json"), "triangle_count"));
 }
 
+Test(features, a_scan_is_compared_with_cad_and_finds_it_in_a_library) {
+    must("mkdir library");
+    must("make-scan scan.stl --part plate --triangles 20000 --noise 0.02 --posed");
+    must("make-scan library/plate.stl --part plate --sides 72");
+    write_plate("library/other.stl", 2, 5, false);
+    const char *result = must("katachi compare library/plate.stl scan.stl --json");
+    cr_assert_str_eq(at(result, "same"), "true", "%s", at(result, "differences/0"));
+    result = must("katachi similar scan.stl --in library --no-index --json");
+    cr_assert_str_eq(at(result, "matches/0/name"), "library/plate.stl");
+    ASSERT_HAS(at(result, "matches/0/reason"), "the same features");
+}
+
 Test(features, similar_decomposes_each_part_once_and_skips_what_it_cannot_read) {
     must("mkdir library");
     write_plate("part.stl", 2, 5, false);

@@ -283,6 +283,19 @@ Test(comparison, families_are_parts_that_differ_in_sizes_alone) {
     cr_assert(strstr(kt_likeness_reason(&arena, &library[0], &library[1]), "2 holes fewer, 1 step more"));
 }
 
+Test(comparison, a_chain_of_like_parts_is_not_one_family) {
+    kt_signature chain[20];
+    for (int i = 0; i < 20; i++) {
+        chain[i] = (kt_signature){.shape[KT_SHAPE_SLENDERNESS] = (float)i, .extents = {1, 1, 1}};
+    }
+    uint32_t heads[20];
+    cr_assert(kt_likeness(&chain[0], &chain[1]) > 0.75 && kt_find_families(heads, chain, 20, 0.75));
+    cr_assert(heads[0] != heads[19]);
+    for (int i = 0; i < 20; i++) {
+        cr_assert(kt_likeness(&chain[i], &chain[heads[i]]) >= 0.75 && heads[heads[i]] == heads[i]);
+    }
+}
+
 Test(comparison, filters_count_features) {
     load(0, kt_block_of_ten(), false);
     const char *const admitting[] = {"hole=3", "Holes == 3", "bosses>=2", "slot<2",
