@@ -1,9 +1,12 @@
 #include "services/field/faceting.h"
 
+#include "common/geometry/bvh.h"
+
 // Of the mean edge. No scanner is this good.
 #define COMPUTED_NOISE 1e-4
 // A triangle is compared at a few points, and its deviation may peak between them.
 #define PEAK_ALLOWANCE 1.25
+#define ONE_FACE 0.95 // the least cosine between the normals of a triangle that spans no edge
 
 bool kt_regions_are_computed(const kt_regions *regions) {
     return regions->noise <= COMPUTED_NOISE * regions->mean_edge;
@@ -38,21 +41,57 @@ static double deviation_at_side(const kt_manifold *manifold, const kt_regions *r
                       fabs(kt_surface_distance(surface, kt_triangle_centre(mesh, edge / 3))));
 }
 
+// Halfway from a corner to the centre, since the corner itself may be on several faces.
+static kt_vec3 normal_site(const kt_mesh *mesh, uint32_t corner) {
+    return kt_scale(
+        kt_add(mesh->vertices[kt_half_edge_tail(mesh, corner)], kt_triangle_centre(mesh, corner / 3)), 0.5);
+}
+
+kt_vec3 kt_faceted_normal(const kt_faceted *part, uint32_t triangle, kt_vec3 point) {
+    const kt_vec3 *normals = &part->normals[3 * (size_t)triangle];
+    const kt_hit hit = kt_triangle_nearest(&part->manifold.mesh, triangle, point);
+    kt_vec3 sum = {0, 0, 0};
+    for (int k = 0; k < 3; k++) {
+        if (kt_dot(normals[k], normals[(k + 1) % 3]) < ONE_FACE) {
+            return kt_dot(normals[0], normals[1]) >= ONE_FACE ? normals[0] : normals[2];
+        }
+        sum = kt_add_scaled(sum, normals[k], 2 * hit.weights[k] - 1.0 / 3);
+    }
+    return kt_unit(sum);
+}
+
+static kt_vec3 normal_of_face(const kt_mesh *mesh, uint32_t corner, const kt_surface *surface) {
+    const kt_vec3 own = kt_unit(kt_triangle_cross(mesh, corner / 3));
+    const kt_vec3 exact =
+        surface->kind == KT_SURFACE_FREEFORM ? own : kt_surface_normal(surface, normal_site(mesh, corner));
+    return kt_scale(exact, copysign(1, kt_dot(exact, own)));
+}
+
+static bool make_room(kt_faceted *part) {
+    part->deviations = KT_NEW(float, part->manifold.mesh.triangle_count);
+    part->normals = KT_NEW(kt_vec3, 3 * (size_t)part->manifold.mesh.triangle_count);
+    return part->deviations && part->normals;
+}
+
 // A triangle gets the worst of its face, since a freeform one has only estimates.
 bool kt_faceted_compare_with_faces(kt_faceted *part, const kt_regions *regions) {
     const uint32_t count = part->manifold.mesh.triangle_count;
     double *of_faces = KT_NEW(double, regions->count);
-    part->deviations = of_faces ? KT_NEW(float, count) : NULL;
-    for (uint32_t edge = 0; part->deviations && edge < 3 * count; edge++) {
+    const bool ready = of_faces && make_room(part);
+    for (uint32_t edge = 0; ready && edge < 3 * count; edge++) {
         double *worst = &of_faces[regions->labels[edge / 3]];
         *worst = fmax(*worst, deviation_at_side(&part->manifold, regions, edge));
     }
-    for (uint32_t t = 0; part->deviations && t < count; t++) {
+    for (uint32_t t = 0; ready && t < count; t++) {
         part->deviations[t] = (float)of_faces[regions->labels[t]];
+        for (uint32_t corner = 3 * t; corner < 3 * t + 3; corner++) {
+            part->normals[corner] =
+                normal_of_face(&part->manifold.mesh, corner, &regions->items[regions->labels[t]].surface);
+        }
         part->deviation = fmax(part->deviation, part->deviations[t]);
     }
     free(of_faces);
-    return part->deviations;
+    return ready;
 }
 
 static double deviation_at(const kt_field *field, kt_vec3 point, kt_cursor *cursor) {
@@ -63,8 +102,7 @@ static double deviation_at(const kt_field *field, kt_vec3 point, kt_cursor *curs
 
 bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field) {
     const kt_mesh *mesh = &part->manifold.mesh;
-    part->deviations = KT_NEW(float, mesh->triangle_count);
-    if (!part->deviations) {
+    if (!make_room(part)) {
         return false;
     }
     double most = 0;
@@ -78,6 +116,10 @@ bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field) {
                                  deviation_at(field, middle_of_side(mesh, 3 * t + (uint32_t)k), &cursor)));
         }
         part->deviations[t] = (float)worst;
+        for (uint32_t corner = 3 * t; corner < 3 * t + 3; corner++) {
+            part->normals[corner] =
+                kt_unit(kt_field_measure(field, normal_site(mesh, corner), &cursor).gradient);
+        }
         most = fmax(most, worst);
     }
     part->deviation = most;
@@ -87,5 +129,6 @@ bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field) {
 void kt_faceted_free(kt_faceted *part) {
     kt_manifold_free(&part->manifold);
     free(part->deviations);
+    free(part->normals);
     *part = (kt_faceted){0};
 }

@@ -9,13 +9,14 @@
 typedef struct {
     kt_manifold manifold;
     float *deviations; // per triangle; NULL where the triangles are the part itself, as in a scan
-    double deviation;  // the largest of them
+    kt_vec3 *normals;  // of the true faces, three per triangle, for kt_faceted_normal; NULL likewise
+    double deviation;  // the largest
 } kt_faceted;
 
 // Whether the vertices were computed on their faces. Those of a segmented scan are the measurement itself.
 bool kt_regions_are_computed(const kt_regions *regions);
 
-// Each fills in the deviations of the part's manifold, and is false when memory runs out.
+// Each fills in the deviations and normals of the part's manifold, and is false when memory runs out.
 bool kt_faceted_compare_with_faces(kt_faceted *part, const kt_regions *regions);
 bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field);
 
@@ -23,6 +24,9 @@ bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field);
 static inline double kt_faceted_deviation(const kt_faceted *part, uint32_t triangle) {
     return part->deviations && triangle < part->manifold.mesh.triangle_count ? part->deviations[triangle] : 0;
 }
+
+// The true normal near a point of that triangle. The part must have normals.
+kt_vec3 kt_faceted_normal(const kt_faceted *part, uint32_t triangle, kt_vec3 point);
 
 // Accepts a zeroed struct and leaves one.
 void kt_faceted_free(kt_faceted *part);

@@ -51,6 +51,9 @@ bool kt_facets_build(kt_facets *facets, kt_arena *arena, const kt_mesh *mesh);
 // Without triangles, the hit has none.
 kt_hit kt_facets_nearest(const kt_facets *facets, kt_vec3 point, bool careful);
 
+// Likewise, not carefully, among the triangles within about `reach`.
+kt_hit kt_facets_nearest_within(const kt_facets *facets, kt_vec3 point, double reach);
+
 // A search embeds this as its first member. `visit` may lessen `reach`.
 typedef struct kt_facets_search {
     void (*visit)(struct kt_facets_search *self, uint32_t triangle);

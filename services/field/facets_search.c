@@ -7,6 +7,8 @@
 
 #define INLINE static inline __attribute__((always_inline))
 
+#define FURTHEST 3e17 // short of where unused lanes lie
+
 enum {
     STACK_SIZE = 12 * KT_LANES // KT_MAX_TRIANGLES needs ten levels
 };
@@ -97,13 +99,13 @@ INLINE int32_t next_key(const int32_t *keys, int32_t floor) {
     return (int32_t)(least + first);
 }
 
-KT_VECTOR_CLONES static uint32_t nearest_triangle(const kt_facets *facets, point32 p) {
+KT_VECTOR_CLONES static uint32_t nearest_triangle(const kt_facets *facets, point32 p, float squared_reach) {
     struct {
         int32_t keys[KT_LANES];
         const kt_facets_node *node;
         int32_t last;
     } levels[STACK_SIZE / KT_LANES];
-    int32_t best = key_of(1e35F, 0);
+    int32_t best = key_of(squared_reach, 0);
     uint32_t triangle = KT_NONE;
     levels[0].node = facets->nodes;
     levels[0].last = -1;
@@ -180,13 +182,16 @@ static void keep_nearer(kt_facets_search *search, uint32_t triangle) {
     nearest->hit = hit.distance < nearest->hit.distance ? hit : nearest->hit;
 }
 
+kt_hit kt_facets_nearest_within(const kt_facets *facets, kt_vec3 point, double reach) {
+    const uint32_t triangle =
+        nearest_triangle(facets, narrowed(kt_sub(point, facets->origin)), (float)(reach * reach));
+    return triangle == KT_NONE ? (kt_hit){.triangle = KT_NONE}
+                               : kt_triangle_nearest(&facets->mesh, triangle, point);
+}
+
 kt_hit kt_facets_nearest(const kt_facets *facets, kt_vec3 point, bool careful) {
-    const uint32_t triangle = nearest_triangle(facets, narrowed(kt_sub(point, facets->origin)));
-    if (triangle == KT_NONE) {
-        return (kt_hit){.triangle = KT_NONE};
-    }
-    const kt_hit hit = kt_triangle_nearest(&facets->mesh, triangle, point);
-    if (!careful) {
+    const kt_hit hit = kt_facets_nearest_within(facets, point, FURTHEST);
+    if (!careful || hit.triangle == KT_NONE) {
         return hit;
     }
     nearest_search nearest = {{keep_nearer, point, hit.distance}, &facets->mesh, hit};

@@ -11,16 +11,16 @@ enum {
     MOST_SHRINKS = 12
 };
 
-// Two walls face each other if they make a wedge of under 50 degrees. The 60 degree corner of a triangular
-// bar is then no thin wall, and a 45 degree knife edge is.
-#define OPPOSITE_ANGLE (50 * KT_DEGREE)
 // An inner edge has every normal between its faces'; this far apart, one of them finds any neck.
 #define FAN_STEP (10 * KT_DEGREE)
 // A mesh whose usual triangle is under this share of its size is a scan, or as good as one. A single
 // triangle's normal is then mostly noise, and its neighbours' are taken too.
 #define DENSE_EDGE 0.04
-#define FOLD_THICKNESS 0.1  // of the spacing: a two-thousandth of the part
+#define SQUARE_ON 1e-3      // a cosine that is 0 but for rounding
 #define BALL_PRECISION 1e-4 // of its diameter
+// Where the ray finds a wall, the ball must be smaller by this share. In a round part every triangle is about
+// as near as the ray's, and a finer search would open them all.
+#define BETTER_THAN_RAY 0.01
 // How far from a corner towards the middle its gauge is taken, so that it lies on one face alone.
 #define INSET 1e-3
 
@@ -44,15 +44,6 @@ static kt_vec3 normal_of(const gauging *work, uint32_t triangle) {
     return work->normals[triangle];
 }
 
-static double longest_side(const kt_mesh *mesh, uint32_t triangle) {
-    double longest = 0;
-    for (int k = 0; k < 3; k++) {
-        longest = fmax(longest, kt_distance(kt_triangle_corner(mesh, triangle, k),
-                                            kt_triangle_corner(mesh, triangle, (k + 1) % 3)));
-    }
-    return longest;
-}
-
 static bool find_normals(gauging *work, kt_arena *arena, double diagonal) {
     const kt_mesh *mesh = &work->part->mesh;
     work->normals = KT_TAKE(arena, kt_vec3, mesh->triangle_count);
@@ -63,14 +54,19 @@ static bool find_normals(gauging *work, kt_arena *arena, double diagonal) {
     double coarseness = 0;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         const kt_vec3 cross = kt_triangle_cross(mesh, t);
-        coarseness += kt_length(cross) * (longest_side(mesh, t) - DENSE_EDGE * diagonal);
-        work->normals[t] =
-            kt_length(cross) > 10 * work->hair * longest_side(mesh, t) ? kt_unit(cross) : (kt_vec3){0, 0, 0};
+        coarseness += kt_length(cross) * (kt_longest_side(mesh, t) - DENSE_EDGE * diagonal);
+        work->normals[t] = kt_length(cross) > 10 * work->hair * kt_longest_side(mesh, t) ? kt_unit(cross)
+                                                                                         : (kt_vec3){0, 0, 0};
         for (int k = 0; k < 3; k++) {
             sums[mesh->triangles[t].corners[k]] = kt_add(sums[mesh->triangles[t].corners[k]], cross);
         }
     }
-    work->dense = coarseness < 0;
+    work->dense = coarseness < 0 && !work->faceted->normals;
+    for (uint32_t t = 0; work->faceted->normals && t < mesh->triangle_count; t++) {
+        work->normals[t] = kt_length(work->normals[t]) > 0
+                               ? kt_faceted_normal(work->faceted, t, kt_triangle_centre(mesh, t))
+                               : work->normals[t];
+    }
     for (uint32_t t = 0; work->dense && t < mesh->triangle_count; t++) {
         const uint32_t *corners = mesh->triangles[t].corners;
         work->normals[t] = kt_unit(kt_add(kt_add(sums[corners[0]], sums[corners[1]]), sums[corners[2]]));
@@ -95,50 +91,24 @@ static bool is_wall(const gauging *work, const kt_gauge *gauge) {
            !is_material(work, kt_add_scaled(gauge->to, across, beyond));
 }
 
-static bool share_a_corner(const kt_mesh *mesh, uint32_t first, uint32_t second) {
-    bool shared = false;
-    for (int k = 0; k < 9; k++) {
-        shared |= mesh->triangles[first].corners[k / 3] == mesh->triangles[second].corners[k % 3];
-    }
-    return shared;
-}
-
-// Meshers and scanners leave small triangles folded back on their neighbours, with next to nothing between.
-static bool is_fold(const gauging *work, const kt_gauge *gauge, uint32_t source) {
-    const kt_mesh *mesh = &work->part->mesh;
-    const double narrower =
-        fmin(kt_triangle_area(mesh, source) / longest_side(mesh, source),
-             kt_triangle_area(mesh, gauge->far_triangle) / longest_side(mesh, gauge->far_triangle));
-    if (gauge->thickness > FOLD_THICKNESS * work->spacing || 2 * narrower > work->spacing) {
-        return false;
-    }
-    for (uint32_t first = 3 * source; first < 3 * source + 3; first++) {
-        uint32_t edge = first;
-        do {
-            if (share_a_corner(mesh, edge / 3, gauge->far_triangle)) {
-                return true;
-            }
-            edge = work->part->twins[kt_half_edge_previous(edge)];
-        } while (edge != first && edge != KT_NONE);
-    }
-    return false;
-}
-
 // Shrinks a ball that touches the point until it is empty (Ma, Bae and Choi, 2012), and takes its other
 // contact.
-static kt_gauge gauge_by_ball(const gauging *work, kt_vec3 point, kt_vec3 inward, double diameter) {
+static kt_gauge gauge_by_ball(const gauging *work, kt_vec3 point, kt_vec3 inward, double diameter,
+                              double first_shrink) {
     kt_gauge gauge = NO_GAUGE;
     for (int step = 0; step < MOST_SHRINKS; step++) {
+        const double reach = diameter / 2 * (1 - (step == 0 ? first_shrink : BALL_PRECISION));
         const kt_hit touch =
-            kt_facets_nearest(work->facets, kt_add_scaled(point, inward, diameter / 2), false);
-        const kt_vec3 chord = kt_sub(touch.point, point);
-        if (touch.distance > diameter / 2 * (1 - BALL_PRECISION)) {
+            kt_facets_nearest_within(work->facets, kt_add_scaled(point, inward, diameter / 2), reach);
+        if (touch.triangle == KT_NONE || touch.distance > reach) {
             return gauge;
         }
-        // In a scan, a fold is as thin as nothing, but both its sides have the same smoothed normal.
+        const kt_vec3 chord = kt_sub(touch.point, point);
+        // A fold is as thin as nothing, but both its sides have the same smoothed or true normal.
         if (touch.triangle >= work->part->mesh.triangle_count ||
-            (work->dense && kt_dot(normal_of(work, touch.triangle), inward) <= 0) ||
-            kt_dot(chord, inward) <= cos(OPPOSITE_ANGLE / 2) * kt_length(chord)) {
+            ((work->dense || work->faceted->normals) &&
+             kt_dot(normal_of(work, touch.triangle), inward) < -SQUARE_ON) ||
+            kt_dot(chord, inward) <= cos(KT_OPPOSITE_ANGLE / 2) * kt_length(chord)) {
             break;
         }
         diameter = kt_dot(chord, chord) / kt_dot(chord, inward);
@@ -156,16 +126,19 @@ static void take_gauge(kt_gauge *best, const gauging *work, uint32_t sample, kt_
     }
     const uint32_t scanned = work->part->mesh.triangle_count;
     const bool faces_back =
-        exit.triangle < scanned && kt_dot(normal_of(work, exit.triangle), inward) > cos(OPPOSITE_ANGLE);
+        exit.triangle < scanned && kt_dot(normal_of(work, exit.triangle), inward) > cos(KT_OPPOSITE_ANGLE);
     kt_gauge gauge = faces_back ? (kt_gauge){exit.distance, point, exit.point, exit.triangle, 0} : NO_GAUGE;
-    const kt_gauge ball = gauge_by_ball(work, point, inward, fmin(exit.distance, best->thickness));
+    const kt_gauge ball = gauge_by_ball(work, point, inward, fmin(exit.distance, best->thickness),
+                                        faces_back ? BETTER_THAN_RAY : BALL_PRECISION);
     gauge = ball.thickness < gauge.thickness ? ball : gauge;
-    if (gauge.thickness < best->thickness && !is_fold(work, &gauge, work->sources.items[sample]) &&
-        is_wall(work, &gauge)) {
+    if (gauge.thickness >= best->thickness) {
+        return;
+    }
+    const uint32_t source = work->sources.items[sample];
+    gauge.uncertainty = (float)(work->hair + kt_faceted_deviation(work->faceted, source) +
+                                kt_faceted_deviation(work->faceted, gauge.far_triangle));
+    if (!kt_gauge_is_fold(&gauge, work->part, source, work->spacing) && is_wall(work, &gauge)) {
         *best = gauge;
-        best->uncertainty =
-            (float)(work->hair + kt_faceted_deviation(work->faceted, work->sources.items[sample]) +
-                    kt_faceted_deviation(work->faceted, gauge.far_triangle));
     }
 }
 
@@ -204,16 +177,23 @@ static void gauge_inner_edges(kt_gauge *best, const gauging *work, const kt_mesh
     }
 }
 
+// On a round wall, a ray that is askew by half a facet is a chord, and shorter than the diameter.
+static void gauge_at(kt_gauge *best, const gauging *work, uint32_t sample, kt_vec3 point) {
+    const uint32_t source = work->sources.items[sample];
+    if (kt_length(normal_of(work, source)) > 0) {
+        take_gauge(best, work, sample, point,
+                   work->faceted->normals ? kt_faceted_normal(work->faceted, source, point)
+                                          : normal_of(work, source));
+    }
+}
+
 static void gauge_all(kt_thickness *result, const gauging *work) {
     const kt_mesh *map = &result->map;
     double least = INFINITY;
 #pragma omp parallel for schedule(dynamic, 256) reduction(min : least)
     for (uint32_t t = 0; t < map->triangle_count; t++) {
         result->gauges[t] = NO_GAUGE;
-        const kt_vec3 normal = normal_of(work, work->sources.items[t]);
-        if (kt_length(normal) > 0) {
-            take_gauge(&result->gauges[t], work, t, kt_triangle_centre(map, t), normal);
-        }
+        gauge_at(&result->gauges[t], work, t, kt_triangle_centre(map, t));
         if (!work->dense) {
             gauge_inner_edges(&result->gauges[t], work, map, t);
         }
@@ -227,9 +207,8 @@ static void gauge_all(kt_thickness *result, const gauging *work) {
             const kt_vec3 corner = kt_triangle_corner(map, t, k);
             const kt_vec3 inwards = kt_sub(kt_triangle_centre(map, t), corner);
             const double share =
-                fmin(1, INSET + 10 * work->hair * longest_side(map, t) / kt_triangle_area(map, t));
-            take_gauge(&result->gauges[t], work, t, kt_add_scaled(corner, inwards, share),
-                       normal_of(work, work->sources.items[t]));
+                fmin(1, INSET + 10 * work->hair * kt_longest_side(map, t) / kt_triangle_area(map, t));
+            gauge_at(&result->gauges[t], work, t, kt_add_scaled(corner, inwards, share));
         }
     }
 }
@@ -282,7 +261,7 @@ static double choose_spacing(const kt_mesh *mesh, double diagonal) {
     double length = 0;
     double spacing = diagonal / SAMPLES_ALONG_DIAGONAL;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        const double side = longest_side(mesh, t);
+        const double side = kt_longest_side(mesh, t);
         area += kt_triangle_area(mesh, t);
         length += side > spacing ? side : 0;
     }

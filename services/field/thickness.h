@@ -6,6 +6,10 @@
 #include "services/field/faceting.h"
 #include "services/field/mesh_field.h"
 
+// Two walls face each other if they make a wedge of under 50 degrees. The 60 degree corner of a triangular
+// bar is then no thin wall, and a 45 degree knife edge is.
+#define KT_OPPOSITE_ANGLE (50 * KT_DEGREE)
+
 typedef struct {
     double thickness; // INFINITY where no wall lies opposite, as beside a chamfer
     kt_vec3 from, to; // on the two walls
@@ -43,6 +47,19 @@ void kt_thickness_free(kt_thickness *result);
 
 // Red where thin, then yellow through green to blue; grey where unmeasured.
 kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge);
+
+static inline double kt_longest_side(const kt_mesh *mesh, uint32_t triangle) {
+    double longest = 0;
+    for (int k = 0; k < 3; k++) {
+        longest = fmax(longest, kt_distance(kt_triangle_corner(mesh, triangle, k),
+                                            kt_triangle_corner(mesh, triangle, (k + 1) % 3)));
+    }
+    return longest;
+}
+
+// thickness_folds.c: whether the gauge spans only a fold of the mesh, judged within a few spacings of its
+// start.
+bool kt_gauge_is_fold(const kt_gauge *gauge, const kt_manifold *part, uint32_t near_triangle, double spacing);
 
 // thickness_places.c: fills in all that follows from the gauges. False when memory runs out.
 bool kt_thickness_summarise(kt_thickness *result);

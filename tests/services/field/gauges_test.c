@@ -47,6 +47,30 @@ Test(gauges, a_tapering_wall_is_measured_at_its_thin_end) {
     assert_near(thickness_of(manifold_of(text, NULL, 0.3), 1.5, 1).least.thickness, 1, 0.005);
 }
 
+Test(gauges, a_fold_of_the_mesh_is_no_wall) {
+    kt_manifold part = manifold_of(
+        "intersection() { sphere(5); cube([2, 2, 40], true); } cube([40, 2, 2], true);", NULL, 0.1);
+    // A vertex dragged past its neighbour folds some triangles under the rest.
+    uint32_t top = 0;
+    for (uint32_t t = 0; t < part.mesh.triangle_count; t++) {
+        top = kt_triangle_centre(&part.mesh, t).z > kt_triangle_centre(&part.mesh, top).z ? t : top;
+    }
+    const uint32_t *corners = part.mesh.triangles[top].corners;
+    kt_vec3 *vertex = &part.mesh.vertices[corners[0]];
+    const kt_vec3 past = kt_add_scaled(part.mesh.vertices[corners[1]],
+                                       kt_unit(kt_sub(part.mesh.vertices[corners[1]], *vertex)), 0.03);
+    *vertex = kt_scale(past, 1.001);
+    thickness_of(part, 1, 0);
+}
+
+Test(gauges, a_knife_edge_and_a_hairline_pin_are_thin) {
+    cr_assert(
+        thickness_of(manifold_of("linear_extrude(4) polygon([[0, 0], [30, 0], [30, 5]]);", NULL, 0.3), 1, 1)
+            .least.thickness < 0.05);
+    const char *pinned = "cube([60, 1, 1]); translate([0.5, 0.5, 0]) cylinder(d = 0.12, h = 3);";
+    assert_near(thickness_of(manifold_of(pinned, NULL, 0.05), 0.5, 1).least.thickness, 0.12, 0.025);
+}
+
 Test(gauges, a_rod_is_as_thick_as_its_diameter) {
     assert_near(thickness_of(manifold_of("cylinder(d = 3, h = 50);", NULL, 0.2), 2.9, 0).least.thickness, 3,
                 0.02);
