@@ -105,7 +105,7 @@ Test(durability, a_worker_killed_with_its_result_in_hand_loses_no_job) {
 
 static void kill_amid_transfers(const char *program) {
     const pid_t server = start_server("");
-    must("echo pass a > a.job && truncate -s 40M a.job");
+    must("echo pass a > a.job && truncate -s 20M a.job");
     const pid_t broker = session_member(server, "katachi-broker");
     const pid_t command = start("katachi segment a.job -o a.ply");
     EVENTUALLY(is_receiving(broker) || line_count("a.runs") > 0);

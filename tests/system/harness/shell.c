@@ -50,9 +50,11 @@ void use_real_workers(void) {
 
 void use_probe(void) {
     use_real_workers();
-    must("mkdir bin && cp '%s/bin/katachi' bin && ln -s '%s'/bin/katachi-{broker,gateway} bin && "
-         "ln -s '%s/tests/probe' bin/katachi-segmentation",
-         KT_BUILD_FOLDER, KT_BUILD_FOLDER, KT_BUILD_FOLDER);
+    must("mkdir bin && cd bin && built='%s' && { ln \"$built/bin/katachi\" || cp \"$built/bin/katachi\" .; } "
+         "&& "
+         "ln -s \"$built\"/bin/katachi-{broker,gateway} . && ln -s \"$built/tests/probe\" "
+         "katachi-segmentation",
+         KT_BUILD_FOLDER);
 }
 
 void script(const char *action, const char *name) {
