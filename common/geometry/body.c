@@ -8,7 +8,7 @@
 
 #define CLEARLY_SMALLER 0.995 // a box must be, to replace one found earlier
 #define DISTINCT 0.02         // the sine of the least angle between two directions that give a third
-#define ROUND_SAGITTAS 3.0    // by which a round section's widths differ, at most
+#define ROUND_SAGITTAS 4.0    // by which a round section's widths differ, at most
 
 enum {
     MOST_UPS = 4,   // faces tried as the box's top
@@ -150,20 +150,52 @@ static void try_boxes(kt_body *body, const kt_mesh *hull, kt_vec3 up) {
     }
 }
 
-// A polygon is narrower across its flats than the circle that it stands for.
-static void round_section(kt_body *body, const kt_mesh *hull) {
-    kt_vec3 middle = hull->vertices[0];
-    for (int k = 0; k < 2; k++) {
-        middle = kt_add_scaled(middle, body->axes[k],
-                               kt_support(hull, middle, body->axes[k]) - body->extents[k] / 2);
-    }
+static double greatest_radius(const kt_mesh *hull, kt_vec3 middle, kt_vec3 axis) {
     double radius = 0;
     for (uint32_t i = 0; i < hull->vertex_count; i++) {
-        radius = fmax(radius, kt_length(kt_reject(kt_sub(hull->vertices[i], middle), body->axes[2])));
+        radius = fmax(radius, kt_length(kt_reject(kt_sub(hull->vertices[i], middle), axis)));
     }
-    if (2 * radius - body->extents[1] <= ROUND_SAGITTAS * body->sagitta) {
-        body->extents[0] = body->extents[1] = 2 * radius;
+    return radius;
+}
+
+// Of the circle through the vertices that lie `least_radius` or more from the axis; `axes` ends with that.
+static kt_vec3 circle_centre(const kt_mesh *hull, kt_vec3 middle, const kt_vec3 axes[3],
+                             double least_radius) {
+    kt_least_squares problem;
+    kt_least_squares_reset(&problem, 3);
+    for (uint32_t i = 0; i < hull->vertex_count; i++) {
+        const double x = kt_dot(kt_sub(hull->vertices[i], middle), axes[0]);
+        const double y = kt_dot(kt_sub(hull->vertices[i], middle), axes[1]);
+        if (hypot(x, y) >= least_radius) {
+            kt_least_squares_add(&problem, (double[]){1, 2 * x, 2 * y}, x * x + y * y);
+        }
     }
+    double solution[3];
+    kt_least_squares_solve(&problem, 0, solution);
+    return kt_add_scaled(kt_add_scaled(middle, axes[0], solution[1]), axes[1], solution[2]);
+}
+
+// A polygon is narrower across its flats than the circle that it stands for, and with an odd number of sides
+// it is off the middle of its box. If the section across that axis of the box is round, the axis becomes the
+// last.
+static bool round_section(kt_body *body, const kt_mesh *hull, int axis) {
+    const kt_vec3 axes[] = {body->axes[(axis + 1) % 3], body->axes[(axis + 2) % 3], body->axes[axis]};
+    const double extents[] = {body->extents[(axis + 1) % 3], body->extents[(axis + 2) % 3],
+                              body->extents[axis]};
+    const double slack = ROUND_SAGITTAS * body->sagitta;
+    kt_vec3 middle = hull->vertices[0];
+    for (int k = 0; k < 2; k++) {
+        middle = kt_add_scaled(middle, axes[k], kt_support(hull, middle, axes[k]) - extents[k] / 2);
+    }
+    const double rough = greatest_radius(hull, middle, axes[2]);
+    if (2 * rough - fmin(extents[0], extents[1]) > slack) {
+        return false;
+    }
+    const kt_vec3 centre = circle_centre(hull, middle, axes, rough - slack);
+    memcpy(body->axes, axes, sizeof axes);
+    body->extents[0] = body->extents[1] = 2 * fmin(rough, greatest_radius(hull, centre, axes[2]));
+    body->extents[2] = extents[2];
+    return true;
 }
 
 bool kt_body_of_feature(kt_body *body, const kt_feature *feature, kt_error *error) {
@@ -188,6 +220,8 @@ bool kt_body_of_feature(kt_body *body, const kt_feature *feature, kt_error *erro
     for (uint32_t i = 0; i < body->face_count && i < MOST_UPS; i++) {
         try_boxes(body, hull, body->faces[i].normal);
     }
-    round_section(body, hull);
+    for (int axis = 2; axis >= 0 && !round_section(body, hull, axis);) {
+        axis--;
+    }
     return true;
 }

@@ -18,7 +18,8 @@ typedef struct {
     double sagitta; // how far its facets lie inside the curved surfaces that they stand for; 0 without any
     double chord;   // the width of those facets
     // The least box around it. The last axis is normal to the feature's seat where that costs nothing, and
-    // the first is the longer of the other two. A round section is given by its diameter.
+    // the first is the longer of the other two. A round section is given by its diameter, and its axis is the
+    // last.
     kt_vec3 axes[3];
     double extents[3];
 } kt_body;

@@ -14,6 +14,7 @@
 #define OTHER_SEAT_COST 0.3
 // Features of one kind are no pair if they are both this unlike in volume and farther apart than their size.
 #define UNRELATED_VOLUMES 8.0
+#define ABSURD_VOLUMES 100.0 // and wherever they are, if this unlike
 #define UNRELATED_COST 100.0
 
 typedef struct {
@@ -77,8 +78,10 @@ static double cost_of(const matching *self, const kt_comparison *result, const k
                       const kt_shaped *b, bool by_seats) {
     const kt_vec3 place = kt_transform_point(&result->b_to_a, b->feature->centroid);
     const kt_shaped *larger = a->log_volume > b->log_volume ? a : b;
-    if (a->number > 0 && fabs(a->log_volume - b->log_volume) > log(UNRELATED_VOLUMES) &&
-        kt_distance(place, a->feature->centroid) > fmax(larger->body.extents[0], larger->body.extents[2])) {
+    const bool apart =
+        kt_distance(place, a->feature->centroid) > fmax(larger->body.extents[0], larger->body.extents[2]);
+    if (a->number > 0 &&
+        fabs(a->log_volume - b->log_volume) > log(apart ? UNRELATED_VOLUMES : ABSURD_VOLUMES)) {
         return UNRELATED_COST;
     }
     return kt_pairing_cost(a, b, place, self->parts[0].size, result->tolerance) +
@@ -205,8 +208,10 @@ static bool compare_prepared(kt_comparison *result, matching *self, kt_tolerance
     kt_align_parts(&frames, &self->parts[0], &self->parts[1], tolerances.same);
     const kt_coincidence surfaces =
         kt_find_coincidence(self->skins, &frames, self->parts[0].size, tolerances);
-    *result = (kt_comparison){
-        .tolerance = tolerances.same, .b_to_a = surfaces.b_to_a, .facet_gap = surfaces.greatest_gap};
+    *result = (kt_comparison){.tolerance = tolerances.same,
+                              .b_to_a = surfaces.b_to_a,
+                              .facet_gap = surfaces.greatest_gap,
+                              .greatest_gap = surfaces.greatest_gap};
     bool done = true;
     // By place and size first; then again, now that it is known which seats correspond.
     for (int i = 0; done && i < 2 * KT_FEATURE_KINDS; i++) {

@@ -36,7 +36,8 @@ typedef struct {
     bool mirrored;       // not the same, but B's mirror image is
     bool divided_as_a;   // B has A's surface but was divided otherwise, so `b` too numbers A's features
     double tolerance;
-    double facet_gap; // the greatest distance between the surfaces where they count as the same
+    double greatest_gap; // between the surfaces, of any vertex or triangle's centre
+    double facet_gap;    // of those that count as the same
     kt_transform b_to_a;
     KT_LIST(kt_feature_pair) pairs;         // in the order of A's features
     kt_feature_numbers only[2], ignored[2]; // of A, then of B

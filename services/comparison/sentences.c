@@ -28,12 +28,14 @@ static const char *volume_text(const voice *self, double volume) {
     return kt_arena_print(self->arena, "%.*f", (int)fmax(0, 3 - floor(log10(volume))), volume);
 }
 
-static const char *subject(const voice *self, const kt_features *part, uint32_t number) {
+static const char *subject(const voice *self, const kt_features *part, uint32_t number,
+                           const kt_transform *to_a) {
     const kt_feature *feature = &part->list.items[number];
     const char *name = kt_feature_name(feature->kind);
     return number == 0 ? "The base"
                        : kt_arena_print(self->arena, "%c%s %u at (%s)", name[0] - 'a' + 'A', name + 1, number,
-                                        point_text(self, feature->centroid));
+                                        point_text(self, to_a ? kt_transform_point(to_a, feature->centroid)
+                                                              : feature->centroid));
 }
 
 static const char *shape_clause(const voice *self, const kt_feature_pair *pair, double volume) {
@@ -81,7 +83,7 @@ static const char *pair_sentence(const voice *self, const kt_feature_pair *pair,
                                               : ", and ",
                               clauses[i]);
     }
-    return kt_arena_print(self->arena, "%s %s.", subject(self, a, pair->a), text);
+    return kt_arena_print(self->arena, "%s %s.", subject(self, a, pair->a, NULL), text);
 }
 
 static const char *summary_of(const voice *self, const kt_comparison *comparison) {
@@ -119,10 +121,20 @@ static const char *summary_of(const voice *self, const kt_comparison *comparison
         aside);
 }
 
+static const char *caution_of(const voice *self, const kt_comparison *comparison, bool from_scan) {
+    return comparison->same || !from_scan
+               ? ""
+               : kt_arena_print(self->arena,
+                                " The surfaces are up to %.*f mm apart. A solid built from a scan may have "
+                                "flaws of its own; `katachi inspect` measures the scan itself.",
+                                self->decimals, comparison->greatest_gap);
+}
+
 kt_sentences kt_describe_comparison(kt_arena *arena, const kt_comparison *comparison, const kt_features *a,
                                     const kt_features *b) {
     const voice self = {arena, (int)fmin(9, fmax(0, ceil(-log10(comparison->tolerance))))};
-    kt_sentences said = {summary_of(&self, comparison),
+    kt_sentences said = {kt_arena_print(arena, "%s%s", summary_of(&self, comparison),
+                                        caution_of(&self, comparison, a->from_scan || b->from_scan)),
                          KT_TAKE(arena, const char *, a->list.count + b->list.count), 0};
     for (size_t i = 0; said.differences && i < comparison->pairs.count; i++) {
         const kt_feature_pair *pair = &comparison->pairs.items[i];
@@ -135,7 +147,8 @@ kt_sentences kt_describe_comparison(kt_arena *arena, const kt_comparison *compar
         for (size_t i = 0; i < comparison->only[side].count; i++) {
             const uint32_t number = comparison->only[side].items[i];
             said.differences[said.count++] = kt_arena_print(
-                arena, "%s, of %s mm3, is %s.", subject(&self, part, number),
+                arena, "%s, of %s mm3, is %s.",
+                subject(&self, part, number, side ? &comparison->b_to_a : NULL),
                 volume_text(&self, part->list.items[number].volume), side ? "only in B" : "missing from B");
         }
     }

@@ -45,6 +45,7 @@ static void measure_gaps(const survey *self, int side) {
             kt_gap_at(from, sample, kt_transform_point(&self->to_other[side], kt_sample_point(from, sample)),
                       &self->skins[1 - side], gap.hit.triangle);
         self->gaps[side][sample] = (sample_gap){(float)gap.hit.distance, (float)gap.excess};
+        self->comparison->greatest_gap = fmax(self->comparison->greatest_gap, gap.hit.distance);
         if (!is_beyond_doubt(self, self->gaps[side][sample])) {
             self->comparison->facet_gap = fmax(self->comparison->facet_gap, gap.hit.distance);
         }

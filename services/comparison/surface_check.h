@@ -6,7 +6,7 @@
 #include "services/comparison/coincidence.h"
 #include "services/comparison/comparison.h"
 
-// Corrects each pair's verdict, and sets `facet_gap`.
+// Corrects each pair's verdict, and sets the comparison's gaps.
 bool kt_check_surfaces(kt_comparison *comparison, const kt_features *const parts[2],
                        const kt_sampled_skin skins[2], kt_tolerances tolerances, kt_error *error);
 

@@ -48,6 +48,7 @@ static void fill_result(kt_task *task, const kt_comparison *found, const kt_feat
     result->mirrored = found->mirrored;
     result->tolerance = found->tolerance;
     result->facet_gap = found->facet_gap;
+    result->greatest_gap = found->greatest_gap;
     result->divided_as_a = found->divided_as_a;
     double matrix[16];
     kt_transform_to_matrix(matrix, &found->b_to_a);

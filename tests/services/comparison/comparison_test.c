@@ -170,11 +170,18 @@ Test(comparison, one_solid_is_the_same_however_it_was_divided) {
               said.summary);
 }
 
+Test(comparison, a_speck_does_not_stand_in_for_a_missing_pocket) {
+    kt_block speck = kt_block_of_ten();
+    speck.posts[5] = kt_post_blind(44, 50, 4, 0.5, 20, 19.5);
+    compare(kt_block_of_ten(), speck);
+    cr_assert(found.only[0].count == 1 && found.only[1].count == 1 && said.count == 2, "%s", said.summary);
+}
+
 Test(comparison, a_longer_base_leaves_its_features_in_place) {
     kt_block longer = kt_block_of_ten();
     longer.boxes[0].box.low.x = -10;
     compare(kt_block_of_ten(), longer);
-    cr_assert(the_change("The base is 8.").a == 0);
+    cr_assert(the_change("The base is 8.").a == 0 && near(found.greatest_gap, 10));
 }
 
 Test(comparison, any_small_change_of_a_heap_of_boxes_is_found_and_no_other) {

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/geometry/body.h"
 #include "common/geometry/flats.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
@@ -148,6 +149,23 @@ Test(decomposition, a_fillet_and_a_countersink_belong_to_their_features) {
     expect_kinds("base boss hole");
     cr_assert(near(feature(0)->volume, 120000));
     cr_assert(feature(1)->volume < 0.9 * kt_mesh_measure(&feature(1)->body).volume);
+}
+
+Test(decomposition, a_round_feature_has_its_diameter_whatever_its_facets) {
+    for (uint32_t sides = 23; sides <= 26; sides++) {
+        decompose((kt_block){.boxes = {PLATE},
+                             .posts = {kt_post_through(25, 30, sides, 7.5, 20, 0),
+                                       kt_post_blind(70, 30, sides, 15, 20, 21)}},
+                  sides);
+        KT_LIST_FREE(&found.features.list.items[1].seats); // a disc, with nothing to tell its axis
+        for (uint32_t i = 1; i <= 2; i++) {
+            kt_body body;
+            cr_assert(kt_body_of_feature(&body, feature(i), &error));
+            free(body.faces);
+            cr_assert(near(body.extents[0], i == 1 ? 30 : 15) && body.extents[1] == body.extents[0],
+                      "%u sides: %g", sides, body.extents[0]);
+        }
+    }
 }
 
 Test(decomposition, only_curved_faces_sag_and_by_about_their_sagitta) {
