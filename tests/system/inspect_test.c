@@ -31,6 +31,20 @@ Test(inspect, a_scan_passes_against_a_mesh_by_an_edited_plan_and_the_inputs_are_
                    "scan.stl: it has no header");
 }
 
+Test(inspect, the_notes_say_what_a_pass_left_out) {
+    must(MAKE_PLATE " scan.stl --laser");
+    ASSERT_HAS(must("katachi inspect scan.stl --nominal plate.ktr --tolerance 0.1"),
+               "Datum A, plane-1, was not seen");
+    const outcome result =
+        run("katachi inspect scan.stl --nominal plate.ktr --tolerance 0.1 --complete --csv out.csv");
+    cr_assert_eq(result.status, 1, "%s", result.err);
+    ASSERT_HAS(content_of("out.csv"), ",incomplete,");
+    ASSERT_HAS(content_of("out.csv"), "plane-1 flatness,flatness,plane-1,,0,0,0.2,,,not measured,not seen");
+    must("printf 'kind,face,lower,upper\\ndiameter,hole-2,18,18.1\\n' > edge.csv");
+    ASSERT_HAS(run("katachi inspect scan.stl --nominal plate.ktr --tolerance 0.1 --plan edge.csv").out,
+               "another scan may judge otherwise: hole-2 diameter.");
+}
+
 Test(inspect, a_batch_goes_on_past_a_damaged_file) {
     must("mkdir scans && " MAKE_PLATE " scans/8.stl && head -c 5000 scans/8.stl > scans/9.stl");
     make_swollen("scans/10.xyz");

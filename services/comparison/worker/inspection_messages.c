@@ -3,14 +3,8 @@
 #include "common/formats/regions_file.h"
 
 enum {
-    MOST_AREAS = 1000,
-    MOST_NOTES = 7
+    MOST_AREAS = 1000
 };
-
-// With less than this many deviations of noise in the tolerance, noise hides defects or passes for them.
-static const double NOISE_IN_TOLERANCE = 3;
-// Of the nominal's size. Excess that rises higher is more often a fixture than a fault.
-static const double TALL_EXCESS = 0.05;
 
 #define TEXT(task, ...) kt_arena_print(&(task)->arena, __VA_ARGS__)
 
@@ -187,59 +181,6 @@ static char *summary_of(kt_task *task, const Katachi__V1__InspectResult *result,
                 result->n_dimensions - inspection->unmeasured_checks, result->n_dimensions);
 }
 
-// They do not fail the part, as noise alone puts some there, but nobody should sign without knowing.
-static void add_doubts(kt_task *task, Katachi__V1__InspectResult *result) {
-    const Katachi__V1__Dimension *first = NULL;
-    size_t count = 0;
-    for (size_t i = 0; i < result->n_dimensions; i++) {
-        const Katachi__V1__Dimension *d = result->dimensions[i];
-        if (*d->remark && d->optional_measured_case &&
-            fmax(d->measured - d->upper_limit, d->lower_limit - d->measured) > d->uncertainty) {
-            first = first ? first : d;
-            count++;
-        }
-    }
-    if (first) {
-        result->notes[result->n_notes++] = TEXT(
-            task, "%s%s read out of limits, but this scan is too noisy to be sure. Measure %s another way.",
-            first->name, count > 1 ? TEXT(task, " and %zu more", count - 1) : "", count > 1 ? "them" : "it");
-    }
-}
-
-static void add_notes(kt_task *task, Katachi__V1__InspectResult *result, const kt_inspection *inspection,
-                      const kt_inspection_plan *plan) {
-    result->notes = KT_TASK_TAKE(task, char *, MOST_NOTES);
-    add_doubts(task, result);
-    if (NOISE_IN_TOLERANCE * result->noise > (plan->general.upper - plan->general.lower) / 2) {
-        result->notes[result->n_notes++] =
-            TEXT(task, "The scan's noise, %.2g mm, is over a third of the tolerance. Use a finer scanner.",
-                 result->noise);
-    }
-    if (inspection->deviation.cloud->sparse) {
-        result->notes[result->n_notes++] = TEXT(task, "There are too few points to estimate the noise, so "
-                                                      "none is set aside, and the coverage is rough.");
-    }
-    if (result->n_fixtures > 0) {
-        result->notes[result->n_notes++] =
-            TEXT(task, "Some of the scan was set aside as fixture. Check that it is no piece of the part.");
-    }
-    if (result->n_areas > 0 && result->areas[0]->peak > TALL_EXCESS * inspection->deviation.nominal->size) {
-        result->notes[result->n_notes++] =
-            TEXT(task,
-                 "Something joined to the part reaches %.3g mm from it. If it is a clamp or the table, "
-                 "--fixture-height sets it aside.",
-                 result->areas[0]->peak);
-    }
-    if (inspection->deviation.cloud->reversed) {
-        result->notes[result->n_notes++] = TEXT(task, "The mesh fits only inside out, and was taken so. "
-                                                      "Check that it is of the part, not of its mould.");
-    }
-    if (plan->lost_letters) {
-        result->notes[result->n_notes++] = TEXT(
-            task, "The plan is not Unicode, so some letters of its names show as '?'. Save it as CSV UTF-8.");
-    }
-}
-
 void kt_task_fill_inspection(kt_task *task, Katachi__V1__InspectResult *result,
                              const kt_inspection *inspection, const kt_inspection_plan *plan) {
     static const Katachi__V1__Verdict verdicts[] = {[KT_VERDICT_PASS] = KATACHI__V1__VERDICT__VERDICT_PASS,
@@ -281,6 +222,6 @@ void kt_task_fill_inspection(kt_task *task, Katachi__V1__InspectResult *result,
         fill_measurement(task, dimension, &inspection->measurements[c]);
     }
     add_findings(task, result, inspection);
-    add_notes(task, result, inspection, plan);
+    kt_task_add_notes(task, result, inspection, plan);
     result->summary = summary_of(task, result, inspection);
 }

@@ -30,4 +30,8 @@ char **kt_task_datum_names(kt_task *task, const kt_nominal *nominal, const kt_da
 void kt_task_fill_inspection(kt_task *task, Katachi__V1__InspectResult *result,
                              const kt_inspection *inspection, const kt_inspection_plan *plan);
 
+// For a result whose dimensions and findings are filled.
+void kt_task_add_notes(kt_task *task, Katachi__V1__InspectResult *result, const kt_inspection *inspection,
+                       const kt_inspection_plan *plan);
+
 #endif
