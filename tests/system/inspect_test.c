@@ -45,6 +45,13 @@ Test(inspect, the_notes_say_what_a_pass_left_out) {
                "another scan may judge otherwise: hole-2 diameter.");
 }
 
+Test(inspect, a_hole_that_is_missing_within_the_tolerance_gets_a_note) {
+    must("make-scan bracket.ktr --part bracket --triangles 12000 --noise 0 --sharp");
+    must("make-scan blind.stl --part bracket --triangles 12000 --noise 0.01 --missing");
+    ASSERT_HAS(run("katachi inspect blind.stl --nominal bracket.ktr --tolerance 6").out,
+               "closed but lacks hole-1");
+}
+
 Test(inspect, a_batch_goes_on_past_a_damaged_file) {
     must("mkdir scans && " MAKE_PLATE " scans/8.stl && head -c 5000 scans/8.stl > scans/9.stl");
     make_swollen("scans/10.xyz");

@@ -2,13 +2,17 @@
 #include "services/comparison/worker/inspection_messages.h"
 
 enum {
-    MOST_NOTES = 9
+    MOST_NOTES = 10
 };
 
 // With less than this many deviations of noise in the tolerance, noise hides defects or passes for them.
 static const double NOISE_IN_TOLERANCE = 3;
 // Of the nominal's size. Excess that rises higher is more often a fixture than a fault.
 static const double TALL_EXCESS = 0.05;
+
+// A face that has room for this many points, and is seen less than this, is not in the scan.
+static const double NOTICEABLE_POINTS = 25;
+static const double TRACE = 0.1;
 
 #define ADD_NOTE(task, result, ...)                                                                          \
     ((result)->notes[(result)->n_notes++] = kt_arena_print(&(task)->arena, __VA_ARGS__))
@@ -43,12 +47,33 @@ static void add_doubt(kt_task *task, Katachi__V1__InspectResult *result,
     }
 }
 
+// A small hole may be missing with no point out of tolerance. A scanner's program also closes what it did not
+// see, so this fails nothing.
+static void add_absent_faces(kt_task *task, Katachi__V1__InspectResult *result, const kt_cloud *cloud) {
+    const char *first = NULL;
+    size_t count = 0;
+    for (size_t f = 0; cloud->oriented && !cloud->open && f < result->n_faces; f++) {
+        const Katachi__V1__NominalFace *face = result->faces[f];
+        if (face->coverage < TRACE && face->area > NOTICEABLE_POINTS * cloud->spacing * cloud->spacing &&
+            count++ == 0) {
+            first = face->name;
+        }
+    }
+    if (count > 0 && result->n_missing_features == 0) {
+        ADD_NOTE(task, result,
+                 "The mesh is closed but lacks %s%s. Look at the part: the scanner may have bridged a gap, "
+                 "or the feature is missing.",
+                 first, count > 1 ? kt_arena_print(&task->arena, " and %zu more", count - 1) : "");
+    }
+}
+
 void kt_task_add_notes(kt_task *task, Katachi__V1__InspectResult *result, const kt_inspection *inspection,
                        const kt_inspection_plan *plan) {
     result->notes = KT_TASK_TAKE(task, char *, MOST_NOTES);
     add_doubt(task, result, reads_out_unjudged, "Out of limits, but this scan is too noisy to be sure");
     add_doubt(task, result, is_borderline,
               "Within the uncertainty of a limit, so another scan may judge otherwise");
+    add_absent_faces(task, result, inspection->deviation.cloud);
     if (NOISE_IN_TOLERANCE * result->noise > (plan->general.upper - plan->general.lower) / 2) {
         ADD_NOTE(task, result,
                  "The scan's noise, %.2g mm, is over a third of the tolerance. Use a finer scanner.",

@@ -214,3 +214,17 @@ Test(inspection, a_master_parts_scan_is_a_nominal_whose_own_rounded_edges_fail_n
     kt_scan_free(&master);
     clear_bench(&b);
 }
+
+Test(inspection, an_eccentric_shaft_gets_twice_its_offset_as_coaxiality) {
+    const kt_part spindle = kt_part_spindle();
+    test_bench b;
+    set_nominal(&b, &spindle, 32, 0.1);
+    kt_scan scan = kt_scan_simulate(&spindle, (kt_scan_options){12000, 0.002, .seed = 1});
+    for (uint32_t v = 0; v < scan.mesh.vertex_count; v++) {
+        scan.mesh.vertices[v].x += scan.mesh.vertices[v].z > 15.5 ? 0.06 : 0;
+    }
+    cr_assert(inspect(&b, &scan.mesh));
+    cr_assert_float_eq(measured(&b, "shaft-2 to shaft-1 coaxiality").value, 0.12, 0.015);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
