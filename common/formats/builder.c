@@ -42,7 +42,7 @@ static bool is_miss(kt_vec3 point) {
 }
 
 bool kt_builder_add_vertex(kt_builder *builder, kt_vec3 point, kt_error *error) {
-    return (is_miss(point) || kt_point_check(point, error)) &&
+    return ((is_miss(point) && !builder->refuses_misses) || kt_point_check(point, error)) &&
            check_count(builder->vertices.count + 1, "vertices", error) &&
            (KT_PUSH(&builder->vertices, point) || KT_FAIL_MEMORY(error));
 }

@@ -21,6 +21,7 @@ typedef struct {
     KT_LIST(kt_builder_polygon) polygons;             // held as fans until the vertices are known
     uint32_t first_corner, last_corner, corner_count; // of the face being read
     double unit;                                      // millimetres in one unit, if the file says; else 0
+    bool refuses_misses;
 } kt_builder;
 
 static inline bool kt_point_is_sound(kt_vec3 point) {

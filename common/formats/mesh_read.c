@@ -42,10 +42,11 @@ static bool read_content(kt_builder *builder, kt_format format, const kt_input *
     }
 }
 
-bool kt_mesh_read(kt_mesh *mesh, kt_format *format, kt_mesh_source source, kt_error *error) {
+static bool read_file(kt_mesh *mesh, kt_format *format, kt_mesh_source source, bool refuses_misses,
+                      kt_error *error) {
     const char *name = source.name ? source.name : source.path;
     *mesh = (kt_mesh){0};
-    kt_builder builder = {0};
+    kt_builder builder = {.refuses_misses = refuses_misses};
     kt_input input;
     bool done = kt_input_open(&input, source.path, error);
     if (done) {
@@ -70,6 +71,14 @@ bool kt_mesh_read(kt_mesh *mesh, kt_format *format, kt_mesh_source source, kt_er
         mesh->vertices[v] = kt_scale(mesh->vertices[v], unit);
     }
     return true;
+}
+
+bool kt_mesh_read(kt_mesh *mesh, kt_format *format, kt_mesh_source source, kt_error *error) {
+    return read_file(mesh, format, source, false, error);
+}
+
+bool kt_mesh_read_every_point(kt_mesh *mesh, kt_mesh_source source, kt_error *error) {
+    return read_file(mesh, NULL, source, true, error);
 }
 
 static bool has_area(const kt_mesh *mesh) {

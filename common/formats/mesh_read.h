@@ -20,6 +20,9 @@ bool kt_unit_parse(double *millimetres, const char *name, kt_error *error);
 // On failure `mesh` is left zeroed.
 bool kt_mesh_read(kt_mesh *mesh, kt_format *format, kt_mesh_source source, kt_error *error);
 
+// For points that are answered by their order: one that is not a number is an error, and is not left out.
+bool kt_mesh_read_every_point(kt_mesh *mesh, kt_mesh_source source, kt_error *error);
+
 // kt_mesh_read, then kt_repair. A file with no triangle that has an area is refused. `report` may be NULL.
 bool kt_manifold_read(kt_manifold *manifold, kt_repair_report *report, kt_mesh_source source,
                       kt_error *error);

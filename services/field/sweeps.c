@@ -205,9 +205,10 @@ kt_field *kt_field_revolution(kt_arena *arena, kt_field *profile, kt_model_revol
     field->bounds = (kt_box){{-box.high.x, -box.high.x, box.low.y}, {box.high.x, box.high.x, box.high.y}};
     field->tight_inside = field->tight_inside && box.low.x > KT_FIELD_TOUCH * box.high.x;
     if (revolution.sides) {
-        // As in OpenSCAD, a whole turn starts on the negative x axis.
+        // As in OpenSCAD 2021, a whole turn starts on the negative x axis, and a part of one rounds its sides
+        // down.
         ((revolved *)field)->start = whole ? M_PI : fmin(revolution.angle, 0);
-        ((revolved *)field)->step = angle / ceil(revolution.sides * angle / (2 * M_PI) - 1e-9);
+        ((revolved *)field)->step = angle / fmax(1, floor(revolution.sides * angle / (2 * M_PI) + 1e-9));
         field->tight_outside = field->tight_inside = false;
     }
     return whole ? field

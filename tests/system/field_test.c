@@ -22,6 +22,8 @@ Test(field, the_common_cases_need_no_model) {
     cr_assert_float_eq(volume_from("fillet cube.stl --convex 2"), 648 + 72 * M_PI + 32 * M_PI / 3, 1);
     cr_assert_float_eq(volume_from("hull cube.stl 10"), 1000, 1);
     assert_refused(run("katachi offset cube.stl -6"), "cube.stl: the result is empty");
+    must("printf '1 2 3\\nnan 0 0\\n4 5 6\\n' > points.txt");
+    assert_refused(run("katachi field cube.stl --points points.txt"), "points.txt: line 2");
 }
 
 Test(field, the_client_sends_imports_and_a_worker_opens_no_path) {

@@ -42,7 +42,7 @@ static bool parse_slice(job *work, const char *text, kt_error *error) {
 static bool read_points(job *work, kt_error *error) {
     const kt_task_input *input = kt_task_input_of(work->task, "points");
     return !input ||
-           (kt_mesh_read(&work->points, NULL, (kt_mesh_source){input->path, input->name, 1}, error) &&
+           (kt_mesh_read_every_point(&work->points, (kt_mesh_source){input->path, input->name, 1}, error) &&
             (work->points.vertex_count <= MOST_POINTS ||
              KT_FAIL(error, KT_ERROR_INPUT, "%s: has %u points, and the limit is %d; split it", input->name,
                      work->points.vertex_count, MOST_POINTS)));

@@ -40,6 +40,8 @@ Test(closed_forms, sweeps_have_their_volumes) {
     check_volume("rotate_extrude() translate([7, 0]) circle(3);", 126 * M_PI * M_PI);
     check_volume("rotate_extrude(angle = -120) square([6, 4]);", 48 * M_PI);
     check_volume("rotate_extrude($fn = 4) translate([-6, 0]) square([3, 4]);", 216);
+    check_volume("rotate_extrude(angle = 100, $fn = 10) translate([5, 0]) square([2, 3]);",
+                 72 * sin(50 * KT_DEGREE));
 }
 
 Test(closed_forms, offsets_follow_steiner) {
@@ -84,8 +86,8 @@ Test(closed_forms, fillets_have_both_radii) {
 }
 
 Test(closed_forms, a_pseudo_hull_sags_as_its_ball_does) {
-    check_distance("pseudo_hull(60) for (x = [-6, 6]) translate([x, 0, 0]) sphere(4);", (kt_vec3){0, 0, 5},
-                   65 - sqrt(64 * 64 - 36));
+    check_distance("pseudo_hull(15) for (x = [-4, 4]) translate([x, 0, 0]) sphere(3);", (kt_vec3){0, 0, 4},
+                   19 - sqrt(18 * 18 - 16));
 }
 
 Test(closed_forms, a_wall_as_thick_as_the_fillet_becomes_a_full_round) {

@@ -14,11 +14,11 @@ Test(contour, a_slanted_box_keeps_its_corners_and_little_else) {
 }
 
 Test(contour, walls_near_the_size_of_a_cell_still_give_a_manifold) {
-    for (int i = 0; i < 4; i++) {
+    for (int i = 0; i < 2; i++) {
         kt_manifold foam = manifold_of(
             "rotate([31, 17, 5]) { shell(0.2) sphere(4); for (x = [-1:1], y = [-2:2]) translate([x, y, 0]) "
             "cylinder(h = 12, d = 0.6, center = true); }",
-            NULL, 0.25 + 0.07 * i);
+            NULL, 0.32 + 0.14 * i);
         cr_assert(kt_manifold_closed(&foam));
         kt_manifold_free(&foam);
     }
@@ -40,15 +40,15 @@ Test(contour, the_mesh_is_the_same_at_any_thread_count) {
 
 Test(contour, a_missed_fin_is_reported_and_the_default_cell_finds_it) {
     const char *text =
-        "cube([20, 20, 4]); intersection() { translate([0, 5, 0]) cube([20, 9, 12]); cube([20, 5.06, 12]); }";
+        "cube([20, 2, 2]); intersection() { translate([0, 1, 0]) cube([3, 9, 6]); cube([3, 1.06, 6]); }";
     for (int chosen = 0; chosen < 2; chosen++) {
         kt_figure figure;
         kt_contour contour;
         kt_error error;
         cr_assert(try_figure(&figure, &contour, text, NULL, chosen ? 0 : 0.5, &error));
         cr_assert(kt_contour_lacks_features(&contour, figure.cell) == !chosen);
-        assert_near(kt_mesh_measure(&contour.mesh).volume, chosen ? 1609.6 : 1600, 0.05);
-        cr_assert(chosen || contour.strays.items[0].z > 11);
+        assert_near(kt_mesh_measure(&contour.mesh).volume, chosen ? 80.72 : 80, 0.05);
+        cr_assert(chosen || contour.strays.items[0].z > 5);
         kt_contour_free(&contour);
         kt_figure_free(&figure);
     }

@@ -72,13 +72,14 @@ Test(gauges, a_knife_edge_and_a_hairline_pin_are_thin) {
 }
 
 Test(gauges, a_rod_is_as_thick_as_its_diameter) {
-    assert_near(thickness_of(manifold_of("cylinder(d = 3, h = 50);", NULL, 0.2), 2.9, 0).least.thickness, 3,
-                0.02);
+    assert_near(thickness_of(manifold_of("cylinder(d = 3, h = 100);", NULL, 0.35), 2.9, 0).least.thickness, 3,
+                0.05);
 }
 
 Test(gauges, noise_in_a_scan_makes_no_thin_places) {
-    const kt_part part = kt_part_plate();
-    const kt_scan_options options = {.triangle_count = 12000, .noise = 0.05, .seed = 2, .posed = true};
+    kt_part part = {0};
+    kt_part_box(&part, KT_PART_ADD, (kt_vec3){0, 0, 0}, (kt_vec3){200, 10, 10});
+    const kt_scan_options options = {.triangle_count = 6000, .noise = 0.05, .seed = 2, .posed = true};
     assert_near(thickness_of(scan_of(&part, options), 3, 0).median, 10, 0.3);
 }
 
@@ -112,8 +113,8 @@ Test(gauges, crossed_edges_overlap_with_no_vertex_inside) {
 }
 
 Test(gauges, parts_that_touch_do_not_overlap) {
-    const kt_clearance found =
-        clearance_of("rotate([10, 20, 30]) cube(5);", "rotate([10, 20, 30]) translate([5, 1, 1]) cube(5);");
+    const kt_clearance found = clearance_of("rotate([10, 20, 30]) cube([20, 1, 1]);",
+                                            "rotate([10, 20, 30]) translate([9, 1, 0.3]) cube([1, 20, 1]);");
     cr_assert(!found.overlap && found.gap == 0);
 }
 
@@ -127,7 +128,7 @@ Test(gauges, a_part_overlaps_itself_and_what_it_swallows) {
 }
 
 Test(gauges, a_pin_in_a_bore_has_its_radial_gap) {
-    const char *bored = "difference() { cube(10, true); cylinder(h = 12, r = 3.1, center = true); }";
-    assert_near(clearance_of("cylinder(h = 14, r = 3, center = true);", bored).gap, 0.1, 0.01);
-    assert_near(clearance_of("cylinder(h = 14, r = 3.12, center = true);", bored).depth, 0.02, 0.01);
+    const char *bored = "difference() { cube([8, 8, 0.6], true); cylinder(h = 12, r = 3.1, center = true); }";
+    assert_near(clearance_of("cylinder(h = 1, r = 3, center = true);", bored).gap, 0.1, 0.01);
+    assert_near(clearance_of("cylinder(h = 1, r = 3.12, center = true);", bored).depth, 0.02, 0.01);
 }

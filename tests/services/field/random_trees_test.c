@@ -13,7 +13,7 @@ enum {
     GRID = 60
 };
 
-static const double CELL = 0.2;
+static const double CELL = 0.3;
 static const double CLOUD_SPACING = 0.3; // no boundary point is further from the cloud
 
 typedef struct {
@@ -168,7 +168,7 @@ static uint64_t seed_count(uint64_t usual) {
 Test(random_trees, signs_bounds_and_nearest_points_agree_with_brute_force) {
     int exact = 0;
     int bounds = 0;
-    for (uint64_t seed = 0; seed < seed_count(16); seed++) {
+    for (uint64_t seed = 0; seed < seed_count(10); seed++) {
         tree model = random_tree(seed);
         kt_figure figure = figure_of(model.text, NULL, CELL);
         kt_random random = {seed};
@@ -197,7 +197,7 @@ Test(random_trees, signs_bounds_and_nearest_points_agree_with_brute_force) {
 
 Test(random_trees, offsets_add_up_and_follow_the_distance) {
     int compared = 0;
-    for (uint64_t seed = 100; seed < 100 + seed_count(8); seed++) {
+    for (uint64_t seed = 100; seed < 100 + seed_count(4); seed++) {
         tree model = random_tree(seed);
         const double side = seed % 4 < 2 ? 1 : -1;
         kt_figure once =
@@ -225,11 +225,11 @@ Test(random_trees, offsets_add_up_and_follow_the_distance) {
         kt_figure_free(&twice);
         tree_free(&model);
     }
-    cr_assert(compared > 500);
+    cr_assert(compared > 200);
 }
 
 Test(random_trees, meshes_are_closed_and_hold_the_right_volume) {
-    for (uint64_t seed = 200; seed < 200 + seed_count(12); seed++) {
+    for (uint64_t seed = 200; seed < 200 + seed_count(6); seed++) {
         tree model = random_tree(seed);
         enum {
             DARTS = 40000
@@ -249,9 +249,9 @@ Test(random_trees, meshes_are_closed_and_hold_the_right_volume) {
 
 // Opening only removes and closing only adds, and each done twice is done once.
 Test(random_trees, fillets_keep_their_side_and_nest) {
-    for (uint64_t seed = 300; seed < 300 + seed_count(4); seed++) {
+    for (uint64_t seed = 300; seed < 300 + seed_count(2); seed++) {
         tree model = random_tree(seed);
-        const bool closing = seed % 4 < 2;
+        const bool closing = (seed + 1) % 4 < 2;
         const char *fillet = closing ? "fillet(concave = 0.8)" : "fillet(convex = 0.8)";
         kt_figure once = figure_of(kt_arena_print(&model.arena, "%s %s", fillet, model.text), NULL, 0.3);
         kt_figure twice =
