@@ -55,8 +55,8 @@ static bool stage_inputs(attempt *self, kt_error *error) {
     task->inputs = inputs;
     for (size_t i = 0; i < self->step->n_inputs; i++) {
         const Katachi__V1__Input *input = self->step->inputs[i];
-        inputs[task->input_count++] =
-            (kt_task_input){.port = input->port, .name = input->name, .units = input->units};
+        inputs[task->input_count++] = (kt_task_input){
+            .port = input->port, .name = input->name, .doubt = input->doubt, .units = input->units};
         if (!input->file) {
             inputs[i].failure = input->failure;
             continue;
@@ -211,6 +211,9 @@ bool kt_attempt_run(const kt_workplace *place, kt_progress *progress) {
         kt_error_set(&error, KT_ERROR_NONE, "%s", self.task.caveat);
         use_own_names(&error, &self.task, false);
         outcome.caveat = error.message;
+    }
+    for (size_t i = 0; self.step && i < self.step->n_inputs && !*outcome.input_doubt; i++) {
+        outcome.input_doubt = self.step->inputs[i]->doubt;
     }
     outcome.seconds = (double)(kt_steady_ms() - started) / 1000;
     kt_error unwritten;

@@ -14,6 +14,7 @@ typedef struct {
     const char *name;    // what the user calls it. In an error's message, `path` is replaced by this.
     const char *path;    // NULL if a tolerant port's file could not be made
     const char *failure; // then, why not
+    const char *doubt;   // the caveat of a step that the file came through, or ""
     const char *units;   // as --units gave them, or ""
 } kt_task_input;
 

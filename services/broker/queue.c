@@ -66,6 +66,8 @@ static void resolve_input(kt_queue *queue, kt_arena *arena, int64_t consumer, Ka
     } else if (!input->file) {
         input->failure = kt_arena_print(arena, "%s: step '%s' gave no %s: %s", input->name, input->step,
                                         input->output, outcome ? outcome->caveat : "");
+    } else if (outcome) {
+        input->doubt = kt_arena_print(arena, "%s", *outcome->caveat ? outcome->caveat : outcome->input_doubt);
     }
     if (scratch.failed || arena->failed) {
         kt_database_spoil(&queue->database);

@@ -1,3 +1,4 @@
+#include "tests/support/scratch.h"
 #include "tests/system/harness/shell.h"
 
 #define MAKE_PLATE "make-scan --part plate --triangles 12000 --noise 0.01 --posed"
@@ -92,4 +93,18 @@ Test(inspect, a_model_is_a_nominal_with_its_own_exact_faces) {
     ASSERT_HAS(at(result.out, "summary"), "hole-1 diameter is 5.3");
     ASSERT_HAS(at(result.out, "summary"), "over its limit of 5.1. 1 area");
     cr_assert_str_eq(at(result.out, "faces/0/name"), "cone-1");
+}
+
+// The shell passes through an import step on its way, which has no doubt of its own.
+Test(inspect, a_nominal_that_an_earlier_step_doubted_gives_no_pass) {
+    must("make-scan plate.obj --part plate --sides 48 && sed -i '$d' plate.obj && " MAKE_PLATE " scan.stl");
+    kt_scratch_text("doubted.json",
+                    "{\"steps\": [{\"operation\": \"convert\", \"inputs\": {\"file\": \"plate.obj\"},"
+                    "              \"outputs\": {\"output\": \"shell.step\"}},"
+                    "             {\"operation\": \"inspect\", \"parameters\": {\"tolerance\": 0.1},"
+                    "              \"inputs\": {\"scans\": \"scan.stl\", \"nominal\": \"shell.step\"}}]}");
+    const outcome result = run("katachi run doubted.json --json");
+    cr_assert_eq(result.status, 1, "%s", result.err);
+    ASSERT_HAS(result.out, "VERDICT_INCOMPLETE");
+    ASSERT_HAS(result.out, "may not be the part as designed. plate.obj: it is not closed");
 }

@@ -89,7 +89,7 @@ static bool is_incomplete(const kt_inspection *inspection, const kt_inspection_p
     for (size_t c = 0; c < plan->checks.count; c++) {
         seen += inspection->measurements[c].outcome != KT_OUTCOME_UNSEEN;
     }
-    return inspection->fits.coverage < options.least_coverage ||
+    return options.nominal_in_doubt || inspection->fits.coverage < options.least_coverage ||
            seen < options.least_coverage * (double)plan->checks.count ||
            (inspection->unmeasured_checks > 0 &&
             (options.complete || inspection->unmeasured_checks == plan->checks.count));

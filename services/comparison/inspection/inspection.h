@@ -12,6 +12,7 @@ typedef struct {
     double fixture_height; // excess that rises above this is a fixture, even where it touches the part
     double least_coverage; // share of the nominal, and of the checks, below which there is no pass
     bool complete;         // no pass unless every check is measured
+    bool nominal_in_doubt; // it may not be the part as designed, so there is no pass
 } kt_inspection_options;
 
 kt_inspection_options kt_inspection_defaults(void);
@@ -19,7 +20,7 @@ kt_inspection_options kt_inspection_defaults(void);
 typedef enum {
     KT_VERDICT_PASS,
     KT_VERDICT_FAIL,
-    KT_VERDICT_INCOMPLETE, // nothing fails, but too little was measured
+    KT_VERDICT_INCOMPLETE, // nothing fails, but too little was measured, or the nominal is in doubt
 } kt_verdict;
 
 typedef struct {

@@ -178,6 +178,7 @@ static bool run(job *j, kt_task *task, kt_error *error) {
         !choose_plan(j, task, given, error) || !read_scan(j, scan, error)) {
         return false;
     }
+    options.nominal_in_doubt = *kt_task_input_of(task, "nominal")->doubt;
     if (!kt_inspect(&j->inspection, &j->loaded.nominal, &j->cloud, &j->plan, options, task->progress,
                     error)) {
         kt_error_prefix(error, "%s", scan->name);

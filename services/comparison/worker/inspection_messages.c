@@ -175,7 +175,9 @@ static char *summary_of(kt_task *task, const Katachi__V1__InspectResult *result,
                         const kt_inspection *inspection) {
     const char *finding = inspection->verdict == KT_VERDICT_FAIL   ? failure_summary(task, result, inspection)
                           : inspection->verdict == KT_VERDICT_PASS ? "All that was measured is in tolerance. "
-                                                                   : "Too little was measured for a pass. ";
+                          : *kt_task_input_of(task, "nominal")->doubt
+                              ? "The nominal is in doubt, so there is no pass. "
+                              : "Too little was measured for a pass. ";
     return TEXT(task, "%sThe scan covers %.0f%% of the nominal and measures %zu of %zu characteristics.",
                 finding, floor(100 * result->coverage + 0.05),
                 result->n_dimensions - inspection->unmeasured_checks, result->n_dimensions);

@@ -2,7 +2,7 @@
 #include "services/comparison/worker/inspection_messages.h"
 
 enum {
-    MOST_NOTES = 10
+    MOST_NOTES = 11
 };
 
 // With less than this many deviations of noise in the tolerance, noise hides defects or passes for them.
@@ -70,6 +70,10 @@ static void add_absent_faces(kt_task *task, Katachi__V1__InspectResult *result, 
 void kt_task_add_notes(kt_task *task, Katachi__V1__InspectResult *result, const kt_inspection *inspection,
                        const kt_inspection_plan *plan) {
     result->notes = KT_TASK_TAKE(task, char *, MOST_NOTES);
+    const char *doubt = kt_task_input_of(task, "nominal")->doubt;
+    if (*doubt) {
+        ADD_NOTE(task, result, "The nominal may not be the part as designed. %s.", doubt);
+    }
     add_doubt(task, result, reads_out_unjudged, "Out of limits, but this scan is too noisy to be sure");
     add_doubt(task, result, is_borderline,
               "Within the uncertainty of a limit, so another scan may judge otherwise");
