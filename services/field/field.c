@@ -39,7 +39,9 @@ bool kt_field_confirms(const kt_field *field, const kt_sample *sample, kt_vec3 p
     const double touch = kt_field_touch(field);
     const double beyond = sample->distance < 0 ? touch : -touch;
     const kt_vec3 probe = kt_add_scaled(kt_sample_foot(sample, point), kt_unit(sample->gradient), beyond);
-    return holds_probe(field, probe, cursor) != (sample->distance < 0);
+    // The next query will be near this one's point, so the cursor is not led away to the foot.
+    kt_cursor aside = *cursor;
+    return holds_probe(field, probe, &aside) != (sample->distance < 0);
 }
 
 static bool sign_changes_at(const kt_field *field, kt_vec3 point, kt_vec3 direction, double touches,
