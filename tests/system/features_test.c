@@ -42,6 +42,8 @@ Test(features, decompose_labels_each_triangle_and_refuses_an_open_mesh) {
     cr_assert_str_eq(at(result, "features/1/depends_on/0"), "0");
     cr_assert_str_eq(must("grep -c '^1$' labels"), "8");
     cr_assert_str_eq(at(must("katachi compare a.features a.stl --json"), "same"), "true");
+    must("head -c -8 a.features > cut.features");
+    assert_refused(run("katachi compare cut.features a.stl"), "cut.features");
     assert_refused(run("katachi decompose open.stl"), "open.stl: the mesh is open along 3 edges");
 }
 
@@ -89,6 +91,8 @@ Test(features, similar_decomposes_each_part_once_and_skips_what_it_cannot_read) 
     cr_assert_str_eq(at(result, "matches/0/name"), "library/none.stl");
     cr_assert_str_eq(
         at(must("katachi families library --no-index --least-score 0.5 --json"), "families/0/names/#"), "3");
+    must("sed -i '1s/index 1/index 9/' cache/katachi/*.index");
+    cr_assert_str_eq(at(must("env %s", search), "fresh_count"), "3");
     must("cp part.stl other.index");
     assert_refused(run("katachi similar part.stl --in library --index other.index"), "it is not an index");
 }
