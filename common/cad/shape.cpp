@@ -1,10 +1,12 @@
 #include <BRepCheck_Analyzer.hxx>
 #include <BRepGProp.hxx>
+#include <BRep_Builder.hxx>
 #include <GProp_GProps.hxx>
 #include <Message.hxx>
 #include <Message_Messenger.hxx>
 #include <TopExp.hxx>
 #include <TopExp_Explorer.hxx>
+#include <TopoDS_Compound.hxx>
 
 #include "common/cad/kernel.hpp"
 
@@ -18,6 +20,18 @@ void katachi::silence_kernel() {
 void kt_shape_free(kt_shape **shape) {
     delete *shape;
     *shape = nullptr;
+}
+
+bool kt_shape_keep_shells(kt_shape *shape, kt_error *error) {
+    return katachi::guarded(error, "taking a shape apart", [&] {
+        TopoDS_Compound all;
+        BRep_Builder().MakeCompound(all);
+        for (TopExp_Explorer shells(shape->shape, TopAbs_SHELL); shells.More(); shells.Next()) {
+            BRep_Builder().Add(all, shells.Current());
+        }
+        shape->shape = all;
+        return true;
+    });
 }
 
 static uint32_t count_of(const TopoDS_Shape &shape, TopAbs_ShapeEnum kind) {

@@ -16,6 +16,9 @@ typedef struct kt_shape kt_shape;
 // Accepts a null shape and leaves one.
 void kt_shape_free(kt_shape **shape);
 
+// Leaves only its shells, so that no reader takes it for a solid.
+bool kt_shape_keep_shells(kt_shape *shape, kt_error *error);
+
 typedef struct {
     bool valid; // by the kernel's own checks of geometry and topology
     uint32_t solid_count, shell_count, face_count, edge_count;

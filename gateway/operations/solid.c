@@ -54,6 +54,10 @@ static void add_faces(kt_table *table, const Katachi__V1__SolidResult *result, i
                      kt_decimals_for(result->area), result->area, 100 * shares->analytic,
                      100 * shares->spline, 100 * shares->faceted);
     }
+    if (result->inferred_face_count > 0) {
+        kt_table_row(table, "Inferred\t%u of the faces, too narrow to be measured",
+                     result->inferred_face_count);
+    }
     if (result->closed) {
         kt_table_row(table, "Volume\t%.*f mm3", kt_decimals_for(result->volume), result->volume);
     }
@@ -100,7 +104,7 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     const Katachi__V1__SolidResult *result = KT_AS(solid_result, message);
     const int decimals = kt_decimals_for(3 * sqrt(result->area));
     kt_table table = {0};
-    const char *body = !result->closed ? "an open shell"
+    const char *body = !result->closed ? (result->n_open_gaps > 0 ? "an open shell" : "a shell")
                                        : kt_arena_print(&table.arena, "%u solid%s", result->solid_count,
                                                         kt_plural(result->solid_count));
     const char *voids = result->void_count ? kt_arena_print(&table.arena, " with %u void%s",

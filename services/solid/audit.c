@@ -18,6 +18,7 @@ static bool count_faces(kt_solid_report *report, const kt_network *network) {
         const kt_triangle_span triangles = network->faces[face].triangles;
         used[network->faces[face].label] = true;
         report->facet_count += carrier->kind == KT_CARRIER_FACETS;
+        report->inferred_count += carrier->kind == KT_CARRIER_ANALYTIC && carrier->region == KT_NONE;
         report->surface_counts[carrier->chart.surface.kind] += kt_carrier_has_surface(carrier);
         for (uint32_t i = 0; i < triangles.count; i++) {
             areas[carrier->kind] += kt_triangle_area(&layout->mesh, triangles.items[i]);

@@ -26,11 +26,12 @@ static bool has_face(const meeting *place, uint32_t face) {
     return false;
 }
 
-static void add_side(meeting *place, const kt_network *network, kt_side side, const kt_chain *ignored) {
+static void add_side(meeting *place, const kt_network *network, kt_side side, const kt_chain *ignored,
+                     bool loosened) {
     const kt_chain *chain = &network->chains[side / 2];
     if (!chain->collapsed && chain != ignored) {
-        place->loose |= chain->join == KT_JOIN_TRACED || chain->join == KT_JOIN_STRAIGHT;
-        if (chain->on_conic && place->all.conic_count < KT_MOST_CONSTRAINTS) {
+        place->loose |= loosened || chain->join == KT_JOIN_TRACED || chain->join == KT_JOIN_STRAIGHT;
+        if (chain->on_conic && !loosened && place->all.conic_count < KT_MOST_CONSTRAINTS) {
             place->all.conics[place->all.conic_count++] = &chain->curve;
             place->analytic.conics[place->analytic.conic_count++] = &chain->curve;
         }
@@ -61,7 +62,7 @@ static void add_corners(meeting *place, const kt_network *network, const uint32_
         place->corner_count++;
         kt_side side = corner->first_side;
         do {
-            add_side(place, network, side, ignored);
+            add_side(place, network, side, ignored, network->layout->loose[corner->vertex]);
             side = kt_side_turn(network, side);
         } while (side != corner->first_side);
         number = fellows[number];

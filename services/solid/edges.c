@@ -7,7 +7,8 @@
 #include "services/solid/locus.h"
 
 enum {
-    MOST_REFINEMENTS = 5
+    MOST_REFINEMENTS = 5,
+    LONG_EDGE = 5, // spacings
 };
 
 // In blurs: how near a spline comes to the crossing of its surfaces.
@@ -16,6 +17,11 @@ static const double SPLINE_TOLERANCE = 5e-4;
 static const double CORNER_TOLERANCE = 2e-3;
 // In blurs: below this an edge has no direction to speak of.
 static const double NO_LENGTH = 0.02;
+// In blurs: no edge or corner of square faces is farther from its scan.
+static const double SURE_REACH = 1.5;
+// Of the part's volume. A kernel integrates over the faces alone, so what a gap leaves out is missing from
+// the volume: its area times a third of its distance from the middle.
+static const double MOST_LEAK = 0.003;
 
 typedef KT_LIST(kt_knot) knot_list;
 
@@ -175,21 +181,27 @@ static bool trim_conic(kt_chain *chain, const kt_vec3 ends[2], const kt_layout *
 
 typedef enum {
     ON_COURSE,
+    GUESSED,
     OFF_SCAN,
     OFF_FACE,
 } course;
+
+static double least_step(const kt_layout *layout) {
+    return fmax(KT_LEAST_STEP * layout->noise, layout->slack / 2);
+}
 
 static course course_at(const kt_network *network, const kt_chain *chain, kt_vec3 point) {
     const kt_layout *layout = network->layout;
     kt_vec3 normals[2] = {{0, 0, 1}, {0, 0, 1}};
     int surface_count = 0;
+    const double analytic_slack = layout->strict ? fmin(least_step(layout), layout->slack) : layout->slack;
     for (int side = 0; side < 2; side++) {
         const kt_carrier *carrier = kt_face_carrier(network, chain->faces[side]);
         if (!kt_carrier_has_surface(carrier)) {
             continue;
         }
         // A patch has yet to be drawn to its edges.
-        const double slack = layout->slack * (carrier->kind == KT_CARRIER_PATCH ? 3 : 1);
+        const double slack = carrier->kind == KT_CARRIER_PATCH ? 3 * layout->slack : analytic_slack;
         if (!(fabs(kt_chart_probe(&carrier->chart, point, &normals[surface_count++])) <= slack)) {
             return OFF_FACE;
         }
@@ -202,7 +214,33 @@ static course course_at(const kt_network *network, const kt_chain *chain, kt_vec
         const kt_vec3 corner = network->corners[kt_chain_corner(network, chain, end)].point;
         reach = fmax(reach, KT_CORNER_REACH * layout->blur - 0.4 * kt_distance(point, corner));
     }
-    return kt_layout_supports(layout, point, reach) ? ON_COURSE : OFF_SCAN;
+    const double sure = fmin(reach, SURE_REACH * layout->blur);
+    if (kt_layout_supports(layout, point, sure)) {
+        return ON_COURSE;
+    }
+    return reach > sure && kt_layout_supports(layout, point, reach) ? GUESSED : OFF_SCAN;
+}
+
+// Whether two analytic faces are so far apart along their edge that one is missing between them.
+static bool gapes(const kt_network *network, const kt_chain *chain, double length, uint32_t steps) {
+    const kt_layout *layout = network->layout;
+    const kt_curve *curve = &chain->curve;
+    if (layout->crisp || chain->join != KT_JOIN_TRACED || steps < LONG_EDGE ||
+        kt_face_carrier(network, chain->faces[0])->kind != KT_CARRIER_ANALYTIC ||
+        kt_face_carrier(network, chain->faces[1])->kind != KT_CARRIER_ANALYTIC) {
+        return false;
+    }
+    double gap = 0;
+    for (uint32_t i = 0; i < steps; i++) {
+        const kt_vec3 point =
+            kt_curve_point(curve, curve->start + (curve->end - curve->start) * (i + 0.5) / steps);
+        gap += kt_distance(kt_surface_project(&chart_beside(network, chain, 0)->surface, point),
+                           kt_surface_project(&chart_beside(network, chain, 1)->surface, point)) /
+               steps;
+    }
+    const bool leaks =
+        layout->open.count == 0 && gap * length * layout->size / 6 > MOST_LEAK * layout->volume;
+    return gap > least_step(layout) && (layout->strict || leaks);
 }
 
 static void check_course(const kt_network *network, uint32_t number, kt_faults *faults) {
@@ -213,16 +251,21 @@ static void check_course(const kt_network *network, uint32_t number, kt_faults *
     // The chord of a facet is the last resort, so only its ends must lie on its neighbour.
     const bool chord = chain->join == KT_JOIN_STRAIGHT;
     const uint32_t steps = chord ? 1 : (uint32_t)fmin(ceil(length / network->layout->spacing) + 1, 1e6);
+    const bool gaping = gapes(network, chain, length, steps);
     course previous = ON_COURSE;
     for (uint32_t i = 0; i <= steps; i++) {
         const kt_vec3 point = kt_curve_point(curve, curve->start + range * i / steps);
-        const course here = course_at(network, chain, point);
+        const course here = gaping ? OFF_FACE : course_at(network, chain, point);
         // One point alone may be where the noise took a vertex.
-        if (here == OFF_FACE || (here == OFF_SCAN && previous != ON_COURSE)) {
+        if (here == OFF_FACE || (here == OFF_SCAN && previous >= OFF_SCAN)) {
             kt_faults_add(faults, (kt_fault){KT_FAULT_ASTRAY,
                                              kt_chain_nearest_vertex(network, chain, point),
                                              KT_NONE,
                                              {number, KT_NONE}});
+        }
+        if (here == GUESSED) {
+            faults->out_of_memory |=
+                !KT_PUSH(&faults->guesses, kt_chain_nearest_vertex(network, chain, point));
         }
         previous = here;
     }

@@ -21,6 +21,8 @@ typedef struct {
 
 typedef struct {
     KT_LIST(kt_fault) list;
+    // Vertices near which an edge passes only as a knife edge or a sharp tip that the scanner may have lost.
+    KT_LIST(uint32_t) guesses;
     bool out_of_memory;
 } kt_faults;
 

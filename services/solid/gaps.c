@@ -16,6 +16,13 @@ static const double WIDEST_GUESSED = 0.06;
 static const double PINHOLE = 16;
 // A triangle with this misfit or more (about a blur away, or 60 degrees askew) is not on the surface.
 static const double UNEXPLAINED = 3;
+// A wide gap takes more: about 35 degrees, so that the missing end of a chamfered shaft gets no pointed tip.
+static const double EXPLAINED = 1.2;
+// The mean of the unit normals on a rim is shorter than this where the rim goes round a hole or a shaft.
+static const double MOUTH_NORMAL = 0.4;
+// So it is round a crack in a fold, which is smaller in spacings, or in area over its size squared.
+static const double NARROWEST_MOUTH = 3;
+static const double MOUTH_AREA = 0.12;
 
 typedef struct {
     double distance; // in blurs
@@ -59,6 +66,44 @@ static verdict judge(const bridge *gap, uint32_t a, uint32_t b, uint32_t c) {
         }
     }
     return best;
+}
+
+// Normal to the rim, out of the material, and as long as the area that it encloses.
+static kt_vec3 rim_area(const kt_layout *layout, const uint32_t *rim, size_t count) {
+    const kt_vec3 first = kt_layout_tail(layout, rim[0]);
+    kt_vec3 area = {0, 0, 0};
+    for (size_t i = 0; i < count; i++) {
+        const kt_vec3 head = kt_layout_tail(layout, kt_half_edge_next(rim[i]));
+        area = kt_add_scaled(
+            area, kt_cross(kt_sub(head, first), kt_sub(kt_layout_tail(layout, rim[i]), first)), 0.5);
+    }
+    return area;
+}
+
+// Whether the scan stops all round a hole or a shaft, so that a bridge would be a face of its own.
+static bool is_mouth(const kt_layout *layout, const kt_indices *rim, double size) {
+    kt_vec3 sum = {0, 0, 0};
+    for (size_t i = 0; i < rim->count; i++) {
+        const kt_carrier *carrier = kt_carrier_under(layout, rim->items[i] / 3);
+        sum = kt_add(sum,
+                     carrier->kind == KT_CARRIER_ANALYTIC
+                         ? kt_surface_normal(&carrier->chart.surface, kt_layout_tail(layout, rim->items[i]))
+                         : kt_unit(kt_triangle_cross(&layout->mesh, rim->items[i] / 3)));
+    }
+    return size > NARROWEST_MOUTH * layout->spacing && kt_length(sum) < MOUTH_NORMAL * (double)rim->count &&
+           kt_length(rim_area(layout, rim->items, rim->count)) > MOUTH_AREA * size * size;
+}
+
+// Offers the plane across the rim to the bridge.
+static bool add_end_face(bridge *gap) {
+    kt_layout *layout = gap->layout;
+    kt_surface plane = {.kind = KT_SURFACE_PLANE, .axis = kt_unit(rim_area(layout, gap->rim, gap->count))};
+    for (uint32_t i = 0; i < gap->count; i++) {
+        plane.point = kt_add_scaled(plane.point, kt_layout_tail(layout, gap->rim[i]), 1.0 / gap->count);
+    }
+    gap->labels[gap->label_count++] = (uint32_t)layout->carriers.count;
+    return KT_PUSH(&layout->carriers,
+                   (kt_carrier){.kind = KT_CARRIER_ANALYTIC, .chart.surface = plane, .region = KT_NONE});
 }
 
 static void read_surfaces(bridge *gap) {
@@ -114,7 +159,7 @@ static double explained_balance(const bridge *gap, uint32_t first, uint32_t last
     }
     const uint32_t apex = gap->apexes[first * gap->count + last];
     const verdict triangle = judge(gap, first, apex, last);
-    return (triangle.misfit < UNEXPLAINED ? 1 : -3) * triangle.area + explained_balance(gap, first, apex) +
+    return (triangle.misfit < EXPLAINED ? 1 : -3) * triangle.area + explained_balance(gap, first, apex) +
            explained_balance(gap, apex, last);
 }
 
@@ -141,10 +186,14 @@ static uint32_t lay(const bridge *gap, uint32_t first, uint32_t last) {
     return 3 * triangle + 2;
 }
 
+static bool is_small(const kt_layout *layout, double size) {
+    return !layout->crisp &&
+           size <= fmax(WIDEST_GUESSED * layout->size, fmin(PINHOLE * layout->spacing, 0.2 * layout->size));
+}
+
 // Leaves the rim's twins unset if the gap is not to be bridged.
-static bool try_bridge(kt_layout *layout, const uint32_t *rim, uint32_t count, double size) {
-    const bool small = !layout->crisp && size <= fmax(WIDEST_GUESSED * layout->size,
-                                                      fmin(PINHOLE * layout->spacing, 0.2 * layout->size));
+static bool try_bridge(kt_layout *layout, const uint32_t *rim, uint32_t count, double size, bool mouth) {
+    const bool small = is_small(layout, size);
     if (count > LONGEST_RIM || (!small && count > 3 && size > WIDEST_EXPLAINED * layout->size)) {
         return true;
     }
@@ -156,7 +205,7 @@ static bool try_bridge(kt_layout *layout, const uint32_t *rim, uint32_t count, d
                   .readings = KT_TAKE(&arena, reading, count * MOST_SURFACES),
                   .costs = KT_TAKE(&arena, double, count *count),
                   .apexes = KT_TAKE(&arena, uint32_t, count * count)};
-    const bool ok = !arena.failed;
+    const bool ok = !arena.failed && (!mouth || add_end_face(&gap));
     if (ok) {
         read_surfaces(&gap);
         plan(&gap);
@@ -200,24 +249,36 @@ static bool trace_rim(kt_indices *rim, kt_gap *gap, const kt_layout *layout, uin
     return true;
 }
 
-bool kt_gaps_close(kt_layout *layout) {
+static bool bridge_gaps(kt_layout *layout, kt_indices *rim, bool mouths) {
     const uint32_t half_edge_count = 3 * layout->scanned_count;
-    kt_indices rim = {0};
-    kt_gap gap;
+    // Where a whole side is unseen, a hole that runs towards it may well go through.
+    const bool allowed = !mouths || layout->open.count == 0;
     bool *seen = KT_NEW(bool, half_edge_count);
     bool ok = seen != NULL;
     for (uint32_t start = 0; ok && start < half_edge_count; start++) {
         if (layout->twins[start] != KT_NONE || seen[start] || layout->labels[start / 3] == KT_LABEL_NOTHING) {
             continue;
         }
-        ok = trace_rim(&rim, &gap, layout, start) &&
-             try_bridge(layout, rim.items, (uint32_t)rim.count, gap.size);
-        kt_gaps *list = layout->twins[start] == KT_NONE ? &layout->open : &layout->bridged;
-        ok = ok && KT_PUSH(list, gap);
-        for (size_t i = 0; i < rim.count; i++) {
-            seen[rim.items[i]] = true;
+        kt_gap gap;
+        ok = trace_rim(rim, &gap, layout, start);
+        if (ok && mouths == (is_small(layout, gap.size) && is_mouth(layout, rim, gap.size))) {
+            ok = !allowed || try_bridge(layout, rim->items, (uint32_t)rim->count, gap.size, mouths);
+            kt_gaps *list = layout->twins[start] == KT_NONE ? &layout->open : &layout->bridged;
+            ok = ok && KT_PUSH(list, gap);
+        }
+        for (size_t i = 0; i < rim->count; i++) {
+            seen[rim->items[i]] = true;
         }
     }
+    free(seen);
+    return ok;
+}
+
+bool kt_gaps_close(kt_layout *layout) {
+    const uint32_t half_edge_count = 3 * layout->scanned_count;
+    kt_indices rim = {0};
+    kt_gap gap;
+    bool ok = bridge_gaps(layout, &rim, false) && bridge_gaps(layout, &rim, true);
     layout->surface_count = layout->mesh.triangle_count;
     for (uint32_t start = 0; ok && start < half_edge_count; start++) {
         if (layout->twins[start] == KT_NONE) {
@@ -227,7 +288,6 @@ bool kt_gaps_close(kt_layout *layout) {
             }
         }
     }
-    free(seen);
     free(rim.items);
     return ok;
 }

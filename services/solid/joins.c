@@ -31,7 +31,7 @@ static const double KINK_SINE = 0.35;
 typedef struct {
     const kt_layout *layout;
     const kt_chart *charts[2]; // NULL without a surface
-    bool ring;
+    bool ring, loose;
     kt_vec3 *guide, *placed, *spare;
     uint32_t *sources; // per placed point: its place in the guide
     double *bends;
@@ -141,10 +141,8 @@ static bool try_contact(trial *work) {
     const uint32_t count = work->placed_count;
     // Where the curvatures nearly agree, the contact is ill-determined.
     work->placed_count = 0;
-
     for (uint32_t i = 0; i < count; i++) {
         if (work->bends[i] >= 0.25 * sharpest) {
-
             place(work, work->sources[i], work->placed[i]);
         }
     }
@@ -262,8 +260,8 @@ static bool fit_conic(kt_chain *chain, const trial *work, double tolerance, uint
 }
 
 static kt_join_kind choose_join(trial *work, kt_vec3 *headings) {
-    if (work->charts[0] && work->charts[0]->surface.kind != KT_SURFACE_FREEFORM && work->charts[1] &&
-        work->charts[1]->surface.kind != KT_SURFACE_FREEFORM) {
+    if (!work->loose && work->charts[0] && work->charts[0]->surface.kind != KT_SURFACE_FREEFORM &&
+        work->charts[1] && work->charts[1]->surface.kind != KT_SURFACE_FREEFORM) {
         if (mean_angle(work) < WIDEST_CONTACT && (try_sleeve(work) || try_contact(work))) {
             return KT_JOIN_CONTACT;
         }
@@ -304,7 +302,10 @@ static void describe(kt_chain *chain, trial *work, kt_vec3 *headings) {
 }
 
 static bool find_join(kt_network *network, kt_chain *chain) {
-    trial work = {.layout = network->layout, .ring = kt_chain_is_ring(chain)};
+    trial work = {.layout = network->layout, .ring = kt_chain_is_ring(chain), .loose = true};
+    for (uint32_t i = 0; work.loose && i <= chain->half_edge_count; i++) {
+        work.loose = network->layout->loose[kt_chain_vertex(network, chain, i)];
+    }
     for (int side = 0; side < 2; side++) {
         const kt_carrier *carrier = kt_face_carrier(network, chain->faces[side]);
         work.charts[side] = kt_carrier_has_surface(carrier) ? &carrier->chart : NULL;

@@ -51,6 +51,7 @@ static bool has_crisp_edges(const kt_manifold *manifold, const kt_regions *regio
 static void choose_scales(kt_layout *layout, const kt_manifold *manifold, const kt_regions *regions) {
     const kt_measures measures = kt_mesh_measure(&manifold->mesh);
     layout->size = kt_box_diagonal(measures.bounds);
+    layout->volume = fabs(measures.volume);
     layout->noise = regions->noise;
     layout->spacing = fmin(measures.mean_edge, MOST_BLUR * layout->size);
     const double fine = fmax(CRISP_BLUR * layout->size, 20 * regions->noise);
@@ -60,6 +61,7 @@ static void choose_scales(kt_layout *layout, const kt_manifold *manifold, const 
     const double coarsest =
         fmax(layout->spacing, fmin(NOISE_BLUR * regions->noise, 2 * MOST_BLUR * layout->size));
     layout->blur = layout->crisp ? fine : coarsest;
+    layout->strict = !layout->crisp;
     layout->slack = (layout->crisp ? CRISP_SLACK : SLACK) * coarsest;
 }
 
@@ -105,11 +107,12 @@ static bool copy_mesh(kt_layout *layout, const kt_manifold *manifold) {
     layout->twins = KT_NEW(uint32_t, 3 * triangle_room);
     layout->leaving = KT_NEW(uint32_t, vertex_room);
     layout->pinned = KT_NEW(bool, vertex_room);
+    layout->loose = KT_NEW(bool, vertex_room);
     layout->labels = KT_NEW(uint32_t, triangle_room);
     layout->doubtful = KT_NEW(bool, triangle_room);
     layout->shells = KT_NEW(uint32_t, triangle_room);
     if (!layout->mesh.vertices || !layout->mesh.triangles || !layout->twins || !layout->leaving ||
-        !layout->pinned || !layout->labels || !layout->doubtful || !layout->shells) {
+        !layout->pinned || !layout->loose || !layout->labels || !layout->doubtful || !layout->shells) {
         return false;
     }
     memcpy(layout->mesh.vertices, source->vertices, source->vertex_count * sizeof(kt_vec3));
@@ -197,6 +200,7 @@ void kt_layout_free(kt_layout *layout) {
     free(layout->twins);
     free(layout->leaving);
     free(layout->pinned);
+    free(layout->loose);
     free(layout->labels);
     free(layout->doubtful);
     free(layout->shells);
@@ -255,6 +259,15 @@ void kt_layout_assign(kt_layout *layout, kt_triangle_span triangles, uint32_t la
             layout->labels[triangles.items[i]] = label;
         }
     }
+}
+
+bool kt_indices_add_once(kt_indices *list, uint32_t item) {
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->items[i] == item) {
+            return true;
+        }
+    }
+    return KT_PUSH(list, item);
 }
 
 static int ascending(const void *a, const void *b) {

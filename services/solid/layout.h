@@ -12,6 +12,9 @@
 
 typedef KT_LIST(uint32_t) kt_indices;
 
+// For short lists. False if memory runs out.
+bool kt_indices_add_once(kt_indices *list, uint32_t item);
+
 typedef enum {
     KT_CARRIER_ANALYTIC,
     KT_CARRIER_PATCH,
@@ -48,14 +51,16 @@ typedef struct {
     uint32_t *twins;                       // never KT_NONE
     uint32_t *leaving;                     // per vertex: a half-edge that starts there
     bool *pinned;                          // per vertex: a corner even between two faces alone
-    uint32_t *labels;                      // per triangle: its carrier
-    bool *doubtful;                        // per triangle: its own region was freeform, or was given up
-    uint32_t *shells;                      // per triangle
+    bool *loose;      // per vertex: corners and edges there follow the mesh, not their surfaces
+    uint32_t *labels; // per triangle: its carrier
+    bool *doubtful;   // per triangle: its own region was freeform, or was given up
+    uint32_t *shells; // per triangle
     uint32_t shell_count;
     KT_LIST(kt_carrier) carriers;
     kt_bvh index; // of all but the lids
 
     double size;    // the diagonal of the bounds
+    double volume;  // of the scan, which means little if it is open
     double noise;   // of the vertices
     double spacing; // of the vertices
     // How far the mesh may lie from the part at a sharp edge, and so the unit of most tolerances. A scanner
@@ -64,6 +69,7 @@ typedef struct {
     double blur;
     double slack; // the widest gap left between an edge and its faces
     bool crisp;
+    bool strict; // an edge is faulty for a gap that is merely wider than the noise
 
     kt_gaps bridged, open;
     uint32_t debris_count;

@@ -1,11 +1,11 @@
 #include "services/solid/mend.h"
 
 #include "services/solid/tidy.h"
+#include "services/solid/vicinity.h"
 
 enum {
     LAST_GENTLE_FAILURE = 1,
     LAST_PATCHED_FAILURE = 4,
-    SLIGHT_FACE = 80,  // triangles
     SMALL_PATCH = 150, // triangles: one that is refitted with a disc, rather than cut by it
     SMALL_FACE = 400,  // triangles
     SHORT_CHAIN = 12,  // mesh edges
@@ -13,8 +13,6 @@ enum {
     TWIN_SAMPLES = 200,
 };
 
-// In blurs: how near its neighbours a face must lie to be given up for them.
-static const double DISSOLVE_REACH = 0.9;
 // In slacks: surfaces that keep this near each other are one.
 static const double TWIN_DISTANCE = 0.35;
 
@@ -24,38 +22,11 @@ typedef struct {
     bool *troubled; // per vertex: near a fault of this round
     bool *handled;  // per vertex: near one that has been mended
     bool *changed;  // per face: its triangles are no longer those of the network
-    bool *seen;     // per vertex; all false between searches
-    kt_indices vertices, triangles;
+    kt_vicinity near;
 } mender;
 
-// Lists the vertices fewer than `rings` grains from `centre`, counted in edges, and the triangles round them,
-// some twice.
 static bool find_disc(mender *state, uint32_t centre, uint32_t rings) {
-    const kt_layout *layout = state->layout;
-    state->vertices.count = state->triangles.count = 0;
-    bool ok = KT_PUSH(&state->vertices, centre);
-    state->seen[centre] = true;
-    size_t done = 0;
-    rings = (uint32_t)lround(rings * kt_layout_grain(layout) / layout->spacing);
-    for (uint32_t ring = 1; ring <= rings; ring++) {
-        for (const size_t end = state->vertices.count; ok && done < end; done++) {
-            const uint32_t first = layout->leaving[state->vertices.items[done]];
-            uint32_t half_edge = first;
-            do {
-                const uint32_t head = kt_half_edge_head(&layout->mesh, half_edge);
-                if (layout->labels[half_edge / 3] != KT_LABEL_NOTHING) {
-                    ok = KT_PUSH(&state->triangles, half_edge / 3) &&
-                         (ring == rings || state->seen[head] ||
-                          (state->seen[head] = KT_PUSH(&state->vertices, head)));
-                }
-                half_edge = kt_layout_turn(layout, half_edge);
-            } while (ok && half_edge != first);
-        }
-    }
-    for (size_t i = 0; i < state->vertices.count; i++) {
-        state->seen[state->vertices.items[i]] = false;
-    }
-    return ok;
+    return kt_vicinity_find(&state->near, &centre, 1, rings);
 }
 
 static uint32_t face_under(const mender *state, uint32_t triangle) {
@@ -69,29 +40,14 @@ static void reassign(mender *state, uint32_t triangle, uint32_t label) {
     }
 }
 
-static bool is_slight(const kt_network *network, uint32_t number) {
-    const kt_face *face = &network->faces[number];
-    size_t perimeter = 0;
-    for (uint32_t loop = 0; loop < face->loop_count; loop++) {
-        kt_side side = face->loops[loop];
-        do {
-            perimeter += network->chains[side / 2].half_edge_count;
-            side = network->next_side[side];
-        } while (side != face->loops[loop]);
-    }
-    // A strip one triangle wide has as many edges on its boundary as triangles.
-    return kt_carrier_has_surface(kt_face_carrier(network, number)) &&
-           (face->triangles.count < SLIGHT_FACE || 2 * (size_t)face->triangles.count < 3 * perimeter);
-}
-
 // Tries the faces in the disc, smallest first.
 static bool dissolve_slight_face(mender *state, bool *done) {
     const kt_network *network = state->network;
     uint32_t larger_than = 0;
     for (*done = false; !*done;) {
         uint32_t smallest = KT_NONE;
-        for (size_t i = 0; i < state->triangles.count; i++) {
-            const uint32_t face = face_under(state, state->triangles.items[i]);
+        for (size_t i = 0; i < state->near.triangles.count; i++) {
+            const uint32_t face = face_under(state, state->near.triangles.items[i]);
             const uint32_t count = network->faces[face].triangles.count;
             if (count > larger_than &&
                 (smallest == KT_NONE || count < network->faces[smallest].triangles.count)) {
@@ -103,13 +59,13 @@ static bool dissolve_slight_face(mender *state, bool *done) {
         }
         const kt_triangle_span triangles = network->faces[smallest].triangles;
         larger_than = triangles.count;
-        if (!is_slight(network, smallest)) {
+        if (!kt_face_is_slight(network, smallest)) {
             continue;
         }
         // One that has just been changed may be mended already.
         *done = state->changed[smallest];
         if (!*done &&
-            !kt_tidy_dissolve(state->layout, triangles, DISSOLVE_REACH * state->layout->blur, done)) {
+            !kt_tidy_dissolve(state->layout, triangles, KT_DISSOLVE_REACH * state->layout->blur, done)) {
             return false;
         }
         state->changed[smallest] = *done;
@@ -133,10 +89,10 @@ static bool flip(mender *state, uint32_t number) {
             return false;
         }
         for (size_t k = 0;
-             k < state->triangles.count && kt_carrier_has_surface(kt_face_carrier(network, heir)); k++) {
-            const uint32_t face = face_under(state, state->triangles.items[k]);
+             k < state->near.triangles.count && kt_carrier_has_surface(kt_face_carrier(network, heir)); k++) {
+            const uint32_t face = face_under(state, state->near.triangles.items[k]);
             if (face == chain->faces[0] || face == chain->faces[1]) {
-                reassign(state, state->triangles.items[k], network->faces[heir].label);
+                reassign(state, state->near.triangles.items[k], network->faces[heir].label);
             }
         }
     }
@@ -152,7 +108,7 @@ static bool ends_reach_along(const kt_network *network, uint32_t number) {
         kt_vec3 normal;
         if (heir->kind != KT_CARRIER_ANALYTIC ||
             fabs(kt_chart_probe(&heir->chart, kt_chain_point(network, chain, i), &normal)) >
-                DISSOLVE_REACH * network->layout->blur) {
+                KT_DISSOLVE_REACH * network->layout->blur) {
             return false;
         }
     }
@@ -163,15 +119,15 @@ static bool cut_disc(mender *state, uint32_t centre, uint32_t rings, uint32_t la
     if (!find_disc(state, centre, rings)) {
         return false;
     }
-    for (size_t i = 0; i < state->triangles.count; i++) {
-        const uint32_t face = face_under(state, state->triangles.items[i]);
+    for (size_t i = 0; i < state->near.triangles.count; i++) {
+        const uint32_t face = face_under(state, state->near.triangles.items[i]);
         const kt_triangle_span members = state->network->faces[face].triangles;
         const bool whole = label == KT_LABEL_UNFITTED && members.count < SMALL_PATCH &&
                            kt_face_carrier(state->network, face)->kind == KT_CARRIER_PATCH;
         for (uint32_t k = 0; whole && k < members.count; k++) {
             reassign(state, members.items[k], label);
         }
-        reassign(state, state->triangles.items[i], label);
+        reassign(state, state->near.triangles.items[i], label);
     }
     return true;
 }
@@ -183,8 +139,8 @@ static bool cut_strip(mender *state, const kt_fault *fault, uint32_t rings) {
     if (!find_disc(state, fault->vertex, 3)) {
         return false;
     }
-    for (size_t i = 0; i < state->triangles.count; i++) {
-        const uint32_t triangle = state->triangles.items[i];
+    for (size_t i = 0; i < state->near.triangles.count; i++) {
+        const uint32_t triangle = state->near.triangles.items[i];
         if (layout->doubtful[triangle] && kt_carrier_under(layout, triangle)->kind == KT_CARRIER_ANALYTIC) {
             reassign(state, triangle, KT_LABEL_UNFITTED);
         }
@@ -217,8 +173,8 @@ static void give_up(mender *state, uint32_t number, uint32_t failures) {
 
 static bool mark_around(mender *state, bool *marks, uint32_t centre, uint32_t rings) {
     const bool ok = find_disc(state, centre, rings);
-    for (size_t i = 0; i < state->vertices.count; i++) {
-        marks[state->vertices.items[i]] = true;
+    for (size_t i = 0; i < state->near.vertices.count; i++) {
+        marks[state->near.vertices.items[i]] = true;
     }
     return ok;
 }
@@ -286,7 +242,7 @@ bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, co
                     .troubled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
                     .handled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
                     .changed = KT_TAKE(&arena, bool, network->face_count),
-                    .seen = KT_TAKE(&arena, bool, layout->mesh.vertex_count)};
+                    .near.layout = layout};
     bool ok = !arena.failed;
     const kt_fault *const end = faults->list.items + faults->list.count;
     for (const kt_fault *fault = faults->list.items; ok && fault < end; fault++) {
@@ -299,8 +255,7 @@ bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, co
     for (uint32_t vertex = 0; ok && vertex < layout->mesh.vertex_count; vertex++) {
         failures[vertex] += state.troubled[vertex];
     }
-    free(state.vertices.items);
-    free(state.triangles.items);
+    kt_vicinity_free(&state.near);
     kt_arena_free(&arena);
     return ok;
 }

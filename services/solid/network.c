@@ -1,5 +1,9 @@
 #include "services/solid/network.h"
 
+enum {
+    SLIGHT_FACE = 80 // triangles
+};
+
 typedef struct {
     kt_network *network;
     uint32_t *corner_at; // per vertex
@@ -165,6 +169,21 @@ bool kt_network_make(kt_network *network, const kt_layout *layout) {
 void kt_network_free(kt_network *network) {
     kt_arena_free(&network->arena);
     *network = (kt_network){0};
+}
+
+bool kt_face_is_slight(const kt_network *network, uint32_t number) {
+    const kt_face *face = &network->faces[number];
+    size_t perimeter = 0;
+    for (uint32_t loop = 0; loop < face->loop_count; loop++) {
+        kt_side side = face->loops[loop];
+        do {
+            perimeter += network->chains[side / 2].half_edge_count;
+            side = network->next_side[side];
+        } while (side != face->loops[loop]);
+    }
+    // A strip one triangle wide has as many edges on its boundary as triangles.
+    return kt_carrier_has_surface(kt_face_carrier(network, number)) &&
+           (face->triangles.count < SLIGHT_FACE || 2 * (size_t)face->triangles.count < 3 * perimeter);
 }
 
 uint32_t kt_chain_nearest_vertex(const kt_network *network, const kt_chain *chain, kt_vec3 point) {

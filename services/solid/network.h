@@ -97,6 +97,9 @@ static inline kt_vec3 kt_chain_point(const kt_network *network, const kt_chain *
     return network->layout->mesh.vertices[kt_chain_vertex(network, chain, index)];
 }
 
+// Whether it has a surface, and is small or no more than a strip.
+bool kt_face_is_slight(const kt_network *network, uint32_t number);
+
 // The chain's mesh vertex that is nearest to `point`.
 uint32_t kt_chain_nearest_vertex(const kt_network *network, const kt_chain *chain, kt_vec3 point);
 

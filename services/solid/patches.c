@@ -24,26 +24,26 @@ static bool is_unfitted(const kt_layout *layout, uint32_t triangle) {
     return kt_carrier_under(layout, triangle)->kind == KT_CARRIER_UNFITTED;
 }
 
-static bool smooth_normals(const cover *work, const kt_indices *triangles) {
+static bool smooth_normals(const cover *work, kt_triangle_span triangles) {
     const kt_layout *layout = work->layout;
-    kt_vec3 *sums = KT_NEW(kt_vec3, triangles->count);
-    for (size_t i = 0; i < triangles->count; i++) {
-        work->normals[triangles->items[i]] = kt_triangle_cross(&layout->mesh, triangles->items[i]);
+    kt_vec3 *sums = KT_NEW(kt_vec3, triangles.count);
+    for (size_t i = 0; i < triangles.count; i++) {
+        work->normals[triangles.items[i]] = kt_triangle_cross(&layout->mesh, triangles.items[i]);
     }
     for (int pass = 0; sums && pass < (layout->crisp ? 0 : 3); pass++) {
-        for (size_t i = 0; i < triangles->count; i++) {
-            sums[i] = work->normals[triangles->items[i]];
+        for (size_t i = 0; i < triangles.count; i++) {
+            sums[i] = work->normals[triangles.items[i]];
             for (uint32_t side = 0; side < 3; side++) {
                 sums[i] =
-                    kt_add(sums[i], work->normals[kt_layout_beside(layout, 3 * triangles->items[i] + side)]);
+                    kt_add(sums[i], work->normals[kt_layout_beside(layout, 3 * triangles.items[i] + side)]);
             }
         }
-        for (size_t i = 0; i < triangles->count; i++) {
-            work->normals[triangles->items[i]] = sums[i];
+        for (size_t i = 0; i < triangles.count; i++) {
+            work->normals[triangles.items[i]] = sums[i];
         }
     }
-    for (size_t i = 0; i < triangles->count; i++) {
-        work->normals[triangles->items[i]] = kt_unit(work->normals[triangles->items[i]]);
+    for (size_t i = 0; i < triangles.count; i++) {
+        work->normals[triangles.items[i]] = kt_unit(work->normals[triangles.items[i]]);
     }
     free(sums);
     return sums != NULL;
@@ -276,20 +276,36 @@ static bool cover_level(const cover *work, bool last_try, bool *found) {
     return ok;
 }
 
-bool kt_patches_cover(kt_layout *layout) {
+bool kt_patches_cover(kt_layout *layout, bool *covered) {
     kt_indices unfitted = {0};
     bool ok = true;
     for (uint32_t triangle = 0; ok && triangle < layout->surface_count; triangle++) {
         ok = !is_unfitted(layout, triangle) || KT_PUSH(&unfitted, triangle);
     }
     bool pending = unfitted.count > 0;
+    *covered = pending;
     const cover work = {layout, KT_NEW(kt_vec3, pending ? layout->mesh.triangle_count : 0)};
-    ok = ok && work.normals && smooth_normals(&work, &unfitted);
+    ok = ok && work.normals &&
+         smooth_normals(&work, (kt_triangle_span){unfitted.items, (uint32_t)unfitted.count});
     for (int level = 0; ok && pending; level++) {
         ok = cover_level(&work, level == MOST_DIVISIONS, &pending);
     }
     free(work.normals);
     free(unfitted.items);
+    return ok;
+}
+
+bool kt_patches_try_one(kt_layout *layout, kt_triangle_span triangles, double reach, bool *done) {
+    const cover work = {layout, KT_NEW(kt_vec3, layout->mesh.triangle_count)};
+    kt_patch_samples samples = {0};
+    kt_vec3 axis;
+    *done = false;
+    const bool ok =
+        work.normals && smooth_normals(&work, triangles) &&
+        (!find_axis(&axis, &work, triangles) || (kt_patch_sample(&samples, layout, triangles) &&
+                                                 try_patch(layout, triangles, &samples, axis, reach, done)));
+    free(samples.points.items);
+    free(work.normals);
     return ok;
 }
 

@@ -7,11 +7,9 @@
 #include "common/cad/step_read.h"
 #include "services/solid/assembly.h"
 #include "services/solid/audit.h"
-#include "services/solid/corners.h"
-#include "services/solid/edges.h"
-#include "services/solid/joins.h"
 #include "services/solid/mend.h"
-#include "services/solid/patches.h"
+#include "services/solid/merges.h"
+#include "services/solid/remedies.h"
 #include "services/solid/tidy.h"
 
 enum {
@@ -24,8 +22,9 @@ typedef struct {
     uint8_t *failures;
     kt_step_target target;
     kt_solid_report *report;
+    kt_shape *built; // as last written
     int writings;
-    bool written;
+    bool merged, written;
     bool refused; // the kernel failed outright, with no place to mend
 } builder;
 
@@ -33,65 +32,60 @@ static bool write_and_judge(builder *state, const kt_outlines *outlines, kt_faul
     kt_solid_report_free(state->report);
     state->writings++;
     kt_assembly assembly;
-    kt_shape *built = NULL;
+    kt_shape_free(&state->built);
     kt_shape *read = NULL;
     const bool ok = (kt_assembly_make(&assembly, outlines) || KT_FAIL_MEMORY(error)) &&
-                    kt_shape_from_brep(&built, &state->report->widest_gap, &assembly.brep, error) &&
-                    kt_shape_write_step(built, state->target.path, state->target.name, error) &&
+                    kt_shape_from_brep(&state->built, &state->report->widest_gap, &assembly.brep, error) &&
+                    kt_shape_write_step(state->built, state->target.path, state->target.name, error) &&
                     kt_shape_read_step(&read, state->target.path, "the solid just written", error) &&
                     kt_audit(state->report, faults, read, &assembly.brep, outlines->network, error);
     state->written = ok;
     state->refused = !ok && error->code != KT_ERROR_RESOURCE;
     kt_shape_free(&read);
-    kt_shape_free(&built);
     kt_assembly_free(&assembly);
     return ok;
 }
 
-static bool remake(kt_network *network, const kt_layout *layout) {
-    kt_network_free(network);
-    return kt_network_make(network, layout);
+// The first faults are met by moves that keep the faces analytic.
+static bool find_faces(kt_draft *draft, kt_layout *layout) {
+    const bool ok = draft->faults.list.count == 0 ||
+                    kt_trials_run(draft, layout, (kt_trial_kind){kt_propose_faces, KT_KEEP_IF_BETTER});
+    layout->strict = false;
+    if (!ok || draft->faults.list.count == 0) {
+        return ok;
+    }
+    return kt_draft_remake(draft, layout) &&
+           kt_trials_run(draft, layout, (kt_trial_kind){kt_propose_loosening, KT_KEEP_IF_CLEARED});
 }
 
-static bool make_network(kt_network *network, kt_layout *layout) {
-    bool ok = kt_tidy_specks(layout) && kt_patches_cover(layout) && kt_tidy_specks(layout) &&
-              kt_network_make(network, layout);
-    while (ok && kt_mend_twins(layout, network)) {
-        ok = remake(network, layout);
-    }
-    return ok && kt_joins_find(network) &&
-           (!kt_joins_pin_kinks(layout, network) || (remake(network, layout) && kt_joins_find(network)));
-}
-
-static bool make_geometry(kt_outlines *outlines, kt_network *network, kt_layout *layout, kt_faults *faults) {
-    if (!kt_corners_place(network) || !kt_edges_draw(network, faults) ||
-        !kt_outlines_make(outlines, network, faults) || faults->out_of_memory) {
-        return false;
-    }
-    if (faults->list.count > 0) {
+static bool improve(builder *state, kt_draft *draft) {
+    kt_layout *layout = &state->layout;
+    if (layout->crisp) {
         return true;
     }
-    kt_outlines_free(outlines);
-    return kt_patches_draw_to_edges(layout, network) && kt_outlines_make(outlines, network, faults) &&
-           !faults->out_of_memory;
+    if (layout->strict && !find_faces(draft, layout)) {
+        return false;
+    }
+    // Merging again could undo what a later fault has had mended.
+    if (draft->faults.list.count > 0 || state->merged) {
+        return true;
+    }
+    state->merged = true;
+    return kt_trials_run(draft, layout, (kt_trial_kind){kt_propose_merges, KT_KEEP_IF_SOUND});
 }
 
 static bool run_round(builder *state, bool *finished, kt_error *error) {
-    kt_network network = {0};
-    kt_outlines outlines = {0};
-    kt_faults faults = {0};
-    bool ok = (make_network(&network, &state->layout) &&
-               make_geometry(&outlines, &network, &state->layout, &faults)) ||
+    kt_draft draft;
+    bool ok = (kt_draft_make(&draft, &state->layout) && improve(state, &draft) &&
+               (draft.faults.list.count > 0 || kt_draft_finish(&draft, &state->layout))) ||
               KT_FAIL_MEMORY(error);
-    if (ok && faults.list.count == 0) {
-        ok = write_and_judge(state, &outlines, &faults, error);
+    if (ok && draft.faults.list.count == 0) {
+        ok = write_and_judge(state, &draft.outlines, &draft.faults, error);
     }
-    *finished = faults.list.count == 0 || state->writings == MOST_WRITINGS;
-    ok = ok &&
-         (*finished || kt_mend(&state->layout, state->failures, &network, &faults) || KT_FAIL_MEMORY(error));
-    free(faults.list.items);
-    kt_outlines_free(&outlines);
-    kt_network_free(&network);
+    *finished = draft.faults.list.count == 0 || state->writings == MOST_WRITINGS;
+    ok = ok && (*finished || kt_mend(&state->layout, state->failures, &draft.network, &draft.faults) ||
+                KT_FAIL_MEMORY(error));
+    kt_draft_free(&draft);
     return ok;
 }
 
@@ -117,6 +111,17 @@ static void start_over_with_patches(builder *state) {
     }
     memset(state->failures, 0, layout->mesh.vertex_count);
     state->writings = 0;
+    state->merged = false;
+}
+
+// What has not passed the checks must not reach a CAD system as a solid.
+static bool rewrite_as_shells(builder *state, kt_error *error) {
+    kt_solid_report *report = state->report;
+    report->closed = false;
+    report->solid_count = report->void_count = 0;
+    report->volume = 0;
+    return kt_shape_keep_shells(state->built, error) &&
+           kt_shape_write_step(state->built, state->target.path, state->target.name, error);
 }
 
 bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_manifold *manifold,
@@ -134,6 +139,7 @@ bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_man
         start_over_with_patches(&state);
         ok = run_rounds(&state, progress, error);
     }
+    ok = ok && (report->valid || rewrite_as_shells(&state, error));
     if (ok) {
         report->bridged_gaps = state.layout.bridged;
         report->open_gaps = state.layout.open;
@@ -142,6 +148,7 @@ bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_man
     } else {
         kt_solid_report_free(report);
     }
+    kt_shape_free(&state.built);
     free(state.failures);
     kt_layout_free(&state.layout);
     return ok;

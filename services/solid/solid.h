@@ -16,8 +16,9 @@ typedef struct {
     bool valid;  // by the kernel's checks, with every face that was written, and on the scan
     bool closed; // it is all solids; otherwise `open_gaps` or `defects` say where not
     uint32_t solid_count, void_count, face_count, edge_count;
-    uint32_t surface_counts[KT_SURFACE_FREEFORM + 1];   // faces by kind; the freeform ones are splines
-    uint32_t facet_count;                               // not counted as planes
+    uint32_t surface_counts[KT_SURFACE_FREEFORM + 1]; // faces by kind; the freeform ones are splines
+    uint32_t facet_count;                             // not counted as planes
+    uint32_t inferred_count; // analytic faces that are of no region, but were missing between two
     double analytic_share, spline_share, faceted_share; // of the area
     double volume, area;
     double widest_gap; // between an edge and one of its faces or vertices

@@ -5,6 +5,9 @@
 
 #include "services/solid/layout.h"
 
+// In blurs: how near its neighbours a face must lie to be given up for them.
+#define KT_DISSOLVE_REACH 0.9
+
 // Hands the thin parts of freeform regions to the surfaces beside them, where those pass near enough.
 bool kt_tidy_slivers(kt_layout *layout);
 

@@ -62,6 +62,7 @@ static void fill_result(kt_task *task, Katachi__V1__SolidResult *result, const k
     result->volume = report->volume;
     result->area = report->area;
     result->widest_gap = report->widest_gap;
+    result->inferred_face_count = report->inferred_count;
     result->debris_count = report->debris_count;
     fill_faces(task, result, report);
     if (report->measured) {
@@ -88,12 +89,13 @@ static void add_caveat(kt_task *task, const char *scan, const kt_solid_report *r
     if (!report->valid && report->defects.count > 0) {
         const kt_vec3 place = report->defects.items[0];
         KT_TASK_CAVEAT(task,
-                       "%s: near (%.6g, %.6g, %.6g): the faces written are not valid; check the scan there",
+                       "%s: near (%.6g, %.6g, %.6g): the faces do not make a valid solid, so a shell was "
+                       "written; check the scan there",
                        scan, place.x, place.y, place.z);
     } else if (!report->valid) {
         KT_TASK_CAVEAT(task,
-                       "%s: the faces written do not read back as a valid solid; check that the scan does "
-                       "not pass through itself",
+                       "%s: the faces do not make a valid solid, so a shell was written; check that the scan "
+                       "does not pass through itself",
                        scan);
     } else if (report->open_gaps.count > 0) {
         const kt_gap *widest = report->open_gaps.items;

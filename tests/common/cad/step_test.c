@@ -182,7 +182,7 @@ Test(step, a_mesh_goes_to_planar_faces_and_back) {
     kt_scan_free(&export);
 }
 
-Test(step, an_inner_void_stays_inside_its_solid) {
+Test(step, an_inner_void_stays_inside_its_solid_until_only_shells_are_kept) {
     kt_vec3 corners[] = {{0, 0, 0}, {9, 0, 0}, {0, 9, 0}, {0, 0, 9},
                          {1, 1, 1}, {4, 1, 1}, {1, 4, 1}, {1, 1, 4}};
     kt_triangle sides[] = {{{0, 2, 1}}, {{0, 1, 3}}, {{0, 3, 2}}, {{1, 2, 3}},
@@ -193,5 +193,10 @@ Test(step, an_inner_void_stays_inside_its_solid) {
     cr_assert(kt_repair(&manifold, NULL, &mesh, &error) && kt_shape_from_mesh(&shape, &manifold, &error));
     cr_assert(kt_shape_measure(&facts, shape, &error) && facts.valid);
     cr_assert(facts.solid_count == 1 && facts.shell_count == 2 && fabs(facts.volume - 117) < 1e-9);
+    const char *path = kt_scratch_path("shells.step");
+    cr_assert(kt_shape_keep_shells(shape, &error) && kt_shape_write_step(shape, path, "shells", &error));
+    kt_shape_free(&shape);
+    cr_assert(kt_shape_read_step(&shape, path, NULL, &error) && kt_shape_measure(&facts, shape, &error));
+    cr_assert(facts.solid_count == 0 && facts.shell_count == 2 && facts.face_count == 8);
     kt_shape_free(&shape);
 }

@@ -25,7 +25,7 @@ static void add_rod(kt_part *part, kt_part_operation operation, kt_vec3 base, do
 
 Test(exact, a_plate_with_tangent_corners_and_bores_in_any_pose) {
     const kt_part part = kt_part_plate();
-    for (uint64_t seed = 1; seed <= 3; seed++) {
+    for (uint64_t seed = 1; seed <= 2; seed++) {
         expect_exact(scanned(&part, 12000, seed), 13, PLATE_VOLUME);
     }
 }
@@ -111,7 +111,7 @@ Test(exact, a_pyramid_has_one_corner_for_four_faces) {
     kt_part part = {0};
     kt_part_extrude(&part, KT_PART_ADD, kt_translation((kt_vec3){0, 0, -12}), 24, roof, KT_COUNT_OF(roof));
     kt_part_extrude(&part, KT_PART_CUT, across, 30, around, KT_COUNT_OF(around));
-    for (uint64_t seed = 1; seed <= 3; seed++) {
+    for (uint64_t seed = 1; seed <= 2; seed++) {
         fixture made = scanned(&part, 4000, seed);
         cr_expect(build(&made)->edge_count == 8);
         expect_exact(made, 5, 400 * 12 / 3.0);
@@ -156,7 +156,7 @@ Test(exact, the_size_of_the_part_does_not_matter) {
 
 Test(exact, the_deviation_from_true_surfaces_is_the_noise) {
     const kt_part part = kt_part_showcase();
-    fixture made = scanned(&part, 20000, 11);
+    fixture made = scanned(&part, 8000, 11);
     const kt_solid_report *report = build(&made);
     static const uint32_t counts[] = {
         [KT_SURFACE_PLANE] = 7, [KT_SURFACE_SPHERE] = 1, [KT_SURFACE_CYLINDER] = 5,

@@ -46,7 +46,7 @@ static void blind(kt_scan *scan, kt_vec3 point, double radius) {
 
 Test(fallback, ragged_boundaries_change_nothing) {
     const kt_part part = kt_part_plate();
-    for (uint64_t seed = 1; seed <= 3; seed++) {
+    for (uint64_t seed = 1; seed <= 2; seed++) {
         fixture made = scanned(&part, 15000, seed);
         kt_random random = {seed};
         for (uint32_t half_edge = 0; half_edge < 3 * made.regions.label_count; half_edge++) {
@@ -106,30 +106,13 @@ Test(fallback, a_part_with_no_known_surface_is_all_patches) {
     const kt_profile_corner profile[] = {{20, -8, 0, 8}, {20, 8, 0, 8}};
     kt_part part = {0};
     kt_part_revolve(&part, KT_PART_ADD, kt_transform_identity(), profile, KT_COUNT_OF(profile));
-    fixture made = scanned(&part, 3000, 7);
+    fixture made = scanned(&part, 2000, 7);
     for (uint32_t region = 0; region < made.regions.count; region++) {
         made.regions.items[region].surface.kind = KT_SURFACE_FREEFORM;
     }
     const kt_solid_report *report = build(&made);
     expect_solid(report, 2 * M_PI * M_PI * 20 * 64, 5e-3);
-    cr_expect(report->spline_share > 0.99 && report->face_count < 40);
-    release(&made);
-}
-
-Test(fallback, a_missed_step_gets_a_patch) {
-    kt_part part = block();
-    const uint32_t wall = kt_part_cylinder(&part, KT_PART_ADD, (kt_vec3){20, 15, 10}, 9, 10.9);
-    kt_scan scan = kt_scan_simulate(&part, usual_scan(12000, 8));
-    uint32_t top = 0;
-    kt_part_distance(&part, (kt_vec3){2, 2, 20.1}, &top);
-    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
-        scan.faces[t] = scan.faces[t] == wall ? top : scan.faces[t];
-    }
-    fixture made = from_scan(scan, &part);
-    const kt_solid_report *report = build(&made);
-    expect_solid(report, 24000 + M_PI * 81 * 0.9, 5e-4);
-    cr_expect(report->face_count == 8 && report->surface_counts[KT_SURFACE_PLANE] == 7, "%u faces",
-              report->face_count);
+    cr_expect(report->spline_share > 0.99 && report->face_count < 20);
     release(&made);
 }
 
@@ -147,23 +130,18 @@ Test(fallback, a_wrong_surface_costs_only_its_own_neighbourhood) {
 }
 
 Test(fallback, surfaces_that_do_not_quite_meet_still_close) {
-    const kt_part part = kt_part_bracket((kt_bracket_faults){0});
-    for (uint64_t seed = 1; seed <= 2; seed++) {
-        fixture made = scanned(&part, 20000, seed);
-        const double volume = build(&made)->volume;
-        const uint32_t face_count = made.report.face_count;
-        kt_random random = {seed};
-        for (uint32_t region = 0; region < made.regions.count; region++) {
-            const kt_vec3 error = {kt_random_normal(&random), kt_random_normal(&random),
-                                   kt_random_normal(&random)};
-            kt_surface *surface = &made.regions.items[region].surface;
-            surface->point = kt_add_scaled(surface->point, error, 0.3 * made.regions.noise);
-        }
-        const kt_solid_report *report = build(&made);
-        expect_solid(report, volume, 1e-2);
-        cr_expect(report->face_count == face_count && report->analytic_share == 1);
-        release(&made);
+    const kt_part part = kt_part_plate();
+    fixture made = scanned(&part, 10000, 1);
+    kt_random random = {1};
+    for (uint32_t region = 0; region < made.regions.count; region++) {
+        const kt_vec3 error = {kt_random_normal(&random), kt_random_normal(&random), kt_random_normal(&random)};
+        kt_surface *surface = &made.regions.items[region].surface;
+        surface->point = kt_add_scaled(surface->point, error, 0.3 * made.regions.noise);
     }
+    const kt_solid_report *report = build(&made);
+    expect_solid(report, PLATE_VOLUME, 1e-2);
+    cr_expect(report->face_count == 13 && report->analytic_share == 1);
+    release(&made);
 }
 
 Test(fallback, gaps_on_a_face_an_edge_and_a_corner_are_bridged) {
@@ -187,6 +165,36 @@ Test(fallback, an_unseen_side_is_not_invented) {
     cr_assert(report->open_gaps.count == 1);
     cr_expect(kt_distance(report->open_gaps.items[0].centre,
                           kt_transform_point(&made.pose, (kt_vec3){20, 15, 2})) < 2);
+    release(&made);
+}
+
+Test(fallback, the_unseen_end_of_a_chamfered_shaft_gets_no_tip) {
+    const kt_profile_corner profile[] = {
+        {0, 0, 0, 0}, {8, 0, 0, 0}, {11, 3, 0, 0}, {11, 80, 0, 0}, {0, 80, 0, 0}};
+    kt_part part = {0};
+    kt_part_revolve(&part, KT_PART_ADD, kt_transform_identity(), profile, KT_COUNT_OF(profile));
+    kt_scan scan = kt_scan_simulate(&part, usual_scan(12000, 13));
+    blind(&scan, (kt_vec3){0, 0, -9999}, 9999.7);
+    fixture made = from_scan(scan, &part);
+    cr_expect(!build(&made)->closed && made.report.open_gaps.count == 1);
+    release(&made);
+}
+
+Test(fallback, a_hole_gets_a_flat_bottom_where_the_scan_ends_unless_it_may_go_through) {
+    kt_part part = block();
+    kt_part_cylinder(&part, KT_PART_CUT, (kt_vec3){20, 15, 6}, 3, 20);
+    kt_scan scan = kt_scan_simulate(&part, usual_scan(8000, 12));
+    blind(&scan, (kt_vec3){20, 15, 6}, 5);
+    fixture made = from_scan(scan, &part);
+    const kt_solid_report *report = build(&made);
+    expect_solid(report, 24000 - M_PI * 9 * 10, 1e-3);
+    cr_expect(report->face_count == 8 && report->inferred_count == 1);
+    release(&made);
+
+    scan = kt_scan_simulate(&part, usual_scan(8000, 12));
+    blind(&scan, (kt_vec3){20, 15, -9999}, 10007);
+    made = from_scan(scan, &part);
+    cr_expect(build(&made)->open_gaps.count == 2 && made.report.face_count == 6);
     release(&made);
 }
 

@@ -1,0 +1,61 @@
+// Faces about one mesh edge wide, which the labels show in part or not at all, must come back analytic.
+#include "tests/services/solid/builder/fixture.h"
+
+TestSuite(narrow, .timeout = 120);
+
+static kt_part slab(void) {
+    kt_part part = {0};
+    kt_part_box(&part, KT_PART_ADD, (kt_vec3){0, 0, 0}, (kt_vec3){40, 30, 8});
+    return part;
+}
+
+static uint32_t face_at(const kt_part *part, kt_vec3 point) {
+    uint32_t face = 0;
+    kt_part_distance(part, point, &face);
+    return face;
+}
+
+// As a segmentation would that has not found face `missed`.
+static fixture scanned_without(const kt_part *part, uint32_t missed, uint32_t heir, uint64_t seed) {
+    kt_scan scan = kt_scan_simulate(part, usual_scan(7000, seed));
+    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
+        scan.faces[t] = scan.faces[t] == missed ? heir : scan.faces[t];
+    }
+    return from_scan(scan, part);
+}
+
+// The lower step is within the gap that an edge may leave, which would take two thirds of it off the volume.
+Test(narrow, a_missed_round_step_gets_a_cylinder) {
+    const double heights[] = {0.4, 0.9};
+    for (size_t i = 0; i < KT_COUNT_OF(heights); i++) {
+        kt_part part = slab();
+        const uint32_t wall = kt_part_cylinder(&part, KT_PART_ADD, (kt_vec3){20, 15, 4}, 9, 4 + heights[i]);
+        fixture made = scanned_without(&part, wall, face_at(&part, (kt_vec3){2, 2, 8.1}), 8);
+        const kt_solid_report *report = build(&made);
+        // The wall is placed to within half a mesh edge.
+        expect_solid(report, 9600 + M_PI * 81 * heights[i],
+                     M_PI * 9 * made.regions.mean_edge * heights[i] / 9600);
+        cr_expect(report->face_count == 8 && report->surface_counts[KT_SURFACE_CYLINDER] == 1);
+        cr_expect(report->inferred_count == 1 && report->widest_gap < 0.01);
+        release(&made);
+    }
+}
+
+Test(narrow, a_missed_straight_step_gets_a_plane) {
+    kt_part part = slab();
+    kt_part_box(&part, KT_PART_CUT, (kt_vec3){25, -1, 7.3}, (kt_vec3){41, 31, 9});
+    fixture made = scanned_without(&part, face_at(&part, (kt_vec3){25.01, 15, 7.7}),
+                                   face_at(&part, (kt_vec3){2, 2, 8.1}), 3);
+    const kt_solid_report *report = build(&made);
+    expect_solid(report, 9600 - 15 * 30 * 0.7, 15 * made.regions.mean_edge * 0.7 / 9600);
+    cr_expect(report->face_count == 8 && report->surface_counts[KT_SURFACE_PLANE] == 8);
+    release(&made);
+}
+
+Test(narrow, a_face_goes_on_between_a_boss_and_an_edge_that_it_nearly_touches) {
+    for (uint64_t seed = 1; seed <= 2; seed++) {
+        kt_part part = slab();
+        kt_part_cylinder(&part, KT_PART_ADD, (kt_vec3){20, 10.6, 4}, 10, 12);
+        expect_exact(scanned(&part, 8000, seed), 8, 9600 + M_PI * 100 * 8);
+    }
+}
