@@ -106,7 +106,7 @@ Test(fallback, a_part_with_no_known_surface_is_all_patches) {
     const kt_profile_corner profile[] = {{20, -8, 0, 8}, {20, 8, 0, 8}};
     kt_part part = {0};
     kt_part_revolve(&part, KT_PART_ADD, kt_transform_identity(), profile, KT_COUNT_OF(profile));
-    fixture made = scanned(&part, 2000, 7);
+    fixture made = scanned(&part, 3000, 7);
     for (uint32_t region = 0; region < made.regions.count; region++) {
         made.regions.items[region].surface.kind = KT_SURFACE_FREEFORM;
     }
@@ -134,7 +134,8 @@ Test(fallback, surfaces_that_do_not_quite_meet_still_close) {
     fixture made = scanned(&part, 10000, 1);
     kt_random random = {1};
     for (uint32_t region = 0; region < made.regions.count; region++) {
-        const kt_vec3 error = {kt_random_normal(&random), kt_random_normal(&random), kt_random_normal(&random)};
+        const kt_vec3 error = {kt_random_normal(&random), kt_random_normal(&random),
+                               kt_random_normal(&random)};
         kt_surface *surface = &made.regions.items[region].surface;
         surface->point = kt_add_scaled(surface->point, error, 0.3 * made.regions.noise);
     }
