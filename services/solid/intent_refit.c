@@ -365,7 +365,7 @@ kt_verdict kt_refit_test_alone(kt_refit *refit, const kt_constraint *constraint)
         return (kt_verdict){0};
     }
     double steps[2][KT_BLOCK_MOST];
-    bool bound[2];
+    bool bound[2] = {false};
     converge(&pair, &(face_scratch){.steps = steps, .bound = bound});
     kt_filter_free(pair.filter);
     kt_equations equations;

@@ -77,6 +77,7 @@ static bool cross_each_other(kt_vec3 a, kt_vec3 b, kt_vec3 c, kt_vec3 d) {
 
 // Joins a hole to the outline along the shortest doubled edge that crosses nothing.
 static void bridge(uint32_t *outline, uint32_t *count, const sketch *s, uint32_t hole, uint32_t sides) {
+    KT_REQUIRE(sides >= 3);
     const station *at = s->stations.items;
     double shortest = INFINITY;
     uint32_t from = 0;

@@ -176,8 +176,9 @@ static int compare_checks(const void *first, const void *second, void *context) 
 
 bool kt_plan_propose(kt_inspection_plan *plan, const kt_nominal *nominal, kt_tolerancing tolerancing,
                      const kt_datums *datums, kt_error *error) {
-    *plan = (kt_inspection_plan){.align_by_datums = datums && datums->count > 0};
-    plan->datums = plan->align_by_datums ? *datums : kt_datums_suggest(nominal);
+    const bool named = datums && datums->count > 0;
+    *plan = (kt_inspection_plan){.align_by_datums = named};
+    plan->datums = named ? *datums : kt_datums_suggest(nominal);
     plan->of_faces = KT_TAKE(&plan->arena, kt_limits, nominal->face_count);
     proposer p = {plan, nominal, tolerancing, !plan->of_faces};
     for (uint32_t f = 0; !p.failed && f < nominal->face_count; f++) {
