@@ -130,7 +130,7 @@ const kt_operation kt_operation_solid = {
     .example = "katachi solid scan.stl -o part.step",
     .parameters = KT_DESCRIPTOR(solid_parameters),
     .result = KT_DESCRIPTOR(solid_result),
-    .inputs = {{"scan", KT_KIND_REGIONS, .help = "a mesh, or the regions file of `segment`"}},
+    .inputs = {{"scan", KT_KIND_REGIONS, .help = "a mesh, a STEP file, or the regions file of `segment`"}},
     .outputs = {{"output", KT_KIND_STEP, .help = "the solid, in the scan's coordinates", .required = true}},
     .options =
         {

@@ -29,3 +29,16 @@ Test(solid, a_scan_without_its_underside_becomes_a_shell_and_says_where) {
     ASSERT_HAS(result.err, "plate.stl: near (");
     ASSERT_HAS(content_of("plate.step"), "OPEN_SHELL");
 }
+
+Test(solid, a_step_file_serves_as_a_part_and_converts_both_ways) {
+    must("make-scan plate.stl --part plate --sides 36");
+    must("katachi solid plate.stl -o plate.step");
+    cr_assert_str_eq(at(must("katachi info plate.step --json"), "format"), "STEP");
+    const double volume = 10 * (80 * 30 + 45 * 20 - 47 * (1 - M_PI / 4) - M_PI * (81 + 16));
+    const char *meshed = must("katachi convert plate.step -o plate.3mf --json");
+    cr_assert_float_eq(strtod(at(meshed, "exact_volume"), NULL), volume, 1e-5 * volume);
+    const char *faceted = must("katachi convert plate.3mf -o facets.step --json");
+    cr_assert_float_eq(strtod(at(faceted, "exact_volume"), NULL), volume, 1e-3 * volume);
+    must("katachi convert plate.stl -o plate.xyz");
+    assert_refused(run("katachi solid plate.xyz -o points.step"), "give .stl");
+}

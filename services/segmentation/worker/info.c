@@ -14,7 +14,8 @@ bool kt_handle_info(kt_task *task, kt_error *error) {
         return false;
     }
     const kt_measures given = kt_mesh_measure(&mesh);
-    result->format = (char *)kt_format_name(format);
+    const bool imported = format == KT_FORMAT_REGIONS && kt_format_of_name(source.name) == KT_FORMAT_STEP;
+    result->format = (char *)kt_format_name(imported ? KT_FORMAT_STEP : format);
     result->triangle_count = mesh.triangle_count;
     result->vertex_count = mesh.vertex_count;
     result->area = given.area;
