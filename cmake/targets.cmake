@@ -42,12 +42,20 @@ function(katachi_tests name folder)
     set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
-# katachi_program(NAME SOURCES [LIBRARY...]): build/bin/NAME, from the files that the pattern matches.
-function(katachi_program name pattern)
+# katachi_tool(NAME SOURCES [LIBRARY...]): build/tools/NAME, from the files that the pattern matches.
+function(katachi_tool name pattern)
     file(GLOB sources CONFIGURE_DEPENDS ${pattern})
     add_executable(${name} ${sources})
     target_link_libraries(${name} PRIVATE ${ARGN})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tools)
     katachi_warnings(${name})
+endfunction()
+
+# katachi_program(NAME SOURCES [LIBRARY...]): the same as build/bin/NAME, which is installed.
+function(katachi_program name)
+    katachi_tool(${name} ${ARGN})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+    set_property(GLOBAL APPEND PROPERTY KATACHI_PROGRAMS ${name})
 endfunction()
 
 # katachi_service(NAME [LIBRARY...]): the worker katachi-NAME, from services/NAME/worker.

@@ -7,6 +7,11 @@ katachi_library(katachi_cli cli katachi_plan ${CMAKE_DL_LIBS})
 target_include_directories(katachi_cli SYSTEM PRIVATE ${CURL_INCLUDE_DIRS})
 katachi_program(katachi cli/main.c katachi_cli)
 
+katachi_tool(make-manual cli/manual/main.c katachi_cli)
+katachi_embed(make-manual kt_man_head cli/manual/head.man)
+katachi_embed(make-manual kt_man_tail cli/manual/tail.man)
+katachi_embed(make-manual kt_completion_tail cli/manual/completion.bash)
+
 pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd)
 katachi_library(katachi_http http katachi_plan PkgConfig::MICROHTTPD)
 katachi_program(katachi-gateway http/main.c katachi_http)

@@ -161,8 +161,16 @@ bool kt_output_open(kt_output *output, const char *path, kt_error *error) {
     return true;
 }
 
-static bool publish(kt_output *output) {
+bool kt_output_flush(kt_output *output, kt_error *error) {
+    return (fflush(output->stream) == 0 && !ferror(output->stream)) || fail_writing(output->path, error);
+}
+
+// All that a full disk can refuse: afterwards the file is whole and closed, under its hidden name.
+static bool finish(kt_output *output) {
     const int descriptor = fileno(output->stream);
+    if (output->in_place) {
+        return true;
+    }
     if (output->durable && fsync(descriptor) != 0) {
         return false;
     }
@@ -178,7 +186,26 @@ static bool publish(kt_output *output) {
     // Network file systems report a full disk only on closing.
     const int closed = fclose(output->stream);
     output->stream = NULL;
-    if (closed != 0 || rename(output->temporary, output->path) != 0) {
+    return closed == 0;
+}
+
+// Where the file system has no links, the older file cannot be brought back.
+static void keep_older(kt_output *output) {
+    output->is_new = access(output->path, F_OK) != 0;
+    output->older = output->is_new ? NULL : hidden_name_beside(output->path);
+    if (output->older) {
+        (void)!link(output->path, output->older);
+    }
+}
+
+static bool publish(kt_output *output, bool revocably) {
+    if (output->in_place) {
+        return true;
+    }
+    if (revocably) {
+        keep_older(output);
+    }
+    if (rename(output->temporary, output->path) != 0) {
         return false;
     }
     free(output->temporary);
@@ -191,11 +218,37 @@ static bool publish(kt_output *output) {
     return true;
 }
 
+static void withdraw(const kt_output *output) {
+    if (output->older) {
+        rename(output->older, output->path);
+    } else if (output->is_new) {
+        unlink(output->path);
+    }
+}
+
+bool kt_outputs_commit(kt_output *outputs, size_t count, kt_error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        ok = kt_output_flush(&outputs[i], error) &&
+             (finish(&outputs[i]) || fail_writing(outputs[i].path, error));
+    }
+    size_t published = 0;
+    while (ok && published < count) {
+        ok = publish(&outputs[published], published + 1 < count) ||
+             fail_writing(outputs[published].path, error);
+        published += ok;
+    }
+    while (!ok && published > 0) {
+        withdraw(&outputs[--published]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        kt_output_discard(&outputs[i]);
+    }
+    return ok;
+}
+
 bool kt_output_commit(kt_output *output, kt_error *error) {
-    const bool written = fflush(output->stream) == 0 && !ferror(output->stream);
-    const bool done = (written && (output->in_place || publish(output))) || fail_writing(output->path, error);
-    kt_output_discard(output);
-    return done;
+    return kt_outputs_commit(output, 1, error);
 }
 
 void kt_output_discard(kt_output *output) {
@@ -205,6 +258,10 @@ void kt_output_discard(kt_output *output) {
     if (output->temporary) {
         unlink(output->temporary);
     }
+    if (output->older) {
+        unlink(output->older);
+    }
+    free(output->older);
     free(output->path);
     free(output->temporary);
     *output = (kt_output){0};

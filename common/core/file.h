@@ -34,15 +34,21 @@ void kt_input_close(kt_input *input);
 typedef struct {
     FILE *stream; // write errors are found on commit; there is no need to test each write
     bool durable; // set before committing to survive a power cut as well
-    char *path, *temporary;
-    bool in_place;
+    char *path, *temporary, *older;
+    bool in_place, is_new;
 } kt_output;
 
 // Messages begin with the path.
 bool kt_output_open(kt_output *output, const char *path, kt_error *error);
 
+// Whether all that was written so far has reached the file. Call it at once to learn the cause.
+bool kt_output_flush(kt_output *output, kt_error *error);
+
 // Puts the file in place. Either way `output` is left zeroed; on failure an older file is unharmed.
 bool kt_output_commit(kt_output *output, kt_error *error);
+
+// The same for several: all are put in place, or none is.
+bool kt_outputs_commit(kt_output *outputs, size_t count, kt_error *error);
 
 // Accepts a zeroed struct and leaves one.
 void kt_output_discard(kt_output *output);
@@ -52,7 +58,7 @@ bool kt_file_write(const char *path, kt_bytes bytes, kt_error *error);
 // What follows the last dot of the last component, or "". Compare it with strcasecmp.
 const char *kt_path_extension(const char *path);
 
-// For a server: raises the limit on open files, often only 1,024, as far as this process may.
+// Raises the limit on open files, often only 1,024, as far as this process may.
 void kt_allow_many_files(void);
 
 #endif

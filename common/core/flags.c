@@ -21,6 +21,7 @@ static const kt_flag *find(const kt_flag *const *tables, const char *name, kt_er
             }
         }
     }
+    kt_hint_offer(&hint, "--help");
     kt_error_set(error, KT_ERROR_INPUT, "unknown flag '%s'; %s", name, kt_hint_text(&hint));
     return NULL;
 }
@@ -93,14 +94,22 @@ bool kt_flags_want_help(char *const *words) {
     return false;
 }
 
+kt_flag_usage kt_flag_usage_of(const kt_flag *flag) {
+    kt_flag_usage usage;
+    snprintf(usage.text, sizeof usage.text, "%s%s%s%s%s", flag->alias ? flag->alias : "",
+             flag->alias ? ", " : "", flag->name, flag->value ? " " : "", flag->value ? flag->value : "");
+    return usage;
+}
+
+void kt_flags_describe_one(FILE *stream, const char *usage, const char *help) {
+    fprintf(stream, "  %-24s %s\n", usage, help);
+}
+
 void kt_flags_describe(FILE *stream, const kt_flag *const *tables) {
     for (; *tables; tables++) {
         for (const kt_flag *flag = *tables; flag->name; flag++) {
-            char usage[80];
-            snprintf(usage, sizeof usage, "%s%s%s %s", flag->alias ? flag->alias : "",
-                     flag->alias ? ", " : "", flag->name, flag->value ? flag->value : "");
             if (flag->help) {
-                fprintf(stream, "  %-24s %s\n", usage, flag->help);
+                kt_flags_describe_one(stream, kt_flag_usage_of(flag).text, flag->help);
             }
         }
     }

@@ -29,6 +29,14 @@ bool kt_flags_parse(kt_word_list *rest, const kt_flag *const *tables, char *cons
 // Whether "--help" or "-h" is among the flags.
 bool kt_flags_want_help(char *const *words);
 
+// As in "-o, --output FILE".
+typedef struct {
+    char text[80];
+} kt_flag_usage;
+kt_flag_usage kt_flag_usage_of(const kt_flag *flag);
+
+// Lines of help: one, or one for each flag that is not hidden.
+void kt_flags_describe_one(FILE *stream, const char *usage, const char *help);
 void kt_flags_describe(FILE *stream, const kt_flag *const *tables);
 
 #endif

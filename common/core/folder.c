@@ -68,25 +68,29 @@ bool kt_folder_sync(const char *path, kt_error *error) {
     return synced;
 }
 
-bool kt_file_copy(const char *from, const char *to, bool durable, kt_error *error) {
+bool kt_file_send(FILE *to, const char *from, kt_error *error) {
     kt_input input;
-    kt_output output;
     if (!kt_input_open(&input, from, error)) {
         kt_error_prefix(error, "%s", from);
         return false;
     }
-    bool ok = kt_output_open(&output, to, error);
-    if (ok) {
-        for (size_t offset = 0; offset < input.bytes.size; offset += COPY_BLOCK) {
-            const size_t size =
-                input.bytes.size - offset < COPY_BLOCK ? input.bytes.size - offset : COPY_BLOCK;
-            fwrite(input.bytes.data + offset, 1, size, output.stream);
-            kt_input_evict(&input, offset, size);
-        }
-        output.durable = durable;
-        ok = kt_output_commit(&output, error);
+    for (size_t offset = 0; offset < input.bytes.size && !ferror(to); offset += COPY_BLOCK) {
+        const size_t size = input.bytes.size - offset < COPY_BLOCK ? input.bytes.size - offset : COPY_BLOCK;
+        fwrite(input.bytes.data + offset, 1, size, to);
+        kt_input_evict(&input, offset, size);
     }
     kt_input_close(&input);
+    return true;
+}
+
+bool kt_file_copy(const char *from, const char *to, bool durable, kt_error *error) {
+    kt_output output;
+    if (!kt_output_open(&output, to, error)) {
+        return false;
+    }
+    output.durable = durable;
+    const bool ok = kt_file_send(output.stream, from, error) && kt_output_commit(&output, error);
+    kt_output_discard(&output);
     return ok;
 }
 

@@ -3,6 +3,7 @@
 #define KATACHI_CORE_FOLDER_H
 
 #include <limits.h>
+#include <stdio.h>
 
 #include "common/core/error.h"
 
@@ -24,6 +25,9 @@ void kt_folder_empty(const char *path);
 
 // Makes the names in it survive a power cut.
 bool kt_folder_sync(const char *path, kt_error *error);
+
+// Writes a file's content to a stream, whose own errors are left for the caller to find.
+bool kt_file_send(FILE *to, const char *from, kt_error *error);
 
 // The copy appears whole or not at all; if `durable`, it survives a power cut too.
 bool kt_file_copy(const char *from, const char *to, bool durable, kt_error *error);

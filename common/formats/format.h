@@ -28,11 +28,6 @@ const char *kt_format_name(kt_format format);
 // Its usual one, as "stl"; "" for an unknown format.
 const char *kt_format_extension(kt_format format);
 
-// Whether kt_mesh_read takes it.
-static inline bool kt_format_is_mesh(kt_format format) {
-    return format >= KT_FORMAT_STL && format <= KT_FORMAT_REGIONS;
-}
-
 // By the extension, in any letter case.
 kt_format kt_format_of_name(const char *name);
 

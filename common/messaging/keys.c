@@ -9,18 +9,19 @@
 #include "common/core/folder.h"
 #include "common/core/words.h"
 
-static bool write_keys(const char *path, const kt_key *public, const kt_key *secret, kt_error *error) {
-    kt_output output;
-    if (!kt_output_open(&output, path, error)) {
+static bool write_keys(kt_output *output, const char *path, const kt_key *public, const kt_key *secret,
+                       kt_error *error) {
+    if (!kt_output_open(output, path, error)) {
         return false;
     }
-    output.durable = true;
-    fprintf(output.stream, "# Katachi key file, version 1\npublic %s %s\n", public->text, kt_path_name(path));
+    output->durable = true;
+    fprintf(output->stream, "# Katachi key file, version 1\npublic %s %s\n", public->text,
+            kt_path_name(path));
     if (secret) {
-        fchmod(fileno(output.stream), S_IRUSR | S_IWUSR);
-        fprintf(output.stream, "secret %s\n", secret->text);
+        fchmod(fileno(output->stream), S_IRUSR | S_IWUSR);
+        fprintf(output->stream, "secret %s\n", secret->text);
     }
-    return kt_output_commit(&output, error);
+    return true;
 }
 
 bool kt_keys_make(const char *stem, kt_error *error) {
@@ -37,8 +38,12 @@ bool kt_keys_make(const char *stem, kt_error *error) {
     if (zmq_curve_keypair(public.text, secret.text) != 0) {
         return KT_FAIL(error, KT_ERROR_INTERNAL, "this ZeroMQ was built without CURVE");
     }
-    return write_keys(paths[0].text, &public, &secret, error) &&
-           write_keys(paths[1].text, &public, NULL, error);
+    kt_output outputs[2] = {0};
+    const bool made = write_keys(&outputs[0], paths[0].text, &public, &secret, error) &&
+                      write_keys(&outputs[1], paths[1].text, &public, NULL, error) &&
+                      kt_outputs_commit(outputs, 2, error);
+    kt_output_discard(&outputs[0]);
+    return made;
 }
 
 // Notepad may begin a file with a byte-order mark.

@@ -2,6 +2,7 @@
 #ifndef KATACHI_CLI_BACKEND_H
 #define KATACHI_CLI_BACKEND_H
 
+#include "common/core/file.h"
 #include "gateway/plan/plan.h"
 
 // An implementation embeds this as its first member. Results are NULL on failure.
@@ -14,7 +15,8 @@ typedef struct kt_backend {
     // The job once it has ended, or after that long.
     Katachi__V1__Job *(*await)(struct kt_backend *self, kt_arena *arena, const char *id, uint32_t most_ms,
                                kt_error *error);
-    bool (*fetch)(struct kt_backend *self, const Katachi__V1__File *file, const char *path, kt_error *error);
+    // Writes the file to an open output, which the caller commits.
+    bool (*fetch)(struct kt_backend *self, const Katachi__V1__File *file, kt_output *output, kt_error *error);
     // Cancels the job `abandoned`, unless that is NULL, and frees the backend.
     void (*close)(struct kt_backend *self, const char *abandoned);
 } kt_backend;

@@ -3,6 +3,7 @@
 #include "common/core/signals.h"
 #include "common/messaging/json.h"
 #include "gateway/cli/commands.h"
+#include "gateway/cli/delivery.h"
 #include "gateway/cli/run_plan.h"
 #include "gateway/plan/job_view.h"
 #include "gateway/plan/table.h"
@@ -127,6 +128,7 @@ static bool suits(const char *path, const Katachi__V1__Output *output, kt_error 
 
 static bool save_outputs(request *self, const Katachi__V1__Job *job, kt_error *error) {
     json_t *taken = json_object();
+    kt_delivery delivery = {0};
     bool ok = !self->into || kt_folder_make(self->into, error);
     bool output_saved = !self->output || job->state != KT_STATE(SUCCEEDED);
     for (size_t i = 0; i < job->n_steps; i++) {
@@ -137,13 +139,14 @@ static bool save_outputs(request *self, const Katachi__V1__Job *job, kt_error *e
             output_saved = output_saved || path == self->output;
             ok = !path || !output->file ||
                  ((path != self->output || suits(path, output, error)) &&
-                  kt_http_download(self->remote->http, output->file->id, path, error));
+                  kt_delivery_add(&delivery, &self->remote->backend, output->file, path, error));
         }
     }
     json_decref(taken);
-    return ok && (output_saved ||
-                  KT_FAIL(error, KT_ERROR_INPUT,
-                          "%s: the job was not submitted with -o; --into saves what it made", self->output));
+    ok = ok && (output_saved ||
+                KT_FAIL(error, KT_ERROR_INPUT,
+                        "%s: the job was not submitted with -o; --into saves what it made", self->output));
+    return kt_delivery_end(&delivery, ok, error);
 }
 
 static kt_exit wait_for(request *self, kt_error *error) {
@@ -153,26 +156,41 @@ static kt_exit wait_for(request *self, kt_error *error) {
 
 static const struct {
     const char *name;
-    bool takes_id;
+    kt_argument description;
     kt_exit (*run)(request *self, kt_error *error);
 } ACTIONS[] = {
-    {"list", false, list},    {"workers", false, workers}, {"show", true, show},
-    {"wait", true, wait_for}, {"cancel", true, cancel},    {"retry", true, retry},
+    {"list", {"list", "the jobs, newest first"}, list},
+    {"workers", {"workers", "each service's workers and queue"}, workers},
+    {"show", {"show ID", "the state of a job and of its steps"}, show},
+    {"wait", {"wait ID", "what the command would have printed, and its exit status"}, wait_for},
+    {"cancel", {"cancel ID", "stop a job"}, cancel},
+    {"retry", {"retry ID", "run a failed or cancelled job again"}, retry},
 };
 
 static kt_exit act(request *self, const kt_server *server, const kt_word_list *words, kt_error *error) {
+    if (words->count == 0) {
+        kt_error_set(error, KT_ERROR_INPUT, "the usage is: " USAGE);
+        return KT_EXIT_ERROR;
+    }
+    kt_hint hint = {.typed = words->items[0]};
     for (size_t i = 0; i < KT_COUNT_OF(ACTIONS); i++) {
-        if (words->count == 1U + ACTIONS[i].takes_id && kt_same(words->items[0], ACTIONS[i].name)) {
+        if (kt_same(hint.typed, ACTIONS[i].name)) {
+            const char *usage = ACTIONS[i].description.name;
+            if (words->count != (strstr(usage, " ID") ? 2 : 1)) {
+                kt_error_set(error, KT_ERROR_INPUT, "the usage is: katachi job %s", usage);
+                return KT_EXIT_ERROR;
+            }
             self->id = words->items[words->count - 1];
             self->remote = kt_remote_open(server, error);
             return self->remote ? ACTIONS[i].run(self, error) : KT_EXIT_ERROR;
         }
+        kt_hint_offer(&hint, ACTIONS[i].name);
     }
-    kt_error_set(error, KT_ERROR_INPUT, "the usage is: " USAGE);
+    kt_error_set(error, KT_ERROR_INPUT, "unknown action 'job %s'; %s", hint.typed, kt_hint_text(&hint));
     return KT_EXIT_ERROR;
 }
 
-kt_exit kt_command_job(char *const *words, kt_error *error) {
+kt_exit kt_command_job(kt_call call, kt_error *error) {
     request self = {.state = "", .page = ""};
     kt_server server = kt_server_default();
     const kt_flag flags[] = {
@@ -188,15 +206,19 @@ kt_exit kt_command_job(char *const *words, kt_error *error) {
         {0},
     };
     const kt_flag *const tables[] = {flags, NULL};
-    if (kt_flags_want_help(words)) {
-        return kt_present_help("Follow the jobs on a server; wait prints what the command would have printed",
-                               USAGE, tables,
-                               "katachi job list --state failed --server http://localhost:8470");
+    if (call.describe) {
+        kt_argument arguments[KT_COUNT_OF(ACTIONS) + 1] = {0};
+        for (size_t i = 0; i < KT_COUNT_OF(ACTIONS); i++) {
+            arguments[i] = ACTIONS[i].description;
+        }
+        call.describe(&(kt_help){"Follow the jobs on a server", USAGE, arguments, tables,
+                                 "katachi job list --state failed --server http://localhost:8470"});
+        return KT_EXIT_DONE;
     }
     kt_word_list rest = {0};
     kt_signals_catch();
     const kt_exit status =
-        kt_flags_parse(&rest, tables, words, error) ? act(&self, &server, &rest, error) : KT_EXIT_ERROR;
+        kt_flags_parse(&rest, tables, call.words, error) ? act(&self, &server, &rest, error) : KT_EXIT_ERROR;
     if (self.remote) {
         self.remote->backend.close(&self.remote->backend, NULL);
     }

@@ -3,15 +3,17 @@
 
 #define USAGE "katachi keygen NAME"
 
-kt_exit kt_command_keygen(char *const *words, kt_error *error) {
+kt_exit kt_command_keygen(kt_call call, kt_error *error) {
     const kt_flag *const tables[] = {NULL};
-    if (kt_flags_want_help(words)) {
-        return kt_present_help(
-            "Make NAME.key, which stays on its machine, and NAME.pub, which the other side gets", USAGE,
-            tables, "katachi keygen station-3 && cat station-3.pub >> allowed");
+    if (call.describe) {
+        const kt_argument arguments[] = {{"NAME", "of the two files, which must not exist"}, {0}};
+        call.describe(
+            &(kt_help){"Make NAME.key, which stays on its machine, and NAME.pub, which the other side gets",
+                       USAGE, arguments, tables, "katachi keygen station-3 && cat station-3.pub >> allowed"});
+        return KT_EXIT_DONE;
     }
     kt_word_list rest = {0};
-    const bool made = kt_flags_parse(&rest, tables, words, error) &&
+    const bool made = kt_flags_parse(&rest, tables, call.words, error) &&
                       (rest.count == 1 || KT_FAIL(error, KT_ERROR_INPUT, "the usage is: " USAGE)) &&
                       kt_keys_make(rest.items[0], error);
     if (made) {

@@ -101,20 +101,22 @@ static const char *usage_of(command *self) {
     return text;
 }
 
-static void print_help(command *self) {
-    printf("%s.\n\nUsage: %s [FLAG...]\n\n", self->operation->summary, usage_of(self));
-    for (const kt_input_port *port = self->operation->inputs; port->name; port++) {
+static void describe(command *self, kt_help_writer *writer) {
+    const kt_operation *operation = self->operation;
+    kt_argument arguments[SLOTS(inputs) + SLOTS(options)] = {0};
+    kt_argument *argument = arguments;
+    for (const kt_input_port *port = operation->inputs; port->name; port++) {
         if (is_by_place(port)) {
-            printf("  %-24s %s\n", placeholder_for(self, port), port->help);
+            *argument++ = (kt_argument){placeholder_for(self, port), port->help};
         }
     }
-    for (const kt_option *option = self->operation->options; option->field; option++) {
+    for (const kt_option *option = operation->options; option->field; option++) {
         if (option->by_place) {
-            printf("  %-24s %s\n", option->value, option->help);
+            *argument++ = (kt_argument){option->value, option->help};
         }
     }
-    kt_flags_describe(stdout, (const kt_flag *const[]){self->flags, self->run_flags, NULL});
-    printf("\nExample: %s\n", self->operation->example);
+    writer(&(kt_help){operation->summary, usage_of(self), arguments,
+                      (const kt_flag *const[]){self->flags, self->run_flags, NULL}, operation->example});
 }
 
 // Deals out the words that are not flags. A port for many files takes those that nothing else needs.
@@ -240,14 +242,15 @@ static bool make_plan(command *self, char *const *words, kt_error *error) {
            add_files(self, plan->result, error) && kt_plan_complete(plan, error);
 }
 
-kt_exit kt_command_operation(const kt_operation *operation, char *const *words, kt_error *error) {
-    command self = {.operation = operation};
+kt_exit kt_command_operation(kt_call call, kt_error *error) {
+    command self = {.operation = call.operation};
     make_flags(&self);
     kt_exit status = KT_EXIT_DONE;
-    if (kt_flags_want_help(words)) {
-        print_help(&self);
+    if (call.describe) {
+        describe(&self, call.describe);
     } else {
-        status = make_plan(&self, words, error) ? kt_run_plan(&self.plan, &self.run, error) : KT_EXIT_ERROR;
+        status =
+            make_plan(&self, call.words, error) ? kt_run_plan(&self.plan, &self.run, error) : KT_EXIT_ERROR;
     }
     for (size_t i = 0; i < KT_COUNT_OF(self.inputs); i++) {
         KT_LIST_FREE(&self.inputs[i]);

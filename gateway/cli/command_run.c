@@ -5,7 +5,7 @@
 
 #define USAGE "katachi run PIPELINE.json [FILE]"
 
-kt_exit kt_command_run(char *const *words, kt_error *error) {
+kt_exit kt_command_run(kt_call call, kt_error *error) {
     kt_pipeline_files files = {0};
     bool check_only = false;
     kt_run_options options;
@@ -17,15 +17,17 @@ kt_exit kt_command_run(char *const *words, kt_error *error) {
         {0},
     };
     const kt_flag *const tables[] = {flags, run_flags, NULL};
-    if (kt_flags_want_help(words)) {
-        return kt_present_help(
-            "Run a graph of steps, the independent ones in parallel. \"{input}\" in it stands for FILE",
-            USAGE, tables, "katachi run examples/scan-to-solid.json scan.stl --into results");
+    if (call.describe) {
+        const kt_argument arguments[] = {
+            {"PIPELINE.json", "the steps"}, {"FILE", "what \"{input}\" stands for in them"}, {0}};
+        call.describe(&(kt_help){"Run a graph of steps, the independent ones in parallel", USAGE, arguments,
+                                 tables, "katachi run examples/scan-to-solid.json scan.stl --into results"});
+        return KT_EXIT_DONE;
     }
     kt_word_list rest = {0};
     kt_plan plan = {0};
     kt_exit status = KT_EXIT_ERROR;
-    if (kt_flags_parse(&rest, tables, words, error) &&
+    if (kt_flags_parse(&rest, tables, call.words, error) &&
         ((rest.count == 1 || rest.count == 2) || KT_FAIL(error, KT_ERROR_INPUT, "the usage is: " USAGE))) {
         files.given = rest.count == 2 ? rest.items[1] : NULL;
         files.units = options.units;

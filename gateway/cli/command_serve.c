@@ -150,7 +150,7 @@ static bool serve(server *self, kt_error *error) {
     return ok && kt_supervise(self->members.items, self->members.count, error);
 }
 
-kt_exit kt_command_serve(char *const *words, kt_error *error) {
+kt_exit kt_command_serve(kt_call call, kt_error *error) {
     server self = {0};
     const kt_flag own[] = {
         {"--data", "FOLDER", "the job store and its files, on a local disk", .text = &self.data},
@@ -167,12 +167,14 @@ kt_exit kt_command_serve(char *const *words, kt_error *error) {
             (kt_flag){SETTINGS[i].name, SETTINGS[i].value, SETTINGS[i].help, .text = &self.settings[i]};
     }
     const kt_flag *const tables[] = {own, handed_on, NULL};
-    if (kt_flags_want_help(words)) {
-        return kt_present_help("Run the broker, the HTTP gateway and the workers, and restart any that ends",
-                               USAGE, tables,
-                               "katachi serve --data /var/lib/katachi --listen 127.0.0.1:8470");
+    if (call.describe) {
+        const kt_argument arguments[] = {{0}};
+        call.describe(
+            &(kt_help){"Run the broker, the HTTP gateway and the workers, and restart any that ends", USAGE,
+                       arguments, tables, "katachi serve --data /var/lib/katachi --listen 127.0.0.1:8470"});
+        return KT_EXIT_DONE;
     }
-    const bool ok = kt_flags_parse(NULL, tables, words, error) && serve(&self, error);
+    const bool ok = kt_flags_parse(NULL, tables, call.words, error) && serve(&self, error);
     KT_LIST_FREE(&self.workers);
     KT_LIST_FREE(&self.members);
     kt_arena_free(&self.arena);

@@ -237,7 +237,7 @@ static bool watch(watcher *self, kt_error *error) {
            KT_FAIL(error, KT_ERROR_INPUT, "%s: some scans failed, as listed above", self->arrivals.folder);
 }
 
-kt_exit kt_command_watch(char *const *words, kt_error *error) {
+kt_exit kt_command_watch(kt_call call, kt_error *error) {
     watcher self = {0};
     double settle = 5;
     kt_flag run_flags[KT_RUN_FLAG_COUNT];
@@ -251,12 +251,15 @@ kt_exit kt_command_watch(char *const *words, kt_error *error) {
         {0},
     };
     const kt_flag *const tables[] = {flags, run_flags, NULL};
-    if (kt_flags_want_help(words)) {
-        return kt_present_help("Run a pipeline once on each scan that is written to a folder", USAGE, tables,
-                               "katachi watch /mnt/scanner --pipeline examples/scan-to-solid.json");
+    if (call.describe) {
+        const kt_argument arguments[] = {{"FOLDER", "where the scanner writes"}, {0}};
+        call.describe(&(kt_help){"Run a pipeline once on each scan that is written to a folder", USAGE,
+                                 arguments, tables,
+                                 "katachi watch /mnt/scanner --pipeline examples/scan-to-solid.json"});
+        return KT_EXIT_DONE;
     }
     kt_word_list rest = {0};
-    bool ok = kt_flags_parse(&rest, tables, words, error) &&
+    bool ok = kt_flags_parse(&rest, tables, call.words, error) &&
               ((rest.count == 1 && self.pipeline) || KT_FAIL(error, KT_ERROR_INPUT, "the usage is: " USAGE));
     const kt_path results = kt_path_join(ok ? rest.items[0] : "", "results");
     if (ok) {

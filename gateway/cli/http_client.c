@@ -271,21 +271,15 @@ ProtobufCMessage *kt_http_ask(kt_http *http, kt_arena *arena, kt_http_request *r
     return answer;
 }
 
-bool kt_http_download(kt_http *http, const char *id, const char *path, kt_error *error) {
-    kt_output output;
-    if (!kt_output_open(&output, path, error)) {
-        return false;
-    }
+bool kt_http_download(kt_http *http, const char *id, kt_output *output, kt_error *error) {
     char route[sizeof "/v1/files/" + KT_ID_LENGTH];
     snprintf(route, sizeof route, "/v1/files/%s", id);
     kt_http_request request = {"GET", .path = route};
-    transfer self = {.request = &request, .output = output.stream};
-    const bool ok =
-        perform(http, &self, error) &&
-        (kt_same(kt_hasher_finish(&self.hasher).id.text, id) ||
-         KT_FAIL(error, KT_ERROR_RESOURCE, "%s: the download does not match its hash; try again", path)) &&
-        kt_output_commit(&output, error);
-    kt_output_discard(&output);
+    transfer self = {.request = &request, .output = output->stream};
+    const bool ok = perform(http, &self, error) &&
+                    (kt_same(kt_hasher_finish(&self.hasher).id.text, id) ||
+                     KT_FAIL(error, KT_ERROR_RESOURCE, "%s: the download does not match its hash; try again",
+                             output->path));
     KT_LIST_FREE(&self.response);
     return ok;
 }

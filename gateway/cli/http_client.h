@@ -26,7 +26,7 @@ typedef struct {
 ProtobufCMessage *kt_http_ask(kt_http *http, kt_arena *arena, kt_http_request *request,
                               const ProtobufCMessageDescriptor *type, kt_error *error);
 
-// `path` appears only if the content matches its id.
-bool kt_http_download(kt_http *http, const char *id, const char *path, kt_error *error);
+// Fails unless the content matches its id.
+bool kt_http_download(kt_http *http, const char *id, kt_output *output, kt_error *error);
 
 #endif

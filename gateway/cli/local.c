@@ -70,7 +70,6 @@ static const char *offer(kt_backend *backend, kt_arena *arena, const char *path,
 
 static Katachi__V1__Job *submit(kt_backend *backend, kt_arena *arena, Katachi__V1__Graph *graph,
                                 const char *key, kt_error *error) {
-
     Katachi__V1__Submit request = KATACHI__V1__SUBMIT__INIT;
     request.graph = graph;
     request.idempotency_key = (char *)key;
@@ -85,8 +84,8 @@ static Katachi__V1__Job *await(kt_backend *backend, kt_arena *arena, const char 
     return call((local *)backend, arena, KT_ENVELOPE(GET_JOB, get_job, &query), error);
 }
 
-static bool fetch(kt_backend *backend, const Katachi__V1__File *file, const char *path, kt_error *error) {
-    return kt_file_copy(kt_store_path(&((local *)backend)->store, file->id).text, path, false, error);
+static bool fetch(kt_backend *backend, const Katachi__V1__File *file, kt_output *output, kt_error *error) {
+    return kt_file_send(output->stream, kt_store_path(&((local *)backend)->store, file->id).text, error);
 }
 
 static void close_local(kt_backend *backend, const char *abandoned) {

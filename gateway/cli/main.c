@@ -5,30 +5,14 @@
 #include "common/core/words.h"
 #include "gateway/cli/commands.h"
 
-static const struct {
-    const char *name, *summary;
-    kt_exit (*run)(char *const *words, kt_error *error);
-} COMMANDS[] = {
-    {"run", "Run a pipeline of steps", kt_command_run},
-    {"watch", "Run a pipeline on each scan that arrives in a folder", kt_command_watch},
-    {"serve", "Run a server: a durable queue, workers and HTTP", kt_command_serve},
-    {"job", "List, await, cancel or retry a server's jobs", kt_command_job},
-    {"keygen", "Make a key for a worker on another machine", kt_command_keygen},
-    {"backup", "Copy a server's jobs and files", kt_command_backup},
-};
-
 static void print_help(FILE *stream) {
     fputs("Katachi: geometry services for factory quality work.\n\nUsage: katachi COMMAND FILE... "
           "[FLAG...]\n\n",
           stream);
-    for (const kt_operation *const *operation = kt_operations; *operation; operation++) {
-        if ((*operation)->example) {
-            fprintf(stream, "  %-11s %s\n", (*operation)->name, (*operation)->summary);
-        }
-    }
-    fputc('\n', stream);
-    for (size_t i = 0; i < KT_COUNT_OF(COMMANDS); i++) {
-        fprintf(stream, "  %-11s %s\n", COMMANDS[i].name, COMMANDS[i].summary);
+    kt_command command;
+    for (size_t i = 0; (command = kt_command_at(i)).name; i++) {
+        const bool first_own = i > 0 && !command.operation && kt_command_at(i - 1).operation;
+        fprintf(stream, "%s  %-11s %s\n", first_own ? "\n" : "", command.name, command.summary);
     }
     fputs("\n'katachi COMMAND --help' gives its flags and an example. Lengths are millimetres, and angles "
           "degrees.\n"
@@ -49,19 +33,18 @@ static kt_exit dispatch(const char *name, char *const *words, kt_error *error) {
         return KT_EXIT_DONE;
     }
     kt_hint hint = {.typed = name};
-    for (const kt_operation *const *operation = kt_operations; *operation; operation++) {
-        if ((*operation)->example) {
-            if (kt_same(name, (*operation)->name)) {
-                return kt_command_operation(*operation, words, error);
-            }
-            kt_hint_offer(&hint, (*operation)->name);
+    kt_command command;
+    for (size_t i = 0; (command = kt_command_at(i)).name; i++) {
+        if (kt_same(name, command.name)) {
+            return command.run(
+                (kt_call){words, kt_flags_want_help(words) ? kt_help_print : NULL, command.operation}, error);
         }
+        kt_hint_offer(&hint, command.name);
     }
-    for (size_t i = 0; i < KT_COUNT_OF(COMMANDS); i++) {
-        if (kt_same(name, COMMANDS[i].name)) {
-            return COMMANDS[i].run(words, error);
-        }
-        kt_hint_offer(&hint, COMMANDS[i].name);
+    if (*name == '-') {
+        kt_error_set(error, KT_ERROR_INPUT,
+                     "'%s' is no command, and flags come after one; see katachi --help", name);
+        return KT_EXIT_ERROR;
     }
     kt_error_set(error, KT_ERROR_INPUT, "unknown command '%s'; %s", name, kt_hint_text(&hint));
     return KT_EXIT_ERROR;

@@ -4,14 +4,6 @@
 #include "gateway/plan/job_view.h"
 #include "gateway/plan/table.h"
 
-kt_exit kt_present_help(const char *summary, const char *usage, const kt_flag *const *tables,
-                        const char *example) {
-    printf("%s.\n\nUsage: %s%s\n\n", summary, usage, *tables ? " [FLAG...]" : "");
-    kt_flags_describe(stdout, tables);
-    printf("%sExample: %s\n", *tables ? "\n" : "", example);
-    return KT_EXIT_DONE;
-}
-
 kt_exit kt_present_json(json_t *json, kt_error *error) {
     char *text = json_dumps(json, KT_JSON_STYLE);
     json_decref(json);

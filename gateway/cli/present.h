@@ -4,7 +4,6 @@
 
 #include <jansson.h>
 
-#include "common/core/flags.h"
 #include "common/messaging/message.h"
 
 typedef enum {
@@ -12,9 +11,6 @@ typedef enum {
     KT_EXIT_CAVEAT = 1, // done, but out of tolerance or unverified
     KT_EXIT_ERROR = 2,  // and the kt_error says why
 } kt_exit;
-
-kt_exit kt_present_help(const char *summary, const char *usage, const kt_flag *const *tables,
-                        const char *example);
 
 // Prints it on one line of standard output, and releases it. NULL stands for lack of memory.
 kt_exit kt_present_json(json_t *json, kt_error *error);

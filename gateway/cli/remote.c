@@ -69,8 +69,8 @@ static Katachi__V1__Job *await(kt_backend *backend, kt_arena *arena, const char 
                          kt_arena_print(arena, "?steps=false&wait=%g", most_ms / 1000.0), error);
 }
 
-static bool fetch(kt_backend *backend, const Katachi__V1__File *file, const char *path, kt_error *error) {
-    return kt_http_download(((kt_remote *)backend)->http, file->id, path, error);
+static bool fetch(kt_backend *backend, const Katachi__V1__File *file, kt_output *output, kt_error *error) {
+    return kt_http_download(((kt_remote *)backend)->http, file->id, output, error);
 }
 
 static void close_remote(kt_backend *backend, const char *abandoned) {

@@ -1,8 +1,10 @@
 #include "gateway/cli/run_plan.h"
 
+#include <errno.h>
 #include <math.h>
 
 #include "common/core/signals.h"
+#include "gateway/cli/delivery.h"
 #include "gateway/cli/output_paths.h"
 #include "gateway/cli/progress_bar.h"
 #include "gateway/plan/job_view.h"
@@ -91,18 +93,18 @@ Katachi__V1__Job *kt_job_await(kt_arena *arena, kt_backend *backend, const char 
 
 bool kt_plan_save_outputs(const kt_plan *plan, kt_backend *backend, const Katachi__V1__Job *job,
                           kt_error *error) {
+    kt_delivery delivery = {0};
+    bool ok = true;
     for (size_t i = 0; i < job->n_steps && (!plan->result || job->state == KT_STATE(SUCCEEDED)); i++) {
         const kt_step *step = kt_plan_find_step(plan, job->steps[i]->name);
         const Katachi__V1__Outcome *outcome = job->steps[i]->outcome;
-        for (size_t k = 0; step && outcome && k < outcome->n_outputs; k++) {
+        for (size_t k = 0; ok && step && outcome && k < outcome->n_outputs; k++) {
             const kt_target *target = kt_step_output(step, outcome->outputs[k]->port);
-            if (target && target->path && outcome->outputs[k]->file &&
-                !backend->fetch(backend, outcome->outputs[k]->file, target->path, error)) {
-                return false;
-            }
+            ok = !target || !target->path || !outcome->outputs[k]->file ||
+                 kt_delivery_add(&delivery, backend, outcome->outputs[k]->file, target->path, error);
         }
     }
-    return true;
+    return kt_delivery_end(&delivery, ok, error);
 }
 
 static kt_exit announce(const Katachi__V1__Job *job, bool as_json, kt_error *error) {
@@ -137,6 +139,12 @@ kt_exit kt_run_plan(kt_plan *plan, const kt_run_options *options, kt_error *erro
     }
     backend->close(backend, !job && kt_signals_last() ? submitted->id : NULL);
     const kt_exit status = saved ? kt_present_outcome(job, options->json, error) : KT_EXIT_ERROR;
+    // A step's message names the user's output, but what a local step fills is the temporary folder.
+    if (saved && status == KT_EXIT_ERROR && !options->server.url &&
+        strstr(error->message, strerror(ENOSPC))) {
+        kt_error_set(error, KT_ERROR_RESOURCE, "%s; the temporary folder is full, and TMPDIR names another",
+                     error->message);
+    }
     kt_arena_free(&arena);
     return status;
 }

@@ -30,7 +30,7 @@ Katachi__V1__Job *kt_plan_submit(kt_plan *plan, kt_backend *backend, const char 
 // Until the job ends, with a progress bar. Empties `arena` as it goes. NULL on failure, or on a signal.
 Katachi__V1__Job *kt_job_await(kt_arena *arena, kt_backend *backend, const char *id, kt_error *error);
 
-// Those of the steps that succeeded.
+// Those of the steps that succeeded: all of them, or none.
 bool kt_plan_save_outputs(const kt_plan *plan, kt_backend *backend, const Katachi__V1__Job *job,
                           kt_error *error);
 

@@ -1,4 +1,4 @@
-katachi_program(probe probe/*.c katachi_messaging)
+katachi_tool(probe probe/*.c katachi_messaging)
 set_target_properties(probe PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
 katachi_library(katachi_harness harness katachi_support katachi_messaging PkgConfig::CRITERION)
@@ -11,5 +11,7 @@ set_tests_properties(system PROPERTIES ENVIRONMENT CRITERION_JOBS=4)
 
 if(NOT KATACHI_SANITIZE)
     add_test(NAME containers COMMAND ${PROJECT_SOURCE_DIR}/tests/containers/run ${PROJECT_BINARY_DIR})
-    set_tests_properties(containers PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
+    add_test(NAME packages COMMAND ${PROJECT_SOURCE_DIR}/tests/packages/run ${PROJECT_BINARY_DIR})
+    add_test(NAME docs COMMAND /usr/bin/python3 -B ${PROJECT_SOURCE_DIR}/tests/docs/run.py ${PROJECT_BINARY_DIR})
+    set_tests_properties(containers docs packages PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
 endif()

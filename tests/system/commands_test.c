@@ -1,4 +1,5 @@
 // The commands, with the real workers on simulated scans.
+#include <jansson.h>
 #include <math.h>
 
 #include "tests/support/scratch.h"
@@ -70,11 +71,35 @@ Test(commands, each_mistake_gets_one_line_that_names_it) {
     cr_assert_str_eq(content_of("older.ply"), "precious");
 }
 
-Test(commands, every_command_has_help_with_an_example) {
+// With its last two letters swapped.
+static const char *mistyped(const char *word) {
+    const int length = (int)strlen(word);
+    return text("%.*s%c%c", length - 2, word, word[length - 1] == word[length - 2] ? 'x' : word[length - 1],
+                word[length - 2]);
+}
+
+Test(commands, every_command_has_an_example_and_is_suggested_as_are_its_flags) {
     const char *names = must("katachi --help | awk '/^  [a-z]/ { print $1 }'");
     ASSERT_HAS(names, "segment\n");
+    json_t *tried = json_object();
     char name[32];
     for (int length = 0; sscanf(names, "%31s%n", name, &length) == 1; names += length) {
-        ASSERT_HAS(must("katachi %s --help", name), text("Example: katachi %s ", name));
+        assert_refused(run("katachi %s", mistyped(name)), text("did you mean '%s'?", name));
+        const char *help = must("katachi %s --help", name);
+        ASSERT_HAS(help, text("Example: katachi %s ", name));
+        char flag[32];
+        for (; (help = strstr(help, "\n  --")) && sscanf(help, "%31s", flag) == 1; help++) {
+            if (!json_object_get(tried, flag)) {
+                json_object_set_new(tried, flag, json_true());
+                assert_refused(run("katachi %s %s", name, mistyped(flag)), text("did you mean '%s'?", flag));
+            }
+        }
     }
+    cr_assert_gt(json_object_size(tried), 50);
+    json_decref(tried);
+    assert_refused(run("katachi inspection"), "did you mean 'inspect'?");
+    assert_refused(run("katachi inspect --tol 1"), "did you mean '--tolerance'?");
+    assert_refused(run("katachi inspect -json"), "did you mean '--json'?");
+    assert_refused(run("katachi job lsit"), "did you mean 'list'?");
+    assert_refused(run("katachi --json info"), "flags come after");
 }

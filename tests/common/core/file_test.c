@@ -81,3 +81,21 @@ Test(file, what_cannot_be_opened_gives_the_cause) {
     cr_assert(!kt_input_open(&input, kt_scratch_path(""), &error) && strstr(error.message, "folder"));
     cr_assert(!kt_output_open(&output, kt_scratch_path("absent/a"), &error) && error.code == KT_ERROR_INPUT);
 }
+
+Test(file, when_the_last_of_several_cannot_take_its_place_the_others_give_theirs_back) {
+    const char *const paths[] = {kt_scratch_text("older", "old"), kt_scratch_path("new"),
+                                 kt_scratch_path("last")};
+    kt_output outputs[3];
+    kt_error error;
+    for (int blocked = 1; blocked >= 0; blocked--) {
+        for (size_t i = 0; i < 3; i++) {
+            cr_assert(kt_output_open(&outputs[i], paths[i], &error));
+            fputs("new", outputs[i].stream);
+        }
+        cr_assert_eq(blocked ? mkdir(paths[2], 0700) : 0, 0);
+        cr_assert_eq(kt_outputs_commit(outputs, 3, &error), !blocked);
+        rmdir(paths[2]);
+        cr_assert_str_eq(kt_scratch_read(paths[0], NULL), blocked ? "old" : "new");
+        cr_assert_eq(count_files(), blocked ? 1 : 3);
+    }
+}
