@@ -1,7 +1,6 @@
 #include "common/cad/csg_build.h"
 
 #include <BOPAlgo_BOP.hxx>
-#include <BRepBuilderAPI_Copy.hxx>
 #include <BRepBuilderAPI_MakeFace.hxx>
 #include <BRepBuilderAPI_MakePolygon.hxx>
 #include <BRepBuilderAPI_MakeSolid.hxx>
@@ -17,9 +16,13 @@
 #include <ShapeUpgrade_UnifySameDomain.hxx>
 #include <TopoDS.hxx>
 
+#include "common/cad/isolated.hpp"
 #include "common/cad/kernel.hpp"
 
 namespace {
+
+// Merging takes milliseconds for each primitive, unless it has fallen into an endless loop.
+constexpr double merging_seconds_per_node = 0.02;
 
 gp_Pnt placed(const kt_csg_node &node, kt_vec3 point) {
     return katachi::to_xyz(kt_transform_point(&node.frame, point));
@@ -81,15 +84,10 @@ TopoDS_Shape primitive(const kt_csg &tree, const kt_csg_node &node) {
     }
 }
 
-// Merging can spoil a shape, its original included, so it is tried on a copy.
 TopoDS_Shape with_faces_merged(const TopoDS_Shape &shape) {
-    try {
-        ShapeUpgrade_UnifySameDomain merging(BRepBuilderAPI_Copy(shape).Shape());
-        merging.Build();
-        return BRepCheck_Analyzer(merging.Shape()).IsValid() ? merging.Shape() : shape;
-    } catch (const Standard_Failure &) {
-        return shape;
-    }
+    ShapeUpgrade_UnifySameDomain merging(shape);
+    merging.Build();
+    return BRepCheck_Analyzer(merging.Shape()).IsValid() ? merging.Shape() : TopoDS_Shape();
 }
 
 TopoDS_Shape combined(BOPAlgo_Operation operation, const TopoDS_Shape &first,
@@ -128,10 +126,17 @@ TopoDS_Shape build(const kt_csg &tree, uint32_t index, double fuzz) {
 
 } // namespace
 
-bool kt_shape_from_csg(kt_shape **shape, const kt_csg *tree, double fuzz, kt_error *error) {
+bool kt_shape_from_csg(kt_shape **shape, const kt_csg *tree, double fuzz, double seconds, kt_error *error) {
     *shape = nullptr;
     return katachi::guarded(error, "combining solids", [&] {
-        *shape = new kt_shape{with_faces_merged(build(*tree, tree->root, fuzz))};
+        const TopoDS_Shape whole = katachi::isolated([&] { return build(*tree, tree->root, fuzz); }, seconds);
+        if (whole.IsNull()) {
+            return KT_FAIL(error, KT_ERROR_INPUT, "the CAD kernel could not combine these solids");
+        }
+        const TopoDS_Shape merged =
+            katachi::isolated([&] { return with_faces_merged(whole); },
+                              merging_seconds_per_node * static_cast<double>(tree->nodes.count));
+        *shape = new kt_shape{merged.IsNull() ? whole : merged};
         return true;
     });
 }

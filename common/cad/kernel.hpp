@@ -1,4 +1,4 @@
-// What the C++ files of common/cad share. Nothing outside this folder includes it.
+// What the C++ files of common/cad share. Outside this folder, only test support includes it.
 #ifndef KATACHI_CAD_KERNEL_HPP
 #define KATACHI_CAD_KERNEL_HPP
 

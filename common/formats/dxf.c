@@ -103,9 +103,11 @@ static bool draw_entity(reader *in, kt_dxf_record entity, const placement *outer
     kt_dxf_entry *layer = layer_named(in, place.layer);
     const bool is_insert = kt_dxf_is(entity, "insert");
     const bool off = kt_dxf_integer(layer->record, 62, 0) < 0 && !is_insert;
-    if (off || (kt_dxf_integer(layer->record, 70, 0) & FROZEN) || kt_dxf_integer(entity, 60, 0)) {
+    if (kt_dxf_integer(entity, 60,
+                       0)) { // invisible, as are the states of a dynamic block that are not in use
         return true;
     }
+    place.pen.style.switched_off |= off || (kt_dxf_integer(layer->record, 70, 0) & FROZEN);
     const kt_bytes line_type = kt_dxf_text(entity, 6);
     if (!line_type.size || kt_word_is(line_type, "bylayer")) {
         place.pen.style.pattern = kt_dxf_pattern(&in->tables, kt_dxf_text(layer->record, 6));

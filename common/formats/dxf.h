@@ -27,15 +27,16 @@ typedef struct {
     kt_line_pattern pattern;
     bool sampled; // a chord of an ellipse or a spline
     bool on_paper;
+    bool switched_off; // its layer is off or frozen
 } kt_dxf_stroke;
 
 typedef struct {
     kt_rect bounds;
-    bool on_paper;
+    bool on_paper, switched_off;
 } kt_dxf_hatch;
 
 typedef struct {
-    KT_LIST(kt_dxf_stroke) strokes; // in the file's units; none on a layer that is off or frozen
+    KT_LIST(kt_dxf_stroke) strokes; // in the file's units
     KT_LIST(kt_dxf_hatch) hatches;  // patterns, not solid fills
     KT_LIST(char *) names;          // UTF-8
     double unit;                    // millimetres; 0 if the file does not say

@@ -303,7 +303,7 @@ static bool draw_spline(const kt_dxf_pen *pen, kt_dxf_record entity, kt_error *e
 
 static bool note_hatch(const kt_dxf_pen *block_pen, kt_dxf_record entity, kt_error *error) {
     const kt_dxf_pen pen = in_object_frame(block_pen, entity);
-    kt_dxf_hatch hatch = {kt_rect_empty(), pen.style.on_paper};
+    kt_dxf_hatch hatch = {kt_rect_empty(), pen.style.on_paper, pen.style.switched_off};
     bool in_boundary = false;
     for (const kt_dxf_tag *tag = entity.first; tag + 1 < entity.end && tag->code != 75; tag++) {
         in_boundary = in_boundary || tag->code == 91;

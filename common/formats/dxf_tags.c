@@ -138,7 +138,9 @@ static bool take_tags(kt_dxf_tags *tags, cursor in, kt_error *error) {
     kt_dxf_tag tag = {0};
     while (in.at < in.end) {
         if (!(tags->binary ? take_binary_tag(&tag, &in) : take_text_tag(&tag, &in))) {
-            return KT_DXF_FAIL(tags, &tag, error, "expected a DXF group code; export the drawing again");
+            // Some programs garble the objects that follow the entities, and nothing there is needed.
+            return (has_entities && !wanted) ||
+                   KT_DXF_FAIL(tags, &tag, error, "expected a DXF group code; export the drawing again");
         }
         if (tag.code == 0 && kt_word_is(tag.text, "eof")) {
             in_section = false;
