@@ -82,7 +82,9 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
         kt_table_row(&table, "NOT verified\tit explains %.1f%% of the lines", 100 * result->matched);
     }
     if (result->ambiguous) {
-        kt_table_row(&table, "AMBIGUOUS\tanother solid matches too; --all writes them");
+        kt_table_row(&table, "AMBIGUOUS\t%s",
+                     result->n_solutions > 1 ? "another solid matches too; --all writes them"
+                                             : "another solid cannot be ruled out");
     }
     for (size_t i = 1; i < result->n_solutions; i++) {
         const Katachi__V1__DrawnSolid *other = result->solutions[i];

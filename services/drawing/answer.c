@@ -10,10 +10,34 @@ enum {
     UPRIGHT_POSITIONS = 24
 };
 
-bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_error *error) {
+bool kt_answer_is_omitted_in(const kt_answer *answer, int view) {
+    for (size_t i = 0; i < answer->comparison.stretches.count; i++) {
+        const kt_judged_stretch *stretch = &answer->comparison.stretches.items[i];
+        if (stretch->kind == KT_STRETCH_OMITTED && stretch->view == view) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_open_depths(const kt_answer *answer, const kt_views *views) {
+    for (int axis = 0; axis < 3; axis++) {
+        bool open = true;
+        for (int i = 0; i < views->count; i++) {
+            open = open && (views->views[i].axis == axis || kt_answer_is_omitted_in(answer, i));
+        }
+        if (open) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool kt_answer_build(kt_answer *answer, const kt_views *views, double seconds, kt_error *error) {
+    answer->snap = views->snap;
     for (int i = 0; i < views->count; i++) {
+        answer->restyled = answer->restyled || views->views[i].restyled;
         answer->view_names[i] = kt_view_name(&views->views[i]);
-        answer->hidden_omitted = answer->hidden_omitted || views->views[i].hidden_omitted;
     }
     if (answer->tree.failed || answer->tree.root == KT_NONE) {
         return !answer->tree.failed || KT_FAIL_MEMORY(error);
@@ -21,7 +45,7 @@ bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_error *error) 
     kt_regions regions = {0};
     kt_error trouble = {0};
     const bool built =
-        kt_shape_from_csg(&answer->shape, &answer->tree, views->exact, &trouble) &&
+        kt_shape_from_csg(&answer->shape, &answer->tree, views->exact, seconds, &trouble) &&
         kt_shape_measure(&answer->facts, answer->shape, &trouble) && answer->facts.valid &&
         answer->facts.solid_count == 1 && answer->facts.volume > 0 &&
         kt_shape_to_regions(&answer->manifold, &regions, answer->shape,
@@ -32,6 +56,7 @@ bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_error *error) 
         ok = kt_bvh_build(&answer->bvh, &answer->manifold.mesh, error) &&
              (kt_compare_with_views(&answer->comparison, &answer->manifold, &regions, &answer->bvh, views) ||
               KT_FAIL_MEMORY(error));
+        answer->depths_open = has_open_depths(answer, views);
     } else {
         kt_shape_free(&answer->shape);
     }

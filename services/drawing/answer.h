@@ -13,7 +13,9 @@ typedef enum {
 
 typedef struct {
     kt_drawing_method method;
-    bool first_angle, hidden_omitted;
+    bool first_angle, restyled;
+    bool depths_open; // it has hidden edges that no view places along one of the axes
+    double snap;      // as in its views
     const char *view_names[KT_MOST_VIEWS];
     kt_csg tree;
     kt_shape *shape; // NULL if the kernel could not make one valid solid; nothing below is then set
@@ -24,13 +26,17 @@ typedef struct {
     kt_comparison comparison;
 } kt_answer;
 
-// Takes `answer->tree`. A failure of the kernel is no error. Free the answer either way.
-bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_error *error);
+// Takes `answer->tree`. A failure of the kernel, which has `seconds`, is no error. Free the answer either
+// way.
+bool kt_answer_build(kt_answer *answer, const kt_views *views, double seconds, kt_error *error);
 void kt_answer_free(kt_answer *answer);
 
 static inline bool kt_answer_matches(const kt_answer *answer) {
     return answer->shape && kt_comparison_misfit(&answer->comparison) == 0;
 }
+
+// Whether the view leaves out hidden edges of the solid.
+bool kt_answer_is_omitted_in(const kt_answer *answer, int view);
 
 // Whether they are one part, in any of its 24 upright positions.
 bool kt_answers_agree(const kt_answer *a, const kt_answer *b);

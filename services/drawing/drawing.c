@@ -10,6 +10,7 @@
     5000 // millimetres: some programs call every file metres, and no part is so large in them
 #define SMALLEST_PART 1e-3 // millimetres: the kernel's own tolerance is a ten-thousandth of this
 #define HUGE_PART 1e7
+#define ROUGH 5e-5 // of the part: a reading that moves lines by more is worth a note
 
 #define NOTE(drawing, ...)                                                                                   \
     ((drawing)->arena.failed =                                                                               \
@@ -20,16 +21,18 @@ kt_drawing_options kt_drawing_defaults(void) {
     return (kt_drawing_options){.scale = 1, .seconds = DEFAULT_SECONDS};
 }
 
-// Model space, unless paper space has more views.
+// Model space, unless paper space has more views. Layers that are switched off are the last resort.
 static bool read_sheet(kt_drawing_sheet *sheet, kt_layout *layout, const kt_dxf *dxf,
                        const kt_layer_choice *layers, kt_error *error) {
     bool ok = true;
-    for (int paper = 0; ok && paper < 2 && layout->count < 2; paper++) {
+    kt_layer_choice choice = *layers;
+    for (int pass = 0; ok && pass < 4 && layout->count < 2; pass++) {
+        choice.switched_off = pass >= 2;
         kt_drawing_sheet other;
         kt_layout others = {0};
-        ok = kt_sheet_from_dxf(&other, dxf, paper, layers, error) &&
+        ok = kt_sheet_from_dxf(&other, dxf, pass % 2, &choice, error) &&
              (kt_layout_find(&others, &other) || KT_FAIL_MEMORY(error));
-        if (ok && (!paper || others.count > layout->count)) {
+        if (ok && (pass == 0 || others.count > layout->count)) {
             kt_sheet_free(sheet);
             kt_layout_free(layout);
             *sheet = other;
@@ -181,6 +184,8 @@ static bool choose_unit(kt_drawing *drawing, const kt_dxf *dxf, const kt_drawing
              "another",
              unit * size / 1000);
         unit = 0;
+    } else if (unit != options->unit && unit != 1) {
+        NOTE(drawing, "the file's unit is %g mm; --units sets another", unit);
     }
     if (options->scale == 1 && dxf->dimension_factor > 0 && dxf->dimension_factor != 1) {
         NOTE(drawing,
@@ -192,6 +197,40 @@ static bool choose_unit(kt_drawing *drawing, const kt_dxf *dxf, const kt_drawing
     size *= drawing->unit;
     return (size >= SMALLEST_PART && size <= HUGE_PART) ||
            KT_FAIL(error, KT_ERROR_INPUT, "the part would be %g mm long; check --units and --scale", size);
+}
+
+static void add_notes(kt_drawing *drawing) {
+    const kt_solutions *found = &drawing->solutions;
+    const kt_answer *answer = kt_drawing_answer(drawing);
+    if (found->obstacle.code) {
+        NOTE(drawing, "no search was made: %s", found->obstacle.message);
+    }
+    if (found->unbuilt) {
+        NOTE(drawing, "the search found a solid that the CAD kernel could not build, or that does not match");
+    }
+    for (int i = 0; i < drawing->layout.count; i++) {
+        if (kt_answer_is_omitted_in(answer, i)) {
+            NOTE(drawing, "the %s view leaves out hidden edges of this solid; --overlay shows them",
+                 answer->view_names[i]);
+        }
+    }
+    if (answer->depths_open) {
+        NOTE(drawing,
+             "no line shows how deep its hidden faces lie, so other solids match too; add hidden lines");
+    }
+    if (drawing->sheet.switched_off) {
+        NOTE(drawing, "lines were taken from layers that are off or frozen");
+    }
+    if (answer->restyled) {
+        NOTE(drawing, "a dashed line on the outline of a view was read as a visible one");
+    }
+    if (answer->snap > ROUGH * kt_box_diagonal(answer->bounds)) {
+        NOTE(drawing, "coordinates within %.2g mm were taken as one, so sizes may be off by as much",
+             answer->snap);
+    }
+    if (has_hatched_view(&drawing->layout)) {
+        NOTE(drawing, "hatching was set aside, and its view read as a plain one");
+    }
 }
 
 static bool reconstruct(kt_drawing *drawing, kt_angle_choice angle, const kt_drawing_options *options,
@@ -215,18 +254,7 @@ static bool reconstruct(kt_drawing *drawing, kt_angle_choice angle, const kt_dra
         return KT_FAIL(error, KT_ERROR_INPUT,
                        "its views leave no room for a solid; check that they show one part");
     }
-    if (found->obstacle.code) {
-        NOTE(drawing, "no search was made: %s", found->obstacle.message);
-    }
-    if (found->unbuilt) {
-        NOTE(drawing, "the search found a solid that the CAD kernel could not build");
-    }
-    if (found->matches.count && found->matches.items->hidden_omitted) {
-        NOTE(drawing, "hidden lines are taken to be left out of the views that have none");
-    }
-    if (has_hatched_view(&drawing->layout)) {
-        NOTE(drawing, "hatching was set aside, and its view read as a plain one");
-    }
+    add_notes(drawing);
     return true;
 }
 

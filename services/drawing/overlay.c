@@ -5,7 +5,7 @@
 #define SURROUNDINGS 0.6 // of the views' size: more of the sheet than this would make them too small
 
 enum {
-    LEAST_WIDTH = 900, // for the legend
+    LEAST_WIDTH = 1020, // for the legend
     LEGEND_HEIGHT = 50
 };
 
@@ -14,6 +14,7 @@ static const char STYLE[] =
     "<style>path,rect{fill:none;stroke-linecap:round}text{font:15px sans-serif;fill:#222}"
     ".aside{stroke:#bbb}.view{stroke:#888;stroke-dasharray:2 4}"
     ".visible{stroke:#0072b2;stroke-width:1.6}.hidden{stroke:#0072b2;stroke-dasharray:5 4}"
+    ".omitted{stroke:#e69f00;stroke-dasharray:5 4}"
     ".unexplained{stroke:#d55e00;stroke-width:3.5}"
     ".undrawn{stroke:#cc79a7;stroke-width:3.5;stroke-dasharray:1 6}</style>\n";
 
@@ -21,6 +22,7 @@ static const struct {
     const char *style, *meaning;
 } KINDS[] = {[KT_STRETCH_VISIBLE] = {"visible", "matched"},
              [KT_STRETCH_HIDDEN] = {"hidden", "matched, hidden"},
+             [KT_STRETCH_OMITTED] = {"omitted", "hidden, left out"},
              [KT_STRETCH_UNEXPLAINED] = {"unexplained", "not on the solid"},
              [KT_STRETCH_UNDRAWN] = {"undrawn", "not on the sheet"},
              {"aside", "set aside"}};

@@ -3,7 +3,6 @@
 #include "services/drawing/sheet/views.h"
 
 #define EDGE_ON 1e-5                    // a cosine
-#define CREASE (0.5 * KT_DEGREE)        // faces that meet at less are tangent
 #define FACETED_CREASE (15 * KT_DEGREE) // for a face whose normals are known from its triangles alone
 
 typedef struct {
@@ -61,7 +60,7 @@ static bool add_edge(kt_projected_lines *lines, const projector *job, uint32_t h
         const bool faceted = surface_of(job, left)->kind == KT_SURFACE_FREEFORM ||
                              surface_of(job, right)->kind == KT_SURFACE_FREEFORM;
         drawn = fmin(at_ends, kt_angle(normal_at(job, left, middle), normal_at(job, right, middle))) >
-                (faceted ? FACETED_CREASE : CREASE);
+                (faceted ? FACETED_CREASE : KT_SLIGHT_CREASE);
     }
     return (!drawn && !between_faces) || KT_PUSH(lines, (kt_projected_line){line.start, line.end, !drawn});
 }

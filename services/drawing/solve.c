@@ -5,23 +5,37 @@
 #include "services/drawing/search/choices.h"
 #include "services/drawing/search/terms.h"
 
+#define KERNEL_SHARE 0.5 // of the time left, for one tree
+#define SAME_MISFIT 0.01 // of the length of the lines
+
 enum {
     VARIANTS = 6,         // trees tried for one choice of cells: the kernel fails on some
     MISMATCHED_TREES = 2, // if so many build and do not match, the choice is at fault
-    MOST_RULE_NODES = 80  // a longer tree of the rules is mostly needless primitives
+    EVERY_VIEW = (1 << KT_MOST_VIEWS) - 1,
+    MOST_FREE_BOXES = 8000, // when any view may lack lines, no boxes are grouped, and the search is slow
+    MANY_CANDIDATES = 24,   // the cells grow with about the cube of their number
+    MOST_RULE_NODES = 80    // a longer tree of the rules is mostly needless primitives
 };
 
 // A CAD export agrees to its six decimals, but for curves that it approximates. People's end points miss by
 // a few ten-thousandths of the part, and their views may disagree by a thousandth.
 static const kt_reading READINGS[] = {
     {.snap = 1e-5, .match = 5e-5},
-    {.snap = 1e-5, .match = 5e-5, .polygons = true},
     {.snap = 1e-5, .match = 6e-4},
-    {.snap = 1e-5, .match = 5e-5, .hidden_omitted = true},
+    {.snap = 1e-5, .match = 6e-4, .bold = true},
+    {.snap = 1e-5, .match = 5e-5, .polygons = true},
+    {.snap = 1e-5, .match = 6e-4, .hidden_omitted = true},
+    {.snap = 1e-5, .match = 3e-3},
     {.snap = 3e-4, .match = 3e-3},
     {.snap = 2e-3, .match = 4e-3},
+    {.snap = 3e-4, .match = 3e-3, .bold = true},
     {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true},
     {.snap = 2e-3, .match = 4e-3, .hidden_omitted = true},
+    // People leave out hidden lines that would tell nothing new.
+    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 1},
+    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 2, .peer = true},
+    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 4, .peer = true},
+    {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true, .sparse_views = EVERY_VIEW},
 };
 
 typedef struct {
@@ -41,6 +55,15 @@ static bool has_enough(const attempt *job) {
     return job->solutions->matches.count >= (job->options->all ? KT_MOST_CHOICES : 2);
 }
 
+// A lenient reading matches more lines by moving them, so of two that fit about as well the careful one wins.
+static bool is_nearer(const kt_answer *answer, const kt_answer *rival) {
+    const double gain = kt_comparison_misfit(&rival->comparison) - kt_comparison_misfit(&answer->comparison);
+    const double margin = SAME_MISFIT * answer->comparison.drawn_length;
+    return !rival->shape || gain > (answer->snap == rival->snap  ? 0
+                                    : answer->snap > rival->snap ? margin
+                                                                 : -margin);
+}
+
 // Takes the answer, as a match or as the nearest so far.
 static bool keep(attempt *job, kt_answer *answer) {
     kt_solutions *solutions = job->solutions;
@@ -51,9 +74,7 @@ static bool keep(attempt *job, kt_answer *answer) {
     if (is_new && KT_PUSH(&solutions->matches, *answer)) {
         return true;
     }
-    if (answer->shape && !kt_answer_matches(answer) &&
-        (!solutions->nearest.shape ||
-         kt_comparison_misfit(&answer->comparison) < kt_comparison_misfit(&solutions->nearest.comparison))) {
+    if (answer->shape && !kt_answer_matches(answer) && is_nearer(answer, &solutions->nearest)) {
         const kt_answer worse = solutions->nearest;
         solutions->nearest = *answer;
         *answer = worse;
@@ -65,7 +86,8 @@ static bool keep(attempt *job, kt_answer *answer) {
 static bool build(attempt *job, kt_answer *answer, kt_drawing_method method) {
     answer->method = method;
     answer->first_angle = job->reading.first_angle;
-    if (!kt_answer_build(answer, &job->views, job->error)) {
+    const double left = (double)(job->options->deadline - kt_steady_ms()) / 1000;
+    if (!kt_answer_build(answer, &job->views, fmax(1, KERNEL_SHARE * left), job->error)) {
         kt_answer_free(answer);
         return false;
     }
@@ -117,28 +139,22 @@ static bool divide(attempt *job, kt_space *space, bool *ready) {
     return is_late(job) || trouble.code != KT_ERROR_RESOURCE || KT_FAIL_MEMORY(job->error);
 }
 
-// `known` is the number of candidates of an earlier search, which is not repeated; it is updated.
-static bool try_search(attempt *job, bool bold, bool exact, size_t *known) {
-    kt_space space = {0};
+// `space` has its candidates, and no more.
+static bool try_search(attempt *job, kt_space *space, bool exact) {
     kt_choices choices = {0};
     bool ready = false;
-    bool ok = kt_candidates_find(&space.candidates, &job->views, bold) || KT_FAIL_MEMORY(job->error);
-    if (ok && space.candidates.list.count != *known) {
-        *known = space.candidates.list.count;
-        ok = divide(job, &space, &ready);
-    }
+    bool ok = divide(job, space, &ready);
     if (ok && ready) {
-        ok = (exact ? kt_choose_exact : kt_choose_nearest)(&choices, &space, job->options->deadline) ||
+        ok = (exact ? kt_choose_exact : kt_choose_nearest)(&choices, space, job->options->deadline) ||
              KT_FAIL_MEMORY(job->error);
     }
     int tried = 0;
     for (; ok && tried < choices.count && !has_enough(job) && (tried == 0 || !is_late(job)); tried++) {
-        ok = try_choice(job, &space, &choices.items[tried], exact);
+        ok = try_choice(job, space, &choices.items[tried], exact);
     }
     job->solutions->late = job->solutions->late || choices.late;
     job->solutions->cut_short = job->solutions->cut_short || (exact && choices.count > 0 && !choices.all);
     kt_choices_free(&choices);
-    kt_space_free(&space);
     return ok;
 }
 
@@ -168,41 +184,80 @@ static bool read_views(attempt *job, const kt_layout *layout, kt_reading reading
     return kt_views_read(&job->views, layout, &reading) || KT_FAIL_MEMORY(job->error);
 }
 
-// False if a reading would only repeat another.
-static bool adds_something(const attempt *job, size_t *line_count) {
-    size_t count = 0;
-    bool omits = false;
-    for (int i = 0; i < job->views.count; i++) {
-        count += job->views.views[i].lines.count;
-        omits = omits || job->views.views[i].hidden_omitted;
-        for (size_t k = 0; k < job->views.views[i].lines.count; k++) {
-            count += job->views.views[i].lines.items[k].sampled;
+// What tells a reading from the plain one with the same tolerances.
+typedef struct {
+    size_t lines, candidates;
+    bool omits, sparse;
+} summary;
+
+static summary summarise(const kt_space *space) {
+    const kt_views *views = space->candidates.views;
+    summary found = {.candidates = space->candidates.list.count};
+    for (const kt_part_view *view = views->views; view < views->views + views->count; view++) {
+        found.omits = found.omits || view->hidden_omitted;
+        found.sparse = found.sparse || view->sparse;
+        for (size_t k = 0; k < view->lines.count; k++) {
+            found.lines += 1 + view->lines.items[k].sampled;
         }
     }
-    if (!job->reading.polygons) {
-        *line_count = count;
+    return found;
+}
+
+// False if the reading would only repeat `plain`.
+static bool adds_something(const kt_reading *reading, summary own, summary plain) {
+    return reading->sparse_views     ? own.sparse
+           : reading->hidden_omitted ? own.omits
+           : reading->polygons       ? own.lines != plain.lines
+                                     : !reading->bold || own.candidates != plain.candidates;
+}
+
+static double box_count(const kt_views *views) {
+    return (double)views->levels[0].count * (double)views->levels[1].count * (double)views->levels[2].count;
+}
+
+// Where a reading stands, in one projection angle.
+typedef enum {
+    UNTRIED,
+    PUT_OFF, // it has many more candidates than the first, so quicker readings go before it
+    TRIED
+} standing;
+
+static bool try_reading(attempt *job, standing *state, summary *plain) {
+    const kt_reading *reading = &job->reading;
+    kt_space space = {0};
+    bool ok = kt_candidates_find(&space.candidates, &job->views, reading->bold) || KT_FAIL_MEMORY(job->error);
+    const summary own = summarise(&space);
+    const bool is_plain = !reading->bold && !reading->polygons && !reading->hidden_omitted;
+    const bool wanted = *state == PUT_OFF || adds_something(reading, own, *plain);
+    *state = wanted && *state == UNTRIED && !is_plain && !job->solutions->matches.count &&
+                     own.candidates > plain->candidates + MANY_CANDIDATES
+                 ? PUT_OFF
+                 : TRIED;
+    *plain = is_plain ? own : *plain;
+    if (ok && wanted && *state == TRIED &&
+        (reading->sparse_views != EVERY_VIEW || box_count(&job->views) <= MOST_FREE_BOXES)) {
+        ok = (reading->bold || job->solutions->matches.count || try_rules(job)) &&
+             try_search(job, &space, true);
     }
-    return (omits || !job->reading.hidden_omitted) && (!job->reading.polygons || count != *line_count);
+    kt_space_free(&space);
+    return ok;
 }
 
 bool kt_solve_exactly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
                       kt_error *error) {
     attempt job = {.solutions = solutions, .options = options, .error = error};
-    const size_t reading_count = KT_COUNT_OF(READINGS);
-    size_t line_count = 0;
+    const size_t count = KT_COUNT_OF(READINGS);
+    standing states[KT_COUNT_OF(READINGS)][2] = {{UNTRIED}};
+    summary plain[2] = {0};
     bool ok = true;
-    for (size_t r = 0; ok && r < reading_count && !solutions->matches.count && !is_late(&job); r++) {
-        kt_progress_report(options->progress, "searching", (double)r / (double)reading_count);
-        size_t known[2] = {SIZE_MAX, SIZE_MAX};
-        for (int bold = 0; bold < 2 && !solutions->matches.count; bold++) {
-            for (int angle = 0; ok && angle < angle_count(&job) && !has_enough(&job) && !is_late(&job);
-                 angle++) {
-                ok = read_views(&job, layout, READINGS[r], angle);
-                if (ok && adds_something(&job, &line_count)) {
-                    ok = (bold || solutions->matches.count || try_rules(&job)) &&
-                         try_search(&job, bold, true, &known[angle]);
-                }
-            }
+    for (size_t step = 0; ok && step < 2 * count &&
+                          (!solutions->matches.count || READINGS[step % count].peer) && !is_late(&job);
+         step++) {
+        kt_progress_report(options->progress, "searching", (double)step / (double)(2 * count));
+        for (int angle = 0; ok && angle < angle_count(&job) && !has_enough(&job) && !is_late(&job); angle++) {
+            standing *state = &states[step % count][angle];
+            ok = *state == TRIED || (read_views(&job, layout, READINGS[step % count], angle) &&
+                                     try_reading(&job, state, &plain[angle]));
         }
     }
     kt_views_free(&job.views);
@@ -226,8 +281,11 @@ bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_
         for (int angle = 0; ok && angle < angle_count(&job) && !solutions->matches.count && !is_late(&job);
              angle++) {
             kt_progress_report(options->progress, "finding the nearest solid", 1);
-            size_t known = SIZE_MAX;
-            ok = read_views(&job, layout, readings[r], angle) && try_search(&job, false, false, &known);
+            kt_space space = {0};
+            ok = read_views(&job, layout, readings[r], angle) &&
+                 (kt_candidates_find(&space.candidates, &job.views, false) || KT_FAIL_MEMORY(error)) &&
+                 try_search(&job, &space, false);
+            kt_space_free(&space);
         }
     }
     solutions->late = solutions->late || was_late;

@@ -41,7 +41,7 @@ static void add_stretch(comparer *job, const kt_curve2 *curve, double from, doub
     kt_comparison *result = job->result;
     const kt_curve2 part = kt_curve2_part(curve, from, to);
     const double length = kt_curve2_length(&part);
-    result->drawn_length += kind != KT_STRETCH_UNDRAWN ? length : 0;
+    result->drawn_length += kind != KT_STRETCH_UNDRAWN && kind != KT_STRETCH_OMITTED ? length : 0;
     result->unexplained_length += kind == KT_STRETCH_UNEXPLAINED ? length : 0;
     result->undrawn_length += kind == KT_STRETCH_UNDRAWN ? length : 0;
     const kt_judged_stretch stretch = {kt_curve2_mapped(&part, job->view->factors, job->view->origin), kind,
@@ -53,7 +53,8 @@ static int checks_on(const comparer *job, const kt_curve2 *curve) {
     return 1 + (int)(kt_curve2_length(curve) / (SPACING * job->views->extent));
 }
 
-static bool is_drawn(const comparer *job, const kt_projected_line *line, double place) {
+// KT_STRETCH_VISIBLE for an edge that is drawn as it should be, in either style.
+static kt_stretch_kind judge_edge(const comparer *job, const kt_projected_line *line, double place) {
     const double tolerance = job->result->tolerance;
     const kt_curve2 image = image_of(job, line);
     const kt_vec2 point = kt_curve2_point(&image, place);
@@ -62,25 +63,30 @@ static bool is_drawn(const comparer *job, const kt_projected_line *line, double 
         job->views, job->view, point,
         kt_curve2_length(&image) > 2 * tolerance ? kt_curve2_tangent(&image, 0) : any, tolerance, tolerance);
     if (mark == KT_MARK_VISIBLE || (mark == KT_MARK_NONE && !job->view->hidden_omitted)) {
-        return mark == KT_MARK_VISIBLE;
+        return mark == KT_MARK_VISIBLE ? KT_STRETCH_VISIBLE : KT_STRETCH_UNDRAWN;
+    }
+    if (!is_in_sight(job, line, place)) {
+        return mark == KT_MARK_NONE ? KT_STRETCH_OMITTED : KT_STRETCH_VISIBLE;
     }
     // Close to where it passes behind an outline, either style will do.
-    return !is_in_sight(job, line, place) ||
-           ((mark == KT_MARK_HIDDEN || job->view->hidden_omitted) &&
-            kt_view_mark(job->views, job->view, point, any, tolerance, tolerance) == KT_MARK_VISIBLE);
+    return kt_view_mark(job->views, job->view, point, any, tolerance, tolerance) == KT_MARK_VISIBLE
+               ? KT_STRETCH_VISIBLE
+               : KT_STRETCH_UNDRAWN;
 }
 
 static void check_solid_line(comparer *job, const kt_projected_line *line) {
     const kt_curve2 image = image_of(job, line);
     const int count =
         line->tangent || kt_curve2_length(&image) <= job->views->exact ? 0 : checks_on(job, &image);
-    for (int i = 0, run = 0; i <= count; i++) {
-        if (i < count && !is_drawn(job, line, (i + 0.5) / count)) {
-            run++;
-        } else if (run) {
-            add_stretch(job, &image, (double)(i - run) / count, (double)i / count, KT_STRETCH_UNDRAWN);
-            run = 0;
+    kt_stretch_kind kind = KT_STRETCH_VISIBLE;
+    for (int first = 0, i = 0; i <= count; i++) {
+        const kt_stretch_kind next =
+            i < count ? judge_edge(job, line, (i + 0.5) / count) : KT_STRETCH_VISIBLE;
+        if (next != kind && kind != KT_STRETCH_VISIBLE) {
+            add_stretch(job, &image, (double)first / count, (double)i / count, kind);
         }
+        first = next != kind ? i : first;
+        kind = next;
     }
 }
 

@@ -12,6 +12,7 @@
 typedef enum {
     KT_STRETCH_VISIBLE,     // of the sheet, and explained
     KT_STRETCH_HIDDEN,      // the same
+    KT_STRETCH_OMITTED,     // of the solid: hidden, in a view that need not show it
     KT_STRETCH_UNEXPLAINED, // of the sheet: the solid has no such edge, or has it hidden
     KT_STRETCH_UNDRAWN,     // of the solid: the sheet has no such line, or has it hidden
 } kt_stretch_kind;

@@ -2,6 +2,7 @@
 
 #include "common/core/sort.h"
 
+#define SAME_VERTEX 3 // tolerances: two ends may each miss a third line by one
 #define FIRST_STEP 10 // tolerances along a curve: enough to part it from its tangent in angle
 
 static bool vertex_at(uint32_t *index, kt_line_graph *graph, kt_vec2 point, double tolerance) {
@@ -20,7 +21,7 @@ static bool add_piece(kt_line_graph *graph, kt_piece piece, double tolerance) {
             return true;
         }
     }
-    return kt_curve2_length(&piece.curve) <= 2 * tolerance || KT_PUSH(&graph->pieces, piece);
+    return kt_curve2_length(&piece.curve) <= SAME_VERTEX * tolerance || KT_PUSH(&graph->pieces, piece);
 }
 
 static bool cut_lines(kt_line_graph *graph, const kt_lines *lines, size_t first_auxiliary, double tolerance) {
@@ -77,7 +78,8 @@ bool kt_line_graph_build(kt_line_graph *graph, const kt_lines *lines, size_t fir
         const double step = fmin(0.5, FIRST_STEP * tolerance / kt_curve2_length(curve));
         graph->halves[half].heading =
             kt_scale2(kt_curve2_tangent(curve, half % 2 ? 1 - step : step), half % 2 ? -1 : 1);
-        ok = vertex_at(&graph->halves[half].tail, graph, half % 2 ? curve->end : curve->start, 3 * tolerance);
+        ok = vertex_at(&graph->halves[half].tail, graph, half % 2 ? curve->end : curve->start,
+                       SAME_VERTEX * tolerance);
     }
     for (uint32_t half = 0; ok && half < 2 * graph->pieces.count; half++) {
         link_around(graph, half);

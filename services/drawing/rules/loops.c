@@ -32,7 +32,7 @@ typedef struct {
 // A path of straight sides, on its way to being a combined loop.
 typedef struct {
     kt_figure figure;
-    uint32_t first;
+    uint32_t first, piece_count; // pieces as short as the tolerance can form a ring that never turns
     bool auxiliary, beside_auxiliary;
 } path;
 
@@ -80,7 +80,8 @@ static void extend(const group_view *in, path so_far, uint32_t half) {
     const kt_half_piece *halves = in->graph.halves;
     finder *job = in->job;
     job->loops->too_many = job->loops->too_many || ++job->steps > MOST_STEPS;
-    if (job->loops->too_many || job->failed || kt_curve2_is_arc(curve_of(in, half))) {
+    if (job->loops->too_many || job->failed || kt_curve2_is_arc(curve_of(in, half)) ||
+        ++so_far.piece_count > MOST_LINES) {
         return;
     }
     so_far.auxiliary = so_far.auxiliary || in->graph.pieces.items[half / 2].auxiliary;
@@ -96,9 +97,10 @@ static void extend(const group_view *in, path so_far, uint32_t half) {
     const kt_vec2 corner = in->graph.vertices.items[head];
     for (uint32_t next = halves[half ^ 1].next_around; next != (half ^ 1); next = halves[next].next_around) {
         const double sine = kt_cross2(halves[half].heading, halves[next].heading);
-        if (fabs(sine) < STRAIGHT) {
+        if (fabs(sine) < STRAIGHT && kt_dot2(halves[half].heading, halves[next].heading) > 0) {
             extend(in, so_far, next);
-        } else if (sine > 0 && head > so_far.first && may_turn(&so_far.figure, corner, job->tolerance)) {
+        } else if (sine >= STRAIGHT && head > so_far.first &&
+                   may_turn(&so_far.figure, corner, job->tolerance)) {
             path turned = so_far;
             turned.figure.corners[turned.figure.corner_count++] = corner;
             extend(in, turned, next);

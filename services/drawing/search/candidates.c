@@ -94,6 +94,19 @@ void kt_candidates_offer(kt_candidates *candidates, kt_candidate candidate, kt_b
                          !KT_PUSH(&candidates->supports, (kt_support){index, support});
 }
 
+void kt_candidates_offer_tube(kt_candidates *candidates, kt_surface tube, int axis, kt_box support) {
+    kt_candidates_offer(candidates, (kt_candidate){tube, false}, support);
+    kt_surface divider = {
+        .kind = KT_SURFACE_PLANE, .point = tube.point, .axis = kt_cross(tube.axis, kt_along_axis(axis, 1))};
+    if (tube.kind == KT_SURFACE_TORUS) {
+        divider = (kt_surface){
+            .kind = KT_SURFACE_CYLINDER, .point = tube.point, .axis = tube.axis, .radius = tube.major_radius};
+    }
+    if (tube.kind == KT_SURFACE_CYLINDER || tube.major_radius > 0) {
+        kt_candidates_offer(candidates, (kt_candidate){divider, false}, support);
+    }
+}
+
 static kt_surface swept(const kt_curve2 *curve, int axis) {
     if (kt_curve2_is_arc(curve)) {
         return (kt_surface){.kind = KT_SURFACE_CYLINDER,
@@ -164,6 +177,7 @@ bool kt_candidates_find(kt_candidates *candidates, const kt_views *views, bool b
     }
     kt_offer_revolved(candidates);
     kt_offer_leaning(candidates);
+    kt_offer_rounds(candidates);
     kt_offer_oblique_planes(candidates);
     for (int axis = 0; axis < 3; axis++) {
         if (!kt_views_along(views, axis)) {

@@ -41,8 +41,13 @@ kt_vec2 kt_box_span(kt_box box, kt_vec3 origin, kt_vec3 direction);
 
 // What the finders of each kind share.
 void kt_candidates_offer(kt_candidates *candidates, kt_candidate candidate, kt_box support);
+// A torus about `axis`, a cylinder that leans square to it, or a sphere. Where a tube touches a level, the
+// spaces to either side would be one cell, so a surface through its centre line is offered to part them.
+void kt_candidates_offer_tube(kt_candidates *candidates, kt_surface tube, int axis, kt_box support);
+
 void kt_offer_revolved(kt_candidates *candidates);
 void kt_offer_leaning(kt_candidates *candidates);
+void kt_offer_rounds(kt_candidates *candidates);
 void kt_offer_oblique_planes(kt_candidates *candidates);
 
 static inline kt_box kt_rect_swept(kt_rect rect, int axis, double from, double to) {

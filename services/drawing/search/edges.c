@@ -157,6 +157,13 @@ static uint8_t views_edge_on(const finder *job, const kt_surface *surface, const
     return bits;
 }
 
+// For a surface that is edge on somewhere: whether it is so everywhere.
+static bool is_swept(const finder *job, uint32_t number, int axis) {
+    const kt_surface surface = kt_cells_surface(job->cells, number);
+    return surface.kind == KT_SURFACE_PLANE ||
+           (surface.kind == KT_SURFACE_CYLINDER && kt_axis_of(surface.axis) == axis);
+}
+
 static bool are_parted(const kt_cells *cells, const kt_spoke *spoke) {
     return kt_sets_find(cells->groups.items, spoke->before) !=
            kt_sets_find(cells->groups.items, spoke->after);
@@ -203,8 +210,12 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
     uint8_t any_edge_on = 0;
     uint32_t before = cell_in_sector(job, around, fan.outside[2 * fan.count - 1], points);
     for (int i = 0; i < 2 * fan.count; i++) {
-        kt_spoke spoke = {before, cell_in_sector(job, around, fan.outside[i], points),
-                          around->numbers[fan.order[i]], fan.headings[i], 0};
+        kt_spoke spoke = {before,
+                          cell_in_sector(job, around, fan.outside[i], points),
+                          around->numbers[fan.order[i]],
+                          fan.angles[i],
+                          fan.headings[i],
+                          0};
         before = spoke.after;
         if (are_parted(job->cells, &spoke)) {
             spoke.edge_on = views_edge_on(job, &around->surfaces[fan.order[i]], points);
@@ -220,11 +231,13 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
             edge.end_on |= bit;
             continue;
         }
-        // A face seen edge on is its line exactly; where faces meet may have been drawn by eye.
+        // A face that is swept along the view is its line exactly. Outlines, and the curves in which faces
+        // meet, may have been drawn by eye.
         const bool exactly = (any_edge_on & bit) && is_drawn(job, view, points, tangents, views->snap / 2);
         edge.drawn |= exactly || is_drawn(job, view, points, tangents, views->match) ? bit : 0;
         for (int i = 0; i < spoke_count && !exactly && !view->hidden_omitted; i++) {
-            if (spokes[i].edge_on & bit) {
+            if ((spokes[i].edge_on & bit) &&
+                (!(edge.drawn & bit) || is_swept(job, spokes[i].surface, view->axis))) {
                 kt_sets_join(job->cells->groups.items, spokes[i].before, spokes[i].after);
             }
         }

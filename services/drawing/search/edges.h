@@ -14,6 +14,7 @@ enum {
 typedef struct {
     uint32_t before, after; // the cells on its sides, going round the edge
     uint32_t surface;
+    float angle;     // of its direction round the edge
     uint8_t heading; // spokes that leave in one direction share it; opposite ones differ in the last bit
     uint8_t edge_on; // a bit for each view that sees the face edge on here
 } kt_spoke;
@@ -37,7 +38,7 @@ bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, int64_t deadline,
 void kt_cell_edges_free(kt_cell_edges *edges);
 
 static inline bool kt_spokes_are_smooth(const kt_spoke *a, const kt_spoke *b) {
-    return (a->heading ^ b->heading) == 1;
+    return (a->heading ^ b->heading) == 1 || fabs(fabsf(a->angle - b->angle) - M_PI) < KT_SLIGHT_CREASE;
 }
 
 #endif

@@ -61,6 +61,7 @@ kt_fan kt_fan_at(kt_vec3 point, kt_vec3 tangent, const kt_surface *surfaces, int
             }
             outside ^= 1U << order[at];
             fan.outside[half * count + at] = outside;
+            fan.angles[half * count + at] = (float)(blades[order[at]].angle + half * M_PI);
             fan.headings[half * count + at] = (uint8_t)(headings[order[at]] + half);
         }
     }

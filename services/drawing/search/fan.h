@@ -7,6 +7,7 @@
 typedef struct {
     int count;                             // of surfaces; each leaves the curve in two directions
     uint8_t order[2 * KT_MOST_AT_EDGE];    // surfaces, going round
+    float angles[2 * KT_MOST_AT_EDGE];     // as in kt_spoke
     uint8_t headings[2 * KT_MOST_AT_EDGE]; // as in kt_spoke
     uint32_t outside[2 * KT_MOST_AT_EDGE]; // of the sector after each: bit k if it is outside surface k
 } kt_fan;

@@ -1,12 +1,8 @@
-// Round surfaces that no view shows as a circle: bores and rods that lean, and the rounded edges of slanted
-// or curved walls. One view shows their course, and the others their radius and depth.
+// Bores and rods that lean, so that no view shows them as a circle. One view shows their course and radius,
+// and the others their depth.
 #include "services/drawing/search/candidates.h"
 
 #define PARALLEL 2e-3 // a sine
-
-enum {
-    MOST_GUESSES = 60 // surfaces that rest on a radius seen elsewhere alone
-};
 
 typedef struct {
     double depth, radius; // the centre along the course's view, and the radius
@@ -97,77 +93,8 @@ static void offer_bores(kt_candidates *candidates, const kt_part_view *view, con
         const kt_box support =
             support_about(kt_rect_join(kt_curve2_bounds(a), kt_curve2_bounds(b)), view->axis, at, at.radius);
         if (is_outlined(views, &bore, view->axis, support)) {
-            kt_candidates_offer(candidates, (kt_candidate){bore, false}, support);
+            kt_candidates_offer_tube(candidates, bore, view->axis, support);
             offer_cones(candidates, view, &bore);
-        }
-    }
-}
-
-// Rounds the edge of the wall that `wall` shows, from either side.
-static void offer_rounds(kt_candidates *candidates, int axis, const kt_curve2 *wall, section at) {
-    const kt_box support = support_about(kt_curve2_bounds(wall), axis, at, 2 * at.radius);
-    for (int side = -1; side <= 1; side += 2) {
-        const kt_vec2 along = kt_curve2_tangent(wall, 0);
-        kt_surface round =
-            cylinder_along(kt_add_scaled2(wall->start, kt_left2(along), side * at.radius), along, axis, at);
-        if (kt_curve2_is_arc(wall)) {
-            round.major_radius = wall->radius + side * at.radius;
-            round.kind = KT_SURFACE_TORUS;
-            if (fabs(round.major_radius) <= candidates->views->snap) {
-                round.major_radius = 0;
-                round.kind = KT_SURFACE_SPHERE;
-            }
-            round.point = kt_lift(wall->centre, axis, at.depth);
-            round.axis = kt_along_axis(axis, 1);
-        }
-        if (round.major_radius >= 0) {
-            kt_candidates_offer(candidates, (kt_candidate){round, false}, support);
-        }
-    }
-}
-
-// An oval or arc in `other` may be where a rounded edge of a wall in `view` ends.
-static void offer_rounds_ending(kt_candidates *candidates, const kt_part_view *view,
-                                const kt_part_view *other, kt_oval end, bool curved_walls) {
-    const kt_views *views = candidates->views;
-    const kt_levels *levels = &views->levels[view->axis];
-    const int index = kt_index_across(other->axis, view->axis);
-    section at = {kt_part2(end.centre, index), kt_part2(end.reach, index)};
-    // The face that the round runs into is at a level; an oval's fitted size is less sure than that.
-    const double doubt = fmax(views->match, PARALLEL * at.radius);
-    const double side =
-        kt_part2(end.bounds.high, index) - at.depth > at.depth - kt_part2(end.bounds.low, index) ? 1 : -1;
-    const int face = kt_level_at(levels, at.depth + side * at.radius, doubt);
-    const int centre = kt_level_at(levels, at.depth, doubt);
-    if (face < 0 || at.radius > views->extent / 2) {
-        return;
-    }
-    at.depth = centre < 0 ? at.depth : levels->items[centre];
-    at.radius = fabs(levels->items[face] - at.depth);
-    const int shared = kt_index_across(view->axis, 3 - view->axis - other->axis);
-    for (size_t i = 0; i < view->lines.count && at.radius > views->match; i++) {
-        const kt_line *wall = &view->lines.items[i];
-        const kt_rect bounds = kt_rect_grow(kt_curve2_bounds(&wall->curve), views->match);
-        if ((kt_line_is_slanted(wall, views->exact) || (curved_walls && kt_curve2_is_arc(&wall->curve))) &&
-            kt_part2(bounds.low, shared) <= kt_part2(end.bounds.high, !index) &&
-            kt_part2(bounds.high, shared) >= kt_part2(end.bounds.low, !index)) {
-            offer_rounds(candidates, view->axis, &wall->curve, at);
-        }
-    }
-}
-
-static void offer_rounds_seen_in(kt_candidates *candidates, const kt_part_view *view,
-                                 const kt_part_view *other) {
-    const size_t most = candidates->list.count + MOST_GUESSES / 3;
-    for (size_t i = 0; i < other->ovals.count; i++) {
-        offer_rounds_ending(candidates, view, other, other->ovals.items[i], candidates->bold);
-    }
-    for (size_t i = 0; candidates->bold && i < other->lines.count && candidates->list.count < most; i++) {
-        const kt_curve2 *arc = &other->lines.items[i].curve;
-        if (kt_curve2_is_arc(arc) && !kt_curve2_is_circle(arc)) {
-            offer_rounds_ending(candidates, view, other,
-                                (kt_oval){arc->centre, {arc->radius, arc->radius}, kt_curve2_bounds(arc)},
-                                true);
         }
     }
 }
@@ -181,11 +108,6 @@ void kt_offer_leaning(kt_candidates *candidates) {
                 if (kt_line_is_slanted(&lines[k], views->exact)) {
                     offer_bores(candidates, view, &lines[k].curve, &lines[i].curve);
                 }
-            }
-        }
-        for (const kt_part_view *other = views->views; other < views->views + views->count; other++) {
-            if (other->axis != view->axis) {
-                offer_rounds_seen_in(candidates, view, other);
             }
         }
     }

@@ -61,8 +61,12 @@ static void offer(const lathe *at, kt_surface surface, kt_rect sectors, double r
                   double high) {
     const kt_rect rect = {kt_add_scaled2(at->centre, sectors.low, reach),
                           kt_add_scaled2(at->centre, sectors.high, reach)};
-    kt_candidates_offer(at->candidates, (kt_candidate){surface, false},
-                        kt_rect_swept(rect, at->plan->axis, low, high));
+    const kt_box support = kt_rect_swept(rect, at->plan->axis, low, high);
+    if (surface.kind == KT_SURFACE_TORUS) {
+        kt_candidates_offer_tube(at->candidates, surface, at->plan->axis, support);
+    } else {
+        kt_candidates_offer(at->candidates, (kt_candidate){surface, false}, support);
+    }
 }
 
 static void offer_cone(const lathe *at, const kt_curve2 *line) {
@@ -96,7 +100,8 @@ static void offer_round(const lathe *at, const kt_curve2 *arc) {
     for (int i = 0; i < 4 + sphere; i++) {
         drawn = drawn_at(&sectors, at, radii[i]) || drawn;
     }
-    if (!drawn || (!sphere && low.x < -snap && high.x > snap)) {
+    if (!drawn ||
+        (!sphere && ((low.x < -snap && high.x > snap) || !(at->candidates->bold || is_repeated(at, arc))))) {
         return;
     }
     const int axis = at->plan->axis;

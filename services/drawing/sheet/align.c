@@ -1,29 +1,13 @@
 #include "common/core/sort.h"
 #include "services/drawing/sheet/tidy.h"
 
-// Whether the chord meets no other chord at its start (side 0) or its end.
-static bool ends_a_row(const kt_lines *lines, size_t i, int side, double tolerance) {
-    const kt_vec2 end = side ? lines->items[i].curve.end : lines->items[i].curve.start;
-    for (size_t other = i ? i - 1 : 1; other <= i + 1 && other < lines->count; other += 2) {
-        const kt_line *line = &lines->items[other];
-        if (line->sampled && line->role == lines->items[i].role &&
-            kt_distance2(end, side ? line->curve.start : line->curve.end) <= tolerance) {
-            return false;
-        }
-    }
-    return true;
-}
-
-bool kt_view_coordinates(kt_levels *coordinates, const kt_part_view *view, int index, double tolerance) {
+bool kt_view_coordinates(kt_levels *coordinates, const kt_part_view *view, int index) {
     bool ok = true;
     for (size_t i = 0; ok && i < view->lines.count; i++) {
         const kt_line *line = &view->lines.items[i];
         const kt_curve2 *curve = &line->curve;
-        for (int side = 0; ok && side < 2; side++) {
-            if (!line->sampled || ends_a_row(&view->lines, i, side, tolerance)) {
-                ok = KT_PUSH(coordinates, kt_part2(side ? curve->end : curve->start, index));
-            }
-        }
+        ok = line->sampled || (KT_PUSH(coordinates, kt_part2(curve->start, index)) &&
+                               KT_PUSH(coordinates, kt_part2(curve->end, index)));
         if (ok && kt_curve2_is_arc(curve)) {
             const kt_rect bounds = kt_curve2_bounds(curve);
             ok = KT_PUSH(coordinates, kt_part2(curve->centre, index)) &&
@@ -65,6 +49,9 @@ static void shift_view(kt_part_view *view, kt_vec2 shift) {
     for (size_t i = 0; i < view->ovals.count; i++) {
         kt_oval *oval = &view->ovals.items[i];
         oval->centre = kt_add2(oval->centre, shift);
+        for (int k = 0; k < KT_OVAL_POINTS; k++) {
+            oval->points[k] = kt_add2(oval->points[k], shift);
+        }
         oval->bounds = (kt_rect){kt_add2(oval->bounds.low, shift), kt_add2(oval->bounds.high, shift)};
     }
     view->origin = kt_sub2(view->origin, (kt_vec2){shift.x * view->factors.x, shift.y * view->factors.y});
@@ -79,12 +66,12 @@ bool kt_align_views(kt_views *views) {
         const int index = i % 2;
         kt_levels *before = &known[kt_axis_across(view->axis, index)];
         own.count = 0;
-        ok = kt_view_coordinates(&own, view, index, views->exact);
+        ok = kt_view_coordinates(&own, view, index);
         const double shift = best_shift(&own, before, views);
         if (shift != 0) {
             shift_view(view, index ? (kt_vec2){0, shift} : (kt_vec2){shift, 0});
         }
-        ok = ok && kt_view_coordinates(before, view, index, views->exact);
+        ok = ok && kt_view_coordinates(before, view, index);
         kt_sort_doubles(before->items, before->count);
     }
     KT_LIST_FREE(&own);

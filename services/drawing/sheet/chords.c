@@ -4,6 +4,8 @@
 
 #define SHARPEST_TURN (31 * KT_DEGREE) // between chords; a twelve-sided circle is the coarsest met
 #define CHORD_RATIO 5.0                // between neighbours; a longer one is a straight edge
+#define LONGEST_STRAY 0.02             // of the extent
+#define SHORT_CHORD 0.3                // of the radius: a flat or a polygon has longer sides
 #define EQUAL_CHORDS 0.02
 #define LEAST_SWEEP (15 * KT_DEGREE) // any short piece of a smooth curve looks like an arc
 
@@ -33,6 +35,35 @@ static kt_rect bounds_of(row chords) {
     return bounds;
 }
 
+// False if the points are not all on that circle.
+static bool lay_on_circle(kt_curve2 *arc, row chords, kt_vec2 centre, double radius, double tolerance) {
+    double sweep = 0;
+    for (size_t i = 0; i <= chords.count; i++) {
+        if (!(fabs(kt_distance2(chords.points[i], centre) - radius) <= tolerance)) {
+            return false;
+        }
+        sweep += i ? kt_turn2(kt_sub2(chords.points[i - 1], centre), kt_sub2(chords.points[i], centre)) : 0;
+    }
+    const kt_vec2 spoke = kt_sub2(chords.points[0], centre);
+    *arc = kt_arc2(centre, radius, atan2(spoke.y, spoke.x), sweep);
+    return true;
+}
+
+// Where a bore meets another, the curve is seen along each as part of its circle. A fit would only come near
+// it.
+static bool lay_on_drawn_arc(kt_curve2 *arc, row chords, const kt_lines *drawn, double tolerance) {
+    for (const kt_line *line = drawn->items; line < drawn->items + drawn->count; line++) {
+        const kt_curve2 *own = &line->curve;
+        const double length = kt_length2(chord_of(chords, 0));
+        const kt_vec2 middle = kt_between2(chords.points[0], chords.points[1], 0.5);
+        if (length < SHORT_CHORD * own->radius && kt_curve2_distance(own, middle) < length / 4 &&
+            lay_on_circle(arc, chords, own->centre, own->radius, tolerance)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool fit_arc(kt_curve2 *arc, row chords, double tolerance) {
     kt_least_squares problem;
     kt_least_squares_reset(&problem, 3);
@@ -47,16 +78,7 @@ static bool fit_arc(kt_curve2 *arc, row chords, double tolerance) {
     }
     const kt_vec2 centre = {base.x + found[0], base.y + found[1]};
     const double radius = sqrt(found[2] + found[0] * found[0] + found[1] * found[1]);
-    double sweep = 0;
-    for (size_t i = 0; i <= chords.count; i++) {
-        if (!(fabs(kt_distance2(chords.points[i], centre) - radius) <= tolerance)) {
-            return false;
-        }
-        sweep += i ? kt_turn2(kt_sub2(chords.points[i - 1], centre), kt_sub2(chords.points[i], centre)) : 0;
-    }
-    const kt_vec2 spoke = kt_sub2(chords.points[0], centre);
-    *arc = kt_arc2(centre, radius, atan2(spoke.y, spoke.x), sweep);
-    return fabs(sweep) >= LEAST_SWEEP;
+    return lay_on_circle(arc, chords, centre, radius, tolerance) && arc->sweep >= LEAST_SWEEP;
 }
 
 // Fits a x^2 + b x y + c y^2 + d x + e y = 1 about a point inside the curve.
@@ -87,7 +109,12 @@ static bool fit_oval(kt_oval *oval, row chords, double tolerance) {
     const kt_vec2 centre = {(k[1] * k[4] - 2 * k[2] * k[3]) / determinant,
                             (k[1] * k[3] - 2 * k[0] * k[4]) / determinant};
     const double level = 4 * (1 - (k[3] * centre.x + k[4] * centre.y) / 2) / determinant;
-    *oval = (kt_oval){kt_add2(base, centre), {sqrt(level * k[2]), sqrt(level * k[0])}, bounds_of(chords)};
+    *oval = (kt_oval){.centre = kt_add2(base, centre),
+                      .reach = {sqrt(level * k[2]), sqrt(level * k[0])},
+                      .bounds = bounds_of(chords)};
+    for (size_t i = 0; i < KT_OVAL_POINTS; i++) {
+        oval->points[i] = chords.points[(i + 1) * chords.count / (KT_OVAL_POINTS + 1)];
+    }
     return oval->reach.x > 0 && oval->reach.y > 0;
 }
 
@@ -127,7 +154,8 @@ static bool add_row(kt_lines *out, kt_part_view *view, kt_line style, row chords
     bool ok = true;
     style.sampled = false;
     style.curve = kt_segment2(chords.points[0], chords.points[chords.count]);
-    if (straight || (chords.count >= LEAST_CHORDS && fit_arc(&style.curve, chords, tolerance))) {
+    if (lay_on_drawn_arc(&style.curve, chords, &view->lines, tolerance) || straight ||
+        (chords.count >= LEAST_CHORDS && fit_arc(&style.curve, chords, tolerance))) {
         return KT_PUSH(out, style);
     }
     if (curved && !known_curve && add_arcs(out, style, chords, tolerance, &ok)) {
@@ -155,6 +183,33 @@ static bool continues(const kt_line *before, const kt_line *line, kt_vec2 last_c
     return line->sampled
                ? turn < M_PI_2
                : !polygons && turn < SHARPEST_TURN && ratio < CHORD_RATIO && ratio > 1 / CHORD_RATIO;
+}
+
+static bool leads_on_from(const kt_line *line, const kt_line *chord, double tolerance) {
+    const kt_curve2 *a = &line->curve;
+    const kt_curve2 *b = &chord->curve;
+    const double gap = fmin(fmin(kt_distance2(a->start, b->start), kt_distance2(a->start, b->end)),
+                            fmin(kt_distance2(a->end, b->start), kt_distance2(a->end, b->end)));
+    return gap <= tolerance && kt_curve2_length(a) <= 2 * kt_curve2_length(b);
+}
+
+// A curve that is cut where it is hidden, or doubles back, leaves pieces too short to be known as rows.
+static void adopt_stray_chords(kt_lines *lines, const kt_views *views) {
+    for (bool changed = true; changed;) {
+        changed = false;
+        for (kt_line *line = lines->items; line < lines->items + lines->count; line++) {
+            const double length = kt_curve2_length(&line->curve);
+            const bool suspect =
+                kt_line_is_slanted(line, views->exact) && length < LONGEST_STRAY * views->extent;
+            for (const kt_line *other = lines->items;
+                 suspect && !line->sampled && other < lines->items + lines->count; other++) {
+                if (other->sampled && leads_on_from(line, other, views->snap)) {
+                    line->sampled = changed = true;
+                    line->slack = length * SHARPEST_TURN / 4;
+                }
+            }
+        }
+    }
 }
 
 bool kt_recover_curves(kt_part_view *view, const kt_views *views, bool polygons) {
@@ -187,6 +242,9 @@ bool kt_recover_curves(kt_part_view *view, const kt_views *views, bool polygons)
         ok = add_row(&out, view, *lines, (row){points, count}, views->snap);
     }
     free(points);
+    if (!polygons) {
+        adopt_stray_chords(&out, views);
+    }
     KT_LIST_FREE(&view->lines);
     view->lines = out;
     return ok;

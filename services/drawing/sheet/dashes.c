@@ -23,6 +23,7 @@ typedef struct {
     size_t given_count;
     double tolerance, widest_gap;
     bool (*touched)[2]; // per line: whether something meets its start, and its end
+    bool (*crossed)[2]; // the same, leaving out what runs along it
     pattern patterns[MOST_PATTERNS];
     int pattern_count;
 } joining;
@@ -160,14 +161,37 @@ static bool join_track(joining *job, const kt_track *track, row_list *rows) {
     return true;
 }
 
+// Where two hidden lines overlap out of step, odd dashes are left over. An edge would end on lines at both
+// ends.
+static void take_in_strays(joining *job, row *at) {
+    const pattern *known = pattern_with(job, at->gap);
+    for (size_t i = 0; known && i < at->track->stretches.count; i++) {
+        const kt_stretch *stray = &at->track->stretches.items[i];
+        kt_line *line = &job->lines->items[stray->line];
+        if (kt_line_is_edge(line) && !(job->crossed[stray->line][0] && job->crossed[stray->line][1]) &&
+            length_of(stray) <= (1 + SAME_LENGTH) * known->dash &&
+            fmax(stray->from - at->to, at->from - stray->to) <= (1 + SAME_LENGTH) * at->gap) {
+            line->role = KT_LINE_ASIDE;
+            at->from = fmin(at->from, stray->from);
+            at->to = fmax(at->to, stray->to);
+        }
+    }
+}
+
 static void mark_touched_ends(joining *job, const kt_contacts *contacts) {
     for (size_t i = 0; i < contacts->count; i++) {
         const kt_contact *contact = &contacts->items[i];
+        const bool across =
+            !kt_curve2_same_carrier(&job->lines->items[contact->lines[0]].curve,
+                                    &job->lines->items[contact->lines[1]].curve, job->tolerance);
         for (int side = 0; side < 2; side++) {
             const uint32_t line = contact->lines[side];
             const double margin = 2 * job->tolerance / kt_curve2_length(&job->lines->items[line].curve);
-            job->touched[line][0] |= contact->places[side] <= margin;
-            job->touched[line][1] |= contact->places[side] >= 1 - margin;
+            const bool at[] = {contact->places[side] <= margin, contact->places[side] >= 1 - margin};
+            for (int end = 0; end < 2; end++) {
+                job->touched[line][end] |= at[end];
+                job->crossed[line][end] |= at[end] && across;
+            }
         }
     }
 }
@@ -178,11 +202,12 @@ bool kt_join_dashes(kt_lines *lines) {
                    .given_count = lines->count,
                    .tolerance = COINCIDENT * size,
                    .widest_gap = WIDEST_GAP * size,
-                   .touched = kt_allocate(lines->count, sizeof *job.touched)};
+                   .touched = kt_allocate(lines->count, sizeof *job.touched),
+                   .crossed = kt_allocate(lines->count, sizeof *job.crossed)};
     kt_contacts contacts = {0};
     kt_tracks tracks = {0};
     row_list rows = {0};
-    bool ok = job.touched && kt_lines_contacts(&contacts, lines, job.tolerance, 0) &&
+    bool ok = job.touched && job.crossed && kt_lines_contacts(&contacts, lines, job.tolerance, 0) &&
               kt_lines_tracks(&tracks, lines, job.tolerance);
     if (ok) {
         mark_touched_ends(&job, &contacts);
@@ -192,6 +217,9 @@ bool kt_join_dashes(kt_lines *lines) {
     }
     for (size_t t = 0; ok && t < tracks.count; t++) {
         ok = join_track(&job, &tracks.items[t], &rows);
+    }
+    for (size_t i = 0; ok && i < rows.count; i++) {
+        take_in_strays(&job, &rows.items[i]);
     }
     // A pattern that is not fitted to its line may end in a gap.
     for (size_t i = 0; ok && i < rows.count; i++) {
@@ -205,5 +233,6 @@ bool kt_join_dashes(kt_lines *lines) {
     kt_tracks_free(&tracks);
     KT_LIST_FREE(&contacts);
     free(job.touched);
+    free(job.crossed);
     return ok;
 }

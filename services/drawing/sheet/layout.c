@@ -9,6 +9,7 @@
 
 enum {
     MOST_FIGURES = 150, // the largest; a view is never smaller than so many others
+    MOST_COPIES = 6,
     MOST_LAYERS = 12,
     RECTANGLE_LINES = 4
 };
@@ -129,12 +130,24 @@ static bool frames(const choice *outer, const choice *inner) {
     return true;
 }
 
+// A part has six views at most, so a figure that recurs more often is a symbol, a hole or a nested blank.
+static bool is_repeated(const kt_outline *figure, const kt_outlines *outlines) {
+    int copies = 0;
+    for (const kt_outline *other = outlines->list.items; other < outlines->list.items + outlines->list.count;
+         other++) {
+        copies += other->line_count == figure->line_count &&
+                  kt_distance2(size_of(other), size_of(figure)) <= agreement_for(other, figure);
+    }
+    return copies > MOST_COPIES;
+}
+
 static choice choose(const kt_outlines *outlines) {
     const kt_outline *figures = outlines->list.items;
     const size_t count = outlines->list.count < MOST_FIGURES ? outlines->list.count : MOST_FIGURES;
     choice best[2] = {0}; // along one direction, and along both
     for (size_t front = 0; front < count; front++) {
-        for (size_t second = 0; second < count; second++) {
+        const size_t partners = is_repeated(&figures[front], outlines) ? 0 : count;
+        for (size_t second = 0; second < partners; second++) {
             for (kt_place place = KT_PLACE_ABOVE; place <= KT_PLACE_LEFT; place++) {
                 const double worth = worth_as_view(&figures[front], &figures[second], place, false);
                 if (worth == 0) {

@@ -84,3 +84,31 @@ bool kt_merge_lines(kt_lines *lines, double tolerance) {
     *lines = out;
     return ok;
 }
+
+static bool meets_another(const kt_lines *lines, const kt_line *own, const kt_curve2 *ray, double tolerance) {
+    const kt_rect reach = kt_rect_grow(kt_curve2_bounds(ray), tolerance);
+    for (const kt_line *line = lines->items; line < lines->items + lines->count; line++) {
+        kt_vec2 points[KT_MOST_CONTACTS];
+        if (line != own && kt_rect_meets(reach, kt_curve2_bounds(&line->curve)) &&
+            kt_curve2_contacts(points, ray, &line->curve, tolerance)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool kt_show_outline(kt_lines *lines, double extent, double tolerance) {
+    bool changed = false;
+    for (kt_line *line = lines->items; line < lines->items + lines->count; line++) {
+        const kt_vec2 middle = kt_curve2_point(&line->curve, 0.5);
+        const kt_vec2 across = kt_left2(kt_curve2_tangent(&line->curve, 0.5));
+        for (int side = -1; side <= 1 && line->role == KT_LINE_HIDDEN; side += 2) {
+            const kt_curve2 ray = kt_segment2(middle, kt_add_scaled2(middle, across, 2 * side * extent));
+            if (!meets_another(lines, line, &ray, tolerance)) {
+                line->role = KT_LINE_VISIBLE;
+                changed = true;
+            }
+        }
+    }
+    return changed;
+}

@@ -120,15 +120,19 @@ bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, c
                                   role_of(stroke->pattern, meanings[stroke->layer], meanings[stroke->block]),
                               .layer = stroke->layer,
                               .sampled = stroke->sampled};
-        if (stroke->on_paper == paper) {
+        const meaning layer = meanings[stroke->layer];
+        if (stroke->on_paper == paper &&
+            (!stroke->switched_off || choice->switched_off || layer.chosen || layer.hidden)) {
             edge_count += kt_line_is_edge(&line);
+            sheet->switched_off |= stroke->switched_off && kt_line_is_edge(&line);
             ok = KT_PUSH(&sheet->lines, line);
         }
     }
     free(meanings);
     for (size_t i = 0; ok && i < dxf->hatches.count; i++) {
-        ok =
-            dxf->hatches.items[i].on_paper != paper || KT_PUSH(&sheet->hatches, dxf->hatches.items[i].bounds);
+        const kt_dxf_hatch *hatch = &dxf->hatches.items[i];
+        ok = hatch->on_paper != paper || (hatch->switched_off && !sheet->switched_off) ||
+             KT_PUSH(&sheet->hatches, hatch->bounds);
     }
     if (edge_count > KT_SHEET_MOST_LINES) {
         return KT_FAIL(error, KT_ERROR_INPUT,

@@ -14,11 +14,13 @@ typedef KT_LIST(kt_rect) kt_rects;
 typedef struct {
     kt_lines lines; // in the file's units
     kt_rects hatches;
+    bool switched_off; // it has lines from layers that are off or frozen
 } kt_drawing_sheet;
 
 // Names separated by commas, in any letter case, with * and ? as in a shell. Each may be NULL.
 typedef struct {
     const char *only, *hidden, *ignored;
+    bool switched_off; // also take the layers that are off or frozen, though they are not named
 } kt_layer_choice;
 
 // An error if a name matches no layer that has lines.

@@ -113,9 +113,11 @@ static bool gather_levels(kt_views *views, double tolerance) {
         views->levels[axis].count = 0;
         for (int i = 0; ok && i < views->count; i++) {
             const kt_part_view *view = &views->views[i];
-            ok = view->axis == axis || kt_view_coordinates(&views->levels[axis], view,
-                                                           kt_index_across(view->axis, axis), views->exact);
+            ok = view->axis == axis ||
+                 kt_view_coordinates(&views->levels[axis], view, kt_index_across(view->axis, axis));
         }
+        ok =
+            ok && (views->levels[axis].count || KT_PUSH(&views->levels[axis], 0)); // a view may be all chords
         cluster(&views->levels[axis], tolerance);
     }
     return ok;
@@ -169,13 +171,42 @@ static void propose_on(snapping *job, point_unknowns p, const line_unknowns *lin
     }
 }
 
+// Whether the arc ends on the level, and away from its own extreme: it then crosses it, at however small an
+// angle.
+static bool crosses_level(const line_unknowns *arc, int index, int level) {
+    for (int k = 0; k < 2; k++) {
+        const point_unknowns end = arc->ends[k];
+        if (index ? end.y == level && end.x != arc->centre.x : end.x == level && end.y != arc->centre.y) {
+            return !same_point(arc->ends[0], arc->ends[1]);
+        }
+    }
+    return false;
+}
+
+// Whether they share an end at which they do not run the same way. They are then not tangent, however nearly.
+static bool meet_in_a_crease(const snapping *job, const line_unknowns *arc, const line_unknowns *other) {
+    for (int k = 0; k < 4 && !same_point(arc->ends[0], arc->ends[1]); k++) {
+        if (same_point(arc->ends[k / 2], other->ends[k % 2])) {
+            const kt_vec2 end = value_of(job, other->ends[k % 2]);
+            const kt_vec2 centre = value_of(job, arc->centre);
+            const kt_vec2 normal = other->radius >= 0
+                                       ? kt_sub2(value_of(job, other->centre), centre)
+                                       : kt_left2(kt_sub2(value_of(job, other->ends[!(k % 2)]), end));
+            if (fabs(kt_cross2(kt_sub2(end, centre), kt_unit2(normal))) > job->views->snap) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static void propose_extremes(snapping *job, const kt_part_view *view, const line_unknowns *arc) {
     for (int k = 0; k < 4; k++) {
         const int centre = k % 2 ? arc->centre.y : arc->centre.x;
         const double sign = k < 2 ? 1 : -1;
         const double value = job->values.items[centre] + sign * job->values.items[arc->radius];
         const int level = level_unknown(job, view, k % 2, value);
-        if (level != centre) {
+        if (level != centre && !crosses_level(arc, k % 2, level)) {
             propose(job, (equation){EXTREME, sign, {level, centre, arc->radius}, 3});
         }
     }
@@ -230,7 +261,7 @@ static void propose_equations(snapping *job, int v) {
                     propose_on(job, point, line);
                 }
             }
-            if (k != i && job->lines[v][k].radius >= 0) {
+            if (k != i && job->lines[v][k].radius >= 0 && !meet_in_a_crease(job, &job->lines[v][k], line)) {
                 propose_tangent(job, &job->lines[v][k], line);
             }
         }

@@ -112,7 +112,8 @@ static bool index_lines(const kt_views *views, kt_part_view *view) {
 
 // In third angle a view stands on the side that it is seen from, with the part's front towards the front
 // view. In first angle both are the other way.
-static bool place_view(kt_part_view *view, const kt_sheet_view *drawn, const kt_reading *reading) {
+static bool place_view(kt_part_view *view, const kt_sheet_view *drawn, const kt_reading *reading,
+                       bool sparse) {
     const int side = drawn->place == KT_PLACE_ABOVE || drawn->place == KT_PLACE_RIGHT ? 1 : -1;
     const int eye = reading->first_angle ? -side : side;
     kt_vec2 signs = {1, 1};
@@ -134,7 +135,8 @@ static bool place_view(kt_part_view *view, const kt_sheet_view *drawn, const kt_
     for (size_t i = 0; i < drawn->lines.count; i++) {
         kt_line line = drawn->lines.items[i];
         line.curve = kt_curve2_mapped(&line.curve, factors, shift);
-        view->hidden_omitted = view->hidden_omitted && line.role != KT_LINE_HIDDEN;
+        view->sparse = view->sparse || (sparse && line.role == KT_LINE_HIDDEN);
+        view->hidden_omitted = view->hidden_omitted && (sparse || line.role != KT_LINE_HIDDEN);
         if (!KT_PUSH(&view->lines, line)) {
             return false;
         }
@@ -153,8 +155,9 @@ bool kt_views_read(kt_views *views, const kt_layout *layout, const kt_reading *r
     bool ok = true;
     for (int i = 0; ok && i < views->count; i++) {
         kt_part_view *view = &views->views[i];
-        ok = place_view(view, &layout->views[i], reading) &&
+        ok = place_view(view, &layout->views[i], reading, reading->sparse_views >> i & 1) &&
              kt_recover_curves(view, views, reading->polygons) && kt_merge_lines(&view->lines, views->snap);
+        view->restyled = ok && kt_show_outline(&view->lines, views->extent, views->match);
     }
     ok = ok && kt_align_views(views) && kt_snap_views(views);
     for (int i = 0; ok && i < views->count; i++) {

@@ -12,26 +12,39 @@
 // Of the part's extent: the most that any reading lets a line stray from its edge.
 #define KT_FURTHEST_MATCH 5e-3
 
+// Faces that meet at less than this pass for tangent in CAD programs, so their edge may be drawn or not.
+#define KT_SLIGHT_CREASE (2 * KT_DEGREE)
+
 // How a sheet is to be read. A careful reading is tried before a lenient one.
 typedef struct {
     double scale; // millimetres to a unit of the sheet
     double snap;  // of the part's extent: coordinates so close are one
     double match; // of the part's extent: a line so close to an edge shows it
     bool first_angle;
-    bool polygons;       // a polyline of many short sides is not taken for a curve
-    bool hidden_omitted; // a view without hidden lines says nothing of hidden edges
+    unsigned sparse_views; // a bit for each view that may lack some hidden lines, though it has others
+    bool peer;             // as likely as the reading before it, so it is tried even if that one matched
+    bool bold;             // the search also takes surfaces for which the evidence is weak
+    bool polygons;         // a polyline of many short sides is not taken for a curve
+    bool hidden_omitted;   // a view without hidden lines says nothing of hidden edges
 } kt_reading;
+
+enum {
+    KT_OVAL_POINTS = 4
+};
 
 // Part of an ellipse, which is how a circle looks from a slant.
 typedef struct {
-    kt_vec2 centre, reach; // of the whole ellipse: half its width and height
-    kt_rect bounds;        // of the part drawn
+    kt_vec2 centre, reach;          // of the whole ellipse: half its width and height
+    kt_rect bounds;                 // of the part drawn
+    kt_vec2 points[KT_OVAL_POINTS]; // spread along that
 } kt_oval;
 
 typedef struct {
-    int axis; // 0 to 2, looked along; the view's x and y are the other two, in order
-    int eye;  // 1 or -1: the end of the axis that it is seen from
-    bool hidden_omitted;
+    int axis;            // 0 to 2, looked along; the view's x and y are the other two, in order
+    int eye;             // 1 or -1: the end of the axis that it is seen from
+    bool hidden_omitted; // its hidden edges need no lines
+    bool sparse;         // although it has some
+    bool restyled;       // a hidden line lay on its outline, and was made visible
     kt_lines lines;
     KT_LIST(kt_oval) ovals;
     kt_vec2 factors, origin; // a point lies on the sheet at origin + factors * point

@@ -41,7 +41,8 @@ static bool read_options(kt_drawing_options *options, kt_task *task, kt_error *e
                      : given->angle == KATACHI__V1__PROJECTION_ANGLE__PROJECTION_ANGLE_THIRD
                          ? KT_ANGLE_THIRD
                          : KT_ANGLE_DETECT;
-    options->layers = (kt_layer_choice){given->layers, given->hidden_layers, given->ignore_layers};
+    options->layers = (kt_layer_choice){
+        .only = given->layers, .hidden = given->hidden_layers, .ignored = given->ignore_layers};
     options->all = given->all;
     options->progress = task->progress;
     options->unit_overrides = !is_converting(task); // there, --units may be meant for a scan
