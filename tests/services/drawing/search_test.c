@@ -1,0 +1,131 @@
+#include "tests/services/drawing/solving.h"
+
+static trial t;
+
+static void end(void) {
+    end_trial(&t);
+}
+
+TestSuite(search, .fini = end, .timeout = 300);
+
+Test(search, a_bracket_with_slants_rounds_a_counterbore_and_a_countersink) {
+    t.part = kt_bracket();
+    draw(&t, (kt_habits){.first_angle = true, .furnished = true});
+    const kt_answer *answer = assert_certain(&t);
+    cr_assert(answer->method == KT_METHOD_SEARCH && answer->first_angle);
+}
+
+Test(search, bores_that_cross_and_a_dome) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 30));
+    kt_use_cylinder(&t.part, KT_CUT, V(-1, 20, 15), V(61, 20, 15), 8);
+    kt_use_cylinder(&t.part, KT_CUT, V(15, -1, 15), V(15, 41, 15), 5);
+    kt_use_sphere(&t.part, KT_ADD, V(44, 18, 30), 6);
+    draw(&t, (kt_habits){0});
+    assert_certain(&t);
+}
+
+Test(search, a_bore_that_leans) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 20));
+    kt_use_cylinder(&t.part, KT_CUT, V(15, 17, -10), V(35, 17, 30), 6);
+    draw(&t, (kt_habits){0});
+    cr_assert_float_eq(assert_certain(&t)->facts.volume, 60 * 40 * 20 - M_PI * 36 * 10 * sqrt(5), 0.1);
+}
+
+Test(search, a_corner_cut_by_a_plane_that_no_view_shows_edge_on) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(50, 40, 30));
+    kt_use_pyramid(&t.part, KT_CUT, (const kt_vec2[]){{0, 0}, {70, 0}, {0, 25}}, 0, V(0, 0, 20));
+    draw(&t, (kt_habits){0});
+    assert_certain(&t);
+}
+
+// No circle shows where the round meets the flat top, so the cells there must be parted without one.
+Test(search, a_rounded_rim_whose_tangent_edges_are_not_drawn) {
+    kt_use_cylinder(&t.part, KT_ADD, V(0, 0, 0), V(0, 0, 16), 20);
+    kt_use_cylinder(&t.part, KT_ADD, V(0, 0, 16), V(0, 0, 20), 16);
+    kt_use_torus(&t.part, KT_ADD, V(0, 0, 16), 16, 4);
+    draw(&t, (kt_habits){0});
+    const double round = 2 * M_PI * (16 + 16 / (3 * M_PI)) * 4 * M_PI;
+    cr_assert_float_eq(assert_certain(&t)->facts.volume, M_PI * (400 * 16 + 256 * 4) + round, 0.1);
+}
+
+// CAD programs draw no edge where faces are within a degree or so of tangent.
+Test(search, an_arc_that_is_nearly_tangent_to_a_line) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 30, 10));
+    kt_use_cylinder(&t.part, KT_ADD, V(60, 15, 0), V(60, 15, 10), hypot(15, 0.1));
+    draw(&t, (kt_habits){0});
+    const kt_answer *answer = solve(&t);
+    cr_assert(kt_drawing_is_verified(&t.drawing));
+    assert_is_part(&t, answer, 1e-4);
+}
+
+Test(search, two_views_settle_a_turned_part) {
+    kt_use_cylinder(&t.part, KT_ADD, V(0, 0, 0), V(0, 0, 10), 25);
+    kt_use_cone(&t.part, KT_ADD, V(0, 0, 10), V(0, 0, 30), 15, 10);
+    kt_use_cylinder(&t.part, KT_CUT, V(0, 0, -1), V(0, 0, 31), 5);
+    draw(&t, (kt_habits){.without = KT_DRAFT_SIDE});
+    assert_certain(&t);
+    cr_assert_eq(t.drawing.layout.count, 2);
+}
+
+Test(search, two_rectangles_leave_the_part_open_and_the_box_comes_first) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(50, 30, 20));
+    draw(&t, (kt_habits){.without = KT_DRAFT_SIDE});
+    assert_is_part(&t, solve(&t), 1e-6);
+    cr_assert(kt_drawing_is_ambiguous(&t.drawing));
+}
+
+// The edges of the same cut at the far corner would lie behind those of the near one.
+Test(search, three_views_with_two_solutions_are_ambiguous_and_both_are_given) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(50, 40, 30));
+    kt_use_pyramid(&t.part, KT_CUT, (const kt_vec2[]){{0, 0}, {50, 0}, {50, 40}}, 30, V(50, 0, 0));
+    draw(&t, (kt_habits){0});
+    kt_drawing_options options = patient();
+    options.all = true;
+    options.angle = KT_ANGLE_THIRD;
+    cr_assert(solve_with(&t, MILLIMETRES, options));
+    cr_assert(kt_drawing_is_verified(&t.drawing) && kt_drawing_is_ambiguous(&t.drawing));
+    cr_assert_eq(t.drawing.solutions.matches.count, 2);
+    const kt_answer *both = t.drawing.solutions.matches.items;
+    cr_assert_float_eq(fmax(both[0].facts.volume, both[1].facts.volume), 50000, 0.01);
+    cr_assert_float_eq(fmin(both[0].facts.volume, both[1].facts.volume), 40000, 0.01);
+}
+
+Test(search, a_depth_that_no_line_gives_is_ambiguous) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 30));
+    kt_use_box(&t.part, KT_CUT, V(20, 10, 20), V(40, 30, 31));
+    draw(&t, (kt_habits){.without_hidden_lines = KT_DRAFT_FRONT | KT_DRAFT_SIDE});
+    solve(&t);
+    cr_assert(kt_drawing_is_ambiguous(&t.drawing) && has_note(&t, "how deep"));
+}
+
+Test(search, a_line_too_many_is_not_verified_and_is_named) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 20));
+    kt_use_cylinder(&t.part, KT_CUT, V(20, 15, -1), V(20, 15, 21), 6);
+    draw(&t, (kt_habits){0});
+    KT_REQUIRE(KT_PUSH(&t.sheet, (kt_line){.curve = kt_segment2((kt_vec2){45, 0}, (kt_vec2){45, 20})}));
+    const kt_answer *answer = solve(&t);
+    cr_assert(!kt_drawing_is_verified(&t.drawing));
+    assert_is_part(&t, answer, 1e-6);
+    cr_assert_float_eq(answer->comparison.unexplained_length, 20, 0.5);
+    cr_assert_eq(answer->comparison.undrawn_length, 0);
+}
+
+Test(search, a_bore_that_two_views_give_different_sizes_is_not_verified) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 20));
+    kt_use_cylinder(&t.part, KT_CUT, V(20, 15, -1), V(20, 15, 21), 6);
+    draw(&t, (kt_habits){0});
+    for (kt_line *line = t.sheet.items; line < t.sheet.items + t.sheet.count; line++) {
+        line->curve.radius *= 1.1;
+    }
+    solve(&t);
+    cr_assert(!kt_drawing_is_verified(&t.drawing));
+}
+
+Test(search, a_search_that_runs_out_of_time_says_so_and_claims_nothing) {
+    t.part = kt_bracket();
+    draw(&t, (kt_habits){0});
+    kt_drawing_options options = kt_drawing_defaults();
+    options.seconds = -1;
+    cr_assert(solve_with(&t, MILLIMETRES, options));
+    cr_assert(t.drawing.solutions.late && !kt_drawing_is_verified(&t.drawing));
+}
