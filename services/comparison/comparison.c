@@ -1,10 +1,9 @@
 #include "services/comparison/comparison.h"
 
-#include <string.h>
-
 #include "common/geometry/measures.h"
 #include "services/comparison/alignment.h"
 #include "services/comparison/assignment.h"
+#include "services/comparison/image.h"
 #include "services/comparison/pair_measures.h"
 #include "services/comparison/surface_check.h"
 
@@ -16,6 +15,7 @@
 #define UNRELATED_VOLUMES 8.0
 #define ABSURD_VOLUMES 100.0 // and wherever they are, if this unlike
 #define UNRELATED_COST 100.0
+#define SIMILAR_AREAS 0.01 // two meshes of one shape differ by less, once their volumes are equal
 
 typedef struct {
     const kt_features *features[2];
@@ -235,12 +235,31 @@ static bool compare_prepared(kt_comparison *result, matching *self, kt_tolerance
     return true;
 }
 
+// Measures the pairs that a comparison with B's scaled image found, at B's own size.
+static bool pair_as_image(kt_comparison *result, matching *self, const kt_comparison *with_image,
+                          kt_tolerances tolerances, kt_error *error) {
+    *result = (kt_comparison){.tolerance = tolerances.same, .b_to_a = with_image->b_to_a};
+    for (size_t i = 0; i < with_image->pairs.count; i++) {
+        const kt_feature_pair *pair = &with_image->pairs.items[i];
+        if (!self->ignored[0][pair->a] && !self->ignored[1][pair->b]) {
+            self->partners[0][pair->a] = pair->b;
+            self->partners[1][pair->b] = pair->a;
+        }
+    }
+    return (list_findings(result, self) || KT_FAIL_MEMORY(error)) &&
+           kt_check_surfaces(result, self->features, self->skins, tolerances, error);
+}
+
+// `with_image` may be NULL, to search for the pairs.
 static bool compare_as_given(kt_comparison *result, const kt_features *a, const kt_features *b,
-                             kt_compare_options options, kt_error *error) {
+                             const kt_comparison *with_image, kt_compare_options options, kt_error *error) {
     matching self = {.features = {a, b}};
-    const bool done = prepare_part(&self, 0, options.ignore_below, error) &&
-                      prepare_part(&self, 1, options.ignore_below, error) &&
-                      compare_prepared(result, &self, tolerances_for(&self, options.tolerance), error);
+    const bool done =
+        prepare_part(&self, 0, options.ignore_below, error) &&
+        prepare_part(&self, 1, options.ignore_below, error) &&
+        (with_image
+             ? pair_as_image(result, &self, with_image, tolerances_for(&self, options.tolerance), error)
+             : compare_prepared(result, &self, tolerances_for(&self, options.tolerance), error));
     for (int side = 0; side < 2; side++) {
         for (uint32_t i = 0; i < self.parts[side].count; i++) {
             free(self.parts[side].items[i].body.faces);
@@ -249,40 +268,6 @@ static bool compare_as_given(kt_comparison *result, const kt_features *a, const 
     }
     kt_arena_free(&self.arena);
     return done;
-}
-
-static kt_mesh mirrored_mesh(kt_mesh mesh, kt_arena *arena) {
-    const kt_transform mirror = {.rows = {{-1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    kt_mesh image = {KT_TAKE(arena, kt_vec3, mesh.vertex_count),
-                     KT_TAKE(arena, kt_triangle, mesh.triangle_count), mesh.vertex_count,
-                     mesh.triangle_count};
-    if (!arena->failed && mesh.triangle_count > 0) {
-        memcpy(image.vertices, mesh.vertices, mesh.vertex_count * sizeof(kt_vec3));
-        memcpy(image.triangles, mesh.triangles, mesh.triangle_count * sizeof(kt_triangle));
-        kt_transform_mesh(&image, &mirror);
-    }
-    return image;
-}
-
-// In the plane x = 0. The copy borrows the lists that a mirror does not change, and lives in `arena`.
-static kt_features mirror_image(const kt_features *features, kt_arena *arena) {
-    kt_features image = *features;
-    image.skin.mesh = mirrored_mesh(features->skin.mesh, arena);
-    image.list.items = KT_TAKE(arena, kt_feature, features->list.count);
-    for (size_t i = 0; !arena->failed && i < features->list.count; i++) {
-        const kt_feature *original = &features->list.items[i];
-        kt_feature *copy = &image.list.items[i];
-        *copy = *original;
-        copy->centroid.x = -copy->centroid.x;
-        copy->body = mirrored_mesh(original->body, arena);
-        copy->seats.items = KT_TAKE(arena, kt_seat, copy->seats.count);
-        for (size_t k = 0; !arena->failed && k < copy->seats.count; k++) {
-            copy->seats.items[k] = original->seats.items[k];
-            copy->seats.items[k].point.x *= -1;
-            copy->seats.items[k].normal.x *= -1;
-        }
-    }
-    return image;
 }
 
 static bool has_like_volume(const kt_features *part, const kt_feature *feature, double gap) {
@@ -308,6 +293,54 @@ static bool could_be_mirrored(const kt_comparison *result, const kt_features *a,
            (alike || fabs(kt_mesh_measure(&b->skin.mesh).volume - whole.volume) <= a->tolerance * whole.area);
 }
 
+static bool compare_with_image(kt_comparison *result, const kt_features *a, const kt_features *b,
+                               const kt_transform *map, kt_compare_options options, kt_error *error) {
+    kt_arena arena = {0};
+    const kt_features image = kt_features_image(&arena, b, map);
+    const bool done =
+        (!arena.failed || KT_FAIL_MEMORY(error)) && compare_as_given(result, a, &image, NULL, options, error);
+    kt_arena_free(&arena);
+    return done;
+}
+
+static bool look_for_mirror(kt_comparison *result, const kt_features *a, const kt_features *b,
+                            kt_compare_options options, kt_error *error) {
+    const kt_transform mirror = {.rows = {{-1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    kt_comparison with_image = {0};
+    const bool done = compare_with_image(&with_image, a, b, &mirror, options, error);
+    result->mirrored = with_image.same;
+    kt_comparison_free(&with_image);
+    return done;
+}
+
+// Pairing by place and volume fails on a copy in other units, or one scaled for shrinkage.
+static bool look_for_scale(kt_comparison *result, const kt_features *a, const kt_features *b,
+                           kt_compare_options options, kt_error *error) {
+    const kt_measures of_a = kt_mesh_measure(&a->skin.mesh);
+    const kt_measures of_b = kt_mesh_measure(&b->skin.mesh);
+    const double scale = cbrt(of_b.volume / of_a.volume);
+    // A change of one feature changes the volume too, but not the size in step with it.
+    if (!(fabs(of_b.area / (scale * scale * of_a.area) - 1) < SIMILAR_AREAS &&
+          fabs(b->size - scale * a->size) < fabs(b->size - a->size) / 2 &&
+          fabs(b->size - a->size) > result->tolerance)) {
+        return true;
+    }
+    const kt_transform shrinking = {{{1 / scale, 0, 0}, {0, 1 / scale, 0}, {0, 0, 1 / scale}},
+                                    kt_scale(of_b.centroid, 1 - 1 / scale)};
+    kt_comparison with_image = {0};
+    bool done =
+        compare_with_image(&with_image, a, b, &shrinking, (kt_compare_options){0, options.tolerance}, error);
+    if (done && with_image.same) {
+        if (!with_image.divided_as_a) {
+            kt_comparison_free(result);
+            done = compare_as_given(result, a, b, &with_image, options, error);
+        }
+        result->scale = scale;
+    }
+    kt_comparison_free(&with_image);
+    return done;
+}
+
 bool kt_compare(kt_comparison *result, const kt_features *a, const kt_features *b, kt_compare_options options,
                 kt_error *error) {
     *result = (kt_comparison){0};
@@ -319,17 +352,10 @@ bool kt_compare(kt_comparison *result, const kt_features *a, const kt_features *
         return KT_FAIL(error, KT_ERROR_INPUT, "--tolerance: %g is no length; give more than 0 mm",
                        options.tolerance);
     }
-    bool done = compare_as_given(result, a, b, options, error);
-    if (done && could_be_mirrored(result, a, b, options.ignore_below)) {
-        kt_arena arena = {0};
-        const kt_features image = mirror_image(b, &arena);
-        kt_comparison with_image = {0};
-        done = (!arena.failed || KT_FAIL_MEMORY(error)) &&
-               compare_as_given(&with_image, a, &image, options, error);
-        result->mirrored = with_image.same;
-        kt_comparison_free(&with_image);
-        kt_arena_free(&arena);
-    }
+    const bool done = compare_as_given(result, a, b, NULL, options, error) &&
+                      (!could_be_mirrored(result, a, b, options.ignore_below) ||
+                       look_for_mirror(result, a, b, options, error)) &&
+                      (result->same || result->mirrored || look_for_scale(result, a, b, options, error));
     if (!done) {
         kt_comparison_free(result);
     }

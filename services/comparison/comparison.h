@@ -35,6 +35,7 @@ typedef struct {
     bool same;           // and every pair is the same
     bool mirrored;       // not the same, but B's mirror image is
     bool divided_as_a;   // B has A's surface but was divided otherwise, so `b` too numbers A's features
+    double scale;        // if not 0: B is A at this many times the size
     double tolerance;
     double greatest_gap; // between the surfaces, of any vertex or triangle's centre
     double facet_gap;    // of those that count as the same

@@ -109,6 +109,11 @@ static const char *summary_of(const voice *self, const kt_comparison *comparison
     if (comparison->mirrored) {
         return kt_arena_print(self->arena, "B is the mirror image of A, not the same part%s.", aside);
     }
+    if (comparison->scale > 0) {
+        return kt_arena_print(
+            self->arena, "B is A at %.5g times the size%s. If that is not meant, check the files' units.",
+            comparison->scale, aside);
+    }
     if (comparison->same_structure) {
         return kt_arena_print(
             self->arena, "The parts have the same structure, but %zu of %zu feature%s differ%s%s.", changed,

@@ -46,6 +46,7 @@ static void fill_result(kt_task *task, const kt_comparison *found, const kt_feat
     result->same_structure = found->same_structure;
     result->same = found->same;
     result->mirrored = found->mirrored;
+    result->scale = found->scale;
     result->tolerance = found->tolerance;
     result->facet_gap = found->facet_gap;
     result->greatest_gap = found->greatest_gap;

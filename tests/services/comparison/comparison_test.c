@@ -20,9 +20,12 @@ static kt_arena arena;
 static kt_error error;
 static kt_random poses = {1};
 
-static void load(int side, kt_block block, bool mirrored) {
+// A negative scale gives the mirror image.
+static void load(int side, kt_block block, double scale) {
     kt_transform pose = kt_random_pose(&poses, 100);
-    pose.rows[0] = kt_scale(pose.rows[0], mirrored ? -1 : 1);
+    for (int row = 0; row < 3; row++) {
+        pose.rows[row] = kt_scale(pose.rows[row], scale);
+    }
     kt_mesh mesh = kt_block_mesh(&block, &pose);
     kt_manifold manifold;
     kt_decomposition_free(&parts[side]);
@@ -40,8 +43,8 @@ static void compare_loaded(double ignore_below) {
 }
 
 static void compare(kt_block a, kt_block b) {
-    load(0, a, false);
-    load(1, b, false);
+    load(0, a, 1);
+    load(1, b, 1);
     compare_loaded(0);
 }
 
@@ -126,10 +129,25 @@ Test(comparison, another_tessellation_of_a_bore_is_the_same_but_a_wider_one_is_n
 }
 
 Test(comparison, a_mirror_image_is_not_the_same_part) {
-    load(0, kt_block_of_ten(), false);
-    load(1, kt_block_of_ten(), true);
+    load(0, kt_block_of_ten(), 1);
+    load(1, kt_block_of_ten(), -1);
     compare_loaded(0);
     cr_assert(!found.same && found.mirrored && strstr(said.summary, "mirror image"));
+}
+
+Test(comparison, a_scaled_copy_keeps_its_structure_and_is_named_as_that) {
+    load(0, kt_block_of_ten(), 1);
+    const double scales[] = {25.4, 1.015, 0.1};
+    for (size_t i = 0; i < sizeof scales / sizeof *scales; i++) {
+        load(1, kt_block_of_ten(), scales[i]);
+        compare_loaded(0);
+        cr_assert(!found.same && found.same_structure && strstr(said.summary, "times the size"), "%s",
+                  said.summary);
+        cr_assert_float_eq(found.scale / scales[i], 1, 1e-6);
+        for (size_t k = 0; k < found.pairs.count; k++) {
+            cr_assert_float_eq((1 + found.pairs.items[k].s_v) / pow(scales[i], 3), 1, 1e-4);
+        }
+    }
 }
 
 static kt_block countersunk(double knee) {
@@ -154,8 +172,8 @@ Test(comparison, a_mark_shallower_than_the_tolerance_is_still_a_feature) {
 }
 
 Test(comparison, one_solid_is_the_same_however_it_was_divided) {
-    load(0, kt_block_of_ten(), false);
-    load(1, kt_block_of_ten(), false);
+    load(0, kt_block_of_ten(), 1);
+    load(1, kt_block_of_ten(), 1);
     // A base unlike A's also leaves the features with no frame to offer.
     kt_feature *features = parts[1].features.list.items;
     const kt_feature base = features[0];
@@ -198,7 +216,7 @@ Test(comparison, any_small_change_of_a_heap_of_boxes_is_found_and_no_other) {
         cr_assert(found.same, "seed %d: %s", (int)seed, said.summary);
         const double volume = kt_mesh_measure(&parts[0].features.skin.mesh).volume;
         heap.boxes[5].box.high.x += 0.03;
-        load(1, heap, false);
+        load(1, heap, 1);
         compare_loaded(0);
         const bool hidden = fabs(kt_mesh_measure(&parts[1].features.skin.mesh).volume - volume) < 0.003;
         cr_assert(hidden || (!found.same && said.count > 0), "seed %d: %s", (int)seed, said.summary);
@@ -279,7 +297,7 @@ Test(comparison, families_are_parts_that_differ_in_sizes_alone) {
             block.posts[0] = kt_post_through(20, 20, 24, 6 + i, 20, 0);
             block.posts[1] = kt_post_through(length - 20, 20, 24, 6, 20, 0);
         }
-        load(0, block, false);
+        load(0, block, 1);
         library[i] = signatures[0];
     }
     uint32_t heads[6];
@@ -304,7 +322,7 @@ Test(comparison, a_chain_of_like_parts_is_not_one_family) {
 }
 
 Test(comparison, filters_count_features) {
-    load(0, kt_block_of_ten(), false);
+    load(0, kt_block_of_ten(), 1);
     const char *const admitting[] = {"hole=3", "Holes == 3", "bosses>=2", "slot<2",
                                      "pocket", "bridge=0",   "step>0"};
     const char *const refusing[] = {"hole=4", "hole>3", "bridge", "boss<=1"};
