@@ -223,6 +223,21 @@ bool kt_layout_supports(const kt_layout *layout, kt_vec3 point, double reach) {
     return bridged && hit.distance <= BRIDGED_REACH * reach;
 }
 
+double kt_layout_misfit(const kt_layout *layout, uint32_t vertex) {
+    double least = INFINITY;
+    uint32_t half_edge = layout->leaving[vertex];
+    do {
+        const kt_carrier *carrier = kt_carrier_under(layout, half_edge / 3);
+        kt_vec3 normal;
+        if (!kt_carrier_has_surface(carrier)) {
+            return 0;
+        }
+        least = fmin(least, fabs(kt_chart_probe(&carrier->chart, layout->mesh.vertices[vertex], &normal)));
+        half_edge = kt_layout_turn(layout, half_edge);
+    } while (half_edge != layout->leaving[vertex]);
+    return least;
+}
+
 bool kt_layout_group(kt_groups *groups, kt_arena *arena, const kt_layout *layout) {
     const uint32_t count = layout->mesh.triangle_count;
     *groups = (kt_groups){0, KT_TAKE(arena, uint32_t, count), KT_TAKE(arena, uint32_t, count),

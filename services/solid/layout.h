@@ -110,6 +110,9 @@ static inline double kt_layout_grain(const kt_layout *layout) {
 // Whether the scan comes within `reach` of the point. Over a bridge, nothing says otherwise.
 bool kt_layout_supports(const kt_layout *layout, kt_vec3 point, double reach);
 
+// From the vertex to the nearest surface of the triangles round it; 0 if one of them has none.
+double kt_layout_misfit(const kt_layout *layout, uint32_t vertex);
+
 // Triangles sorted into connected groups of one label. Those of group g are members[starts[g]] up to
 // members[starts[g + 1]]. A facet is a group by itself.
 typedef struct {

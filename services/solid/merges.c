@@ -4,6 +4,7 @@
 #include "services/solid/patches.h"
 
 enum {
+    LARGEST_SCRAP = 40, // triangles
     MOST_FITS = 300,
     MOST_FITTED = 200000, // triangles, summed over the fits
 };
@@ -27,6 +28,25 @@ typedef struct {
 static bool is_freeform(const kt_network *network, uint32_t face) {
     const kt_carrier_kind kind = kt_face_carrier(network, face)->kind;
     return kind == KT_CARRIER_PATCH || kind == KT_CARRIER_FACETS;
+}
+
+// Also the scraps of an analytic face that cutting has left among patches.
+static bool may_merge(const kt_network *network, uint32_t number) {
+    const kt_face *face = &network->faces[number];
+    if (kt_face_carrier(network, number)->kind != KT_CARRIER_ANALYTIC) {
+        return is_freeform(network, number);
+    }
+    if (face->triangles.count > LARGEST_SCRAP || face->loop_count != 1) {
+        return false;
+    }
+    int64_t balance = 0;
+    kt_side side = face->loops[0];
+    do {
+        const int64_t length = network->chains[side / 2].half_edge_count;
+        balance += is_freeform(network, kt_side_face(network, side ^ 1)) ? length : -length;
+        side = network->next_side[side];
+    } while (side != face->loops[0]);
+    return balance > 0;
 }
 
 static bool add_face(piece *whole, const kt_network *network, uint32_t face) {
@@ -60,12 +80,12 @@ static bool find_pieces(piece *pieces, const kt_network *network) {
     }
     bool ok = true;
     for (uint32_t face = 0; ok && face < network->face_count; face++) {
-        ok = !is_freeform(network, face) || add_face(&pieces[kt_sets_find(parents, face)], network, face);
+        ok = !may_merge(network, face) || add_face(&pieces[kt_sets_find(parents, face)], network, face);
     }
     for (const kt_chain *chain = network->chains; ok && chain < end; chain++) {
         const uint32_t a = kt_sets_find(parents, chain->faces[0]);
         const uint32_t b = kt_sets_find(parents, chain->faces[1]);
-        if (a != b && is_freeform(network, a) && is_freeform(network, b)) {
+        if (a != b && pieces[a].triangles.count > 0 && pieces[b].triangles.count > 0) {
             ok = kt_indices_add_once(&pieces[a].neighbours, b) &&
                  kt_indices_add_once(&pieces[b].neighbours, a);
         }
@@ -136,7 +156,8 @@ bool kt_propose_merges(kt_moves *moves, kt_layout *layout, const kt_draft *draft
     }
     bool ok = find_pieces(state.pieces, network);
     for (uint32_t face = 0; ok && face < network->face_count; face++) {
-        ok = state.pieces[face].merged || grow(&state, moves, &state.pieces[face]);
+        ok = state.pieces[face].merged || !is_freeform(network, face) ||
+             grow(&state, moves, &state.pieces[face]);
     }
     for (uint32_t face = 0; face < network->face_count; face++) {
         free(state.pieces[face].triangles.items);

@@ -69,23 +69,14 @@ static kt_vec3 vertex_normal(const kt_layout *layout, uint32_t vertex) {
     return kt_unit(sum);
 }
 
-static bool lies_on(const kt_layout *layout, const kt_carrier *carrier, uint32_t vertex) {
-    kt_vec3 normal;
-    return !kt_carrier_has_surface(carrier) ||
-           fabs(kt_chart_probe(&carrier->chart, layout->mesh.vertices[vertex], &normal)) <
-               STRAY * layout->noise;
-}
-
 static bool is_stray(const kt_network *network, const kt_chain *chain, uint32_t vertex) {
     const kt_layout *layout = network->layout;
-    bool stray = !lies_on(layout, kt_face_carrier(network, chain->faces[0]), vertex) &&
-                 !lies_on(layout, kt_face_carrier(network, chain->faces[1]), vertex);
-    uint32_t half_edge = layout->leaving[vertex];
-    do {
-        stray = stray && !lies_on(layout, kt_carrier_under(layout, half_edge / 3), vertex);
-        half_edge = kt_layout_turn(layout, half_edge);
-    } while (half_edge != layout->leaving[vertex]);
-    return stray;
+    double misfit = kt_layout_misfit(layout, vertex);
+    for (int side = 0; side < 2; side++) {
+        const kt_surface *surface = &kt_face_carrier(network, chain->faces[side])->chart.surface;
+        misfit = fmin(misfit, fabs(kt_surface_distance(surface, layout->mesh.vertices[vertex])));
+    }
+    return misfit > STRAY * layout->noise;
 }
 
 // `strays` is left with the chain's vertices too, so that the new face parts the two.

@@ -14,6 +14,8 @@ enum {
 
 // In blurs: a face can be hidden along an edge if it passes this near, as far as a scanner rounds an edge.
 static const double HIDDEN_REACH = 1.3;
+// In blurs: a face is real if its vertices would lie this much farther, on average, from its neighbours.
+static const double MOST_LOSS = 0.1;
 
 // A place with faults, and what lies there.
 typedef struct {
@@ -192,6 +194,14 @@ static bool propose_hidden_faces(proposer *state, const site *place, const kt_in
     return ok;
 }
 
+static double mean_misfit(const kt_layout *layout, kt_triangle_span triangles) {
+    double sum = 0;
+    for (uint32_t i = 0; i < 3 * triangles.count; i++) {
+        sum += kt_layout_misfit(layout, layout->mesh.triangles[triangles.items[i / 3]].corners[i % 3]);
+    }
+    return sum / (3 * triangles.count);
+}
+
 static bool propose_dissolving(proposer *state, uint32_t number) {
     const kt_face *face = &state->network->faces[number];
     if (!kt_face_is_slight(state->network, number)) {
@@ -199,8 +209,10 @@ static bool propose_dissolving(proposer *state, uint32_t number) {
     }
     kt_move move = {0};
     bool done = false;
+    const double misfit = mean_misfit(state->layout, face->triangles);
     bool ok =
         kt_tidy_dissolve(state->layout, face->triangles, KT_DISSOLVE_REACH * state->layout->blur, &done);
+    done = done && mean_misfit(state->layout, face->triangles) < misfit + MOST_LOSS * state->layout->blur;
     for (uint32_t i = 0; ok && done && i < face->triangles.count; i++) {
         const uint32_t triangle = face->triangles.items[i];
         ok = KT_PUSH(&move.relabels, (kt_relabel){triangle, state->layout->labels[triangle]});

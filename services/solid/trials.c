@@ -8,6 +8,7 @@ enum {
     MOST_PASSES = 6,
     MOST_TRIALS = 10, // in a pass
     ZONE_RINGS = 4,   // a move answers for the faults this near it
+    CLEAR_GAIN = 24,  // vertices: a whole edge mended, however many others are faulty beside it
     FEWEST_DRAFTS = 4,
     MOST_WORK = 6000000, // triangles, summed over the drafts: about two seconds
 };
@@ -135,8 +136,9 @@ static bool apply(const trials *state, const candidate *entry) {
 }
 
 static bool passes(const trials *state, const candidate *entry) {
+    const bool better = 3 * entry->after <= 2 * entry->before || entry->after + CLEAR_GAIN <= entry->before;
     return entry->tried && !entry->reckless &&
-           (entry->after == 0 || (state->rule == KT_KEEP_IF_BETTER && 3 * entry->after <= 2 * entry->before));
+           (entry->after == 0 || (state->rule == KT_KEEP_IF_BETTER && better));
 }
 
 static bool try_some(trials *state, bool *any) {

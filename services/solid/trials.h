@@ -20,7 +20,7 @@ typedef KT_LIST(kt_move) kt_moves; // the most wanted first
 bool kt_moves_add(kt_moves *moves, kt_move *move);
 
 typedef enum {
-    KT_KEEP_IF_BETTER,  // a third of the faults near it are gone
+    KT_KEEP_IF_BETTER,  // a third of the faults near it are gone, or a long row of them
     KT_KEEP_IF_CLEARED, // all of them are
     KT_KEEP_IF_SOUND,   // there are none, whether or not there were any
 } kt_trial_rule;
