@@ -20,3 +20,6 @@ katachi_library(katachi_render render katachi_geometry PkgConfig::PNG)
 pkg_check_modules(MESSAGING REQUIRED IMPORTED_TARGET libzmq jansson libsodium)
 katachi_library(katachi_messaging messaging katachi_proto katachi_formats PkgConfig::MESSAGING)
 target_compile_definitions(katachi_messaging PUBLIC KATACHI_VERSION="${PROJECT_VERSION}")
+
+find_file(THREE_JS three.min.js PATHS /usr/share/javascript/three REQUIRED)
+katachi_library(katachi_viewer viewer katachi_geometry PkgConfig::MESSAGING)

@@ -13,5 +13,6 @@ katachi_embed(make-manual kt_man_tail cli/manual/tail.man)
 katachi_embed(make-manual kt_completion_tail cli/manual/completion.bash)
 
 pkg_check_modules(MICROHTTPD REQUIRED IMPORTED_TARGET libmicrohttpd)
-katachi_library(katachi_http http katachi_plan PkgConfig::MICROHTTPD)
+add_subdirectory(web)
+katachi_library(katachi_http http katachi_plan katachi_web PkgConfig::MICROHTTPD)
 katachi_program(katachi-gateway http/main.c katachi_http)

@@ -15,6 +15,7 @@ katachi_tests(comparison services/comparison katachi_comparison katachi_decompos
 katachi_tests(plan gateway/plan katachi_plan katachi_support)
 
 add_subdirectory(system)
+add_subdirectory(console)
 katachi_tests(segmentation services/segmentation katachi_segmentation katachi_support)
 katachi_tests(inspection services/comparison/inspection katachi_inspection katachi_support)
 katachi_tests(drawing services/drawing katachi_drawing katachi_sheets katachi_support)

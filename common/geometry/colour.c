@@ -37,3 +37,17 @@ kt_colour *kt_regions_colours(const kt_regions *regions) {
     free(palette);
     return colours;
 }
+
+kt_colour kt_feature_colour(const kt_features *features, uint32_t number) {
+    static const kt_colour hues[] = {
+        [KT_FEATURE_BASE] = {190, 190, 195},   [KT_FEATURE_BOSS] = {80, 200, 100},
+        [KT_FEATURE_BRIDGE] = {60, 200, 200},  [KT_FEATURE_HOLE] = {235, 80, 70},
+        [KT_FEATURE_POCKET] = {180, 100, 230}, [KT_FEATURE_SLOT] = {80, 140, 240},
+        [KT_FEATURE_STEP] = {245, 180, 60}};
+    if (number == KT_NONE) {
+        return (kt_colour){0, 0, 0};
+    }
+    const kt_colour hue = hues[features->list.items[number].kind];
+    const double shade = 1 - 0.3 * fmod(0.618 * number, 1); // tells neighbours of one kind apart
+    return (kt_colour){(uint8_t)(shade * hue.red), (uint8_t)(shade * hue.green), (uint8_t)(shade * hue.blue)};
+}

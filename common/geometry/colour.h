@@ -1,9 +1,10 @@
-// Colours on a mesh, and the one palette that every picture and file of regions uses.
+// Colours on a mesh, and the one palette that every picture and file uses.
 #ifndef KATACHI_GEOMETRY_COLOUR_H
 #define KATACHI_GEOMETRY_COLOUR_H
 
 #include <stdint.h>
 
+#include "common/geometry/features.h"
 #include "common/geometry/regions.h"
 
 typedef struct {
@@ -29,5 +30,8 @@ kt_colour kt_region_colour(kt_surface_kind kind, uint32_t number);
 
 // One colour per label. Release with free(); NULL when memory runs out.
 kt_colour *kt_regions_colours(const kt_regions *regions);
+
+// By its kind; black for KT_NONE.
+kt_colour kt_feature_colour(const kt_features *features, uint32_t number);
 
 #endif

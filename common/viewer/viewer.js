@@ -1,99 +1,199 @@
-// A coloured mesh that turns by pointer or keyboard, and whose faces can be picked and highlighted.
-// Needs three.js. It draws only when something changes.
-/* global THREE */
+// Coloured meshes that turn by pointer or keyboard, and whose faces can be picked and highlighted.
+// Needs three.js, layer.js and painter.js. It draws only when something changes.
+/* global THREE, KatachiLayer, KatachiPainter */
 /* exported KatachiViewer */
 'use strict';
 
 /**
- * Positions are about the model's centre, and lie within 1 of it.
- * @typedef {object} ViewerModel
- * @property {Float32Array} positions three to a vertex
- * @property {Uint8Array} colours three to a vertex
- * @property {Uint32Array} faces one to a vertex
- * @property {Uint32Array} triangles three vertices to each
- * @property {Float32Array} edges two positions to a line
- * @property {Float32Array} dots positions of points that are shown apart from the mesh
- * @property {Uint8Array} dotColours
+ * A place that is pointed out, even where the part hides it.
+ * @typedef {{at: number[], to?: number[], text: string}} ViewerMark
  */
 
 class KatachiViewer {
   /**
    * Throws where there is no WebGL.
    * @param {HTMLElement} holder gets the canvas, which fills it
-   * @param {ViewerModel} model
-   * @param {(vertex: number) => void} onPick called with the vertex under a click, or -1
+   * @param {(hit: LayerHit | undefined) => void} onPick called with what is under a click
    */
-  constructor(holder, model, onPick) {
-    this.model = model;
+  constructor(holder, onPick) {
     this.holder = holder;
     this.onPick = onPick;
-    this.renderer = new THREE.WebGLRenderer({ antialias: true, preserveDrawingBuffer: true });
-    this.renderer.setClearColor(0xffffff);
-    this.camera = new THREE.OrthographicCamera(-1, 1, 1, -1, 0.1, 8);
+    this.painter = new KatachiPainter();
+    this.canvas = holder.appendChild(document.createElement('canvas'));
+    this.camera = new THREE.OrthographicCamera();
     this.target = new THREE.Vector3();
-    this.reach = 1;
-    this.shown = model.colours.slice();
-    this.shownAttribute = new THREE.BufferAttribute(this.shown, 3, true);
-
-    const surface = KatachiViewer.geometry(model.positions).setAttribute('color', this.shownAttribute);
-    surface.setIndex(new THREE.BufferAttribute(model.triangles, 1));
-    const paint = {
-      vertexColors: THREE.VertexColors, flatShading: true, specular: 0, side: THREE.DoubleSide,
-      polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1,
-    };
-    this.mesh = new THREE.Mesh(surface, new THREE.MeshPhongMaterial(paint));
-    const dots = KatachiViewer.geometry(model.dots);
-    dots.setAttribute('color', new THREE.BufferAttribute(model.dotColours, 3, true));
-    const dotPaint = { vertexColors: THREE.VertexColors, size: 3, sizeAttenuation: false };
-    const lamp = new THREE.DirectionalLight(0xffffff, 0.48);
-    lamp.position.set(-0.4, 0.5, 1);
-    this.camera.add(lamp, lamp.target);
-    this.scene = new THREE.Scene().add(
-      this.camera, this.mesh, new THREE.AmbientLight(0xffffff, 0.58),
-      new THREE.LineSegments(KatachiViewer.geometry(model.edges), new THREE.LineBasicMaterial({ color: 0x30343a })),
-      new THREE.Points(dots, new THREE.PointsMaterial(dotPaint)),
-      // Dots inside the material show through it faintly.
-      new THREE.Points(dots, new THREE.PointsMaterial({ ...dotPaint, depthTest: false, transparent: true, opacity: 0.12 })));
-
-    holder.appendChild(this.renderer.domElement);
-    this.listen(this.renderer.domElement);
-    new ResizeObserver(() => this.draw()).observe(holder);
-    this.reset();
+    this.radius = 1; // of all the layers
+    this.reach = 1;  // half the shorter side of the picture
+    this.timer = 0;
+    /** @type {KatachiLayer[]} opaque ones first */
+    this.layers = [];
+    /** @type {ViewerMark[]} */
+    this.marks = [];
+    /** @type {KatachiViewer | undefined} turns and zooms with this one */
+    this.twin = undefined;
+    this.listen(this.canvas);
+    this.sizes = new ResizeObserver(() => this.hasSize() || this.draw());
+    this.sizes.observe(holder);
   }
 
-  /** @param {Float32Array} positions */
-  static geometry(positions) {
-    return new THREE.BufferGeometry().setAttribute('position', new THREE.BufferAttribute(positions, 3));
+  /**
+   * Call reset() to frame it.
+   * @param {ViewerModel} model @param {LayerStyle} style
+   */
+  add(model, style = {}) {
+    const layer = new KatachiLayer(model, style);
+    this.layers.push(layer);
+    this.layers.sort((a, b) => (b.style.opacity ?? 1) - (a.style.opacity ?? 1));
+    return layer;
   }
 
-  reset() {
-    this.target.set(0, 0, 0);
-    this.reach = 0.8;
-    this.camera.position.set(0.7, -1, 0.9);
-    this.camera.up.set(0, 0, 1);
-    this.camera.lookAt(this.target);
+  dispose() {
+    clearTimeout(this.timer);
+    this.sizes.disconnect();
+    this.painter.dispose();
+    this.layers = [];
+  }
+
+  /** @param {number[]} towardsEye */
+  reset(towardsEye = [0.7, -1, 0.9]) {
+    const bounds = new THREE.Box3();
+    [...this.layers, ...this.twin?.layers ?? []].forEach((layer) => bounds.union(layer.bounds));
+    this.radius = bounds.getSize(new THREE.Vector3()).length() / 2 || 1;
+    this.reach = this.radius;
+    this.camera.position.fromArray(towardsEye);
+    this.camera.up.fromArray(towardsEye[0] || towardsEye[1] ? [0, 0, 1] : [0, 1, 0]);
+    this.camera.lookAt(new THREE.Vector3());
+    bounds.getCenter(this.target);
+    this.leadTwin()?.draw();
     this.draw();
   }
 
-  draw() {
+  leadTwin() {
+    this.twin?.camera.quaternion.copy(this.camera.quaternion);
+    this.twin?.target.copy(this.target);
+    return this.twin && Object.assign(this.twin, { reach: this.reach, radius: this.radius });
+  }
+
+  hasSize() {
+    return this.canvas.width === Math.round(this.holder.clientWidth * window.devicePixelRatio) &&
+      this.canvas.height === Math.round(this.holder.clientHeight * window.devicePixelRatio);
+  }
+
+  /** The layers to draw, with the camera ready; nothing if the viewer is out of sight. */
+  aim() {
+    clearTimeout(this.timer);
     const { clientWidth: width, clientHeight: height } = this.holder;
-    if (width === 0 || height === 0) {
-      return;
+    if (width === 0 || height === 0 || this.layers.length === 0) {
+      return undefined;
     }
     const perPixel = this.reach / Math.min(width, height);
     Object.assign(this.camera, {
       left: -perPixel * width, right: perPixel * width, top: perPixel * height, bottom: -perPixel * height,
+      near: 0, far: 16 * this.radius,
     });
-    this.camera.position.copy(this.target).addScaledVector(this.cameraAxis(0, 0, 1), 4);
+    this.camera.position.copy(this.target).addScaledVector(this.cameraAxis(0, 0, 1), 8 * this.radius);
     this.camera.updateProjectionMatrix();
-    this.renderer.setPixelRatio(window.devicePixelRatio);
-    this.renderer.setSize(width, height, false);
-    this.renderer.render(this.scene, this.camera);
+    this.camera.updateMatrixWorld();
+    return this.layers.filter((layer) => layer.visible);
+  }
+
+  /** Shows a change: at once if that is quick, or else coarsely first. */
+  draw() {
+    const most = 3 * Math.max(100000, this.painter.sliceTriangles());
+    if (this.layers.some(({ model }) => model.levels.length > 1 && model.levels[0].length > most)) {
+      this.drawMoving();
+    } else {
+      this.drawStill(false);
+    }
+  }
+
+  drawMoving() {
+    const restMs = 150;
+    const layers = this.aim();
+    if (layers) {
+      this.painter.drawMoving(layers, this.camera, this.holder.clientWidth, this.holder.clientHeight);
+      this.present(false);
+      this.timer = setTimeout(() => this.drawStill(true), restMs);
+    }
+  }
+
+  /** @param {boolean} patiently with a pause for input after each slice */
+  drawStill(patiently) {
+    const layers = this.aim();
+    if (!layers) {
+      return;
+    }
+    const slices = this.painter.drawStill(layers, this.camera, this.holder.clientWidth, this.holder.clientHeight);
+    const proceed = () => {
+      while (!slices.next().done) {
+        if (patiently) {
+          this.timer = setTimeout(proceed);
+          return;
+        }
+      }
+      this.present(true);
+    };
+    proceed();
+  }
+
+  /** @param {boolean} whole it has every triangle */
+  present(whole) {
+    const { clientWidth: width, clientHeight: height } = this.holder;
+    const ratio = window.devicePixelRatio;
+    if (!this.hasSize()) {
+      Object.assign(this.canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+    }
+    const pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext('2d'));
+    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+    pen.drawImage(this.painter.canvas, 0, 0, width, height);
+    pen.font = '600 12px system-ui, sans-serif';
+    pen.lineJoin = 'round';
+    this.drawAxes(pen, 34, height - 34);
+    this.marks.forEach((mark) => this.drawMark(pen, mark));
+    this.canvas.setAttribute('aria-busy', String(!whole));
+  }
+
+  /** @param {CanvasRenderingContext2D} pen @param {number} x @param {number} y */
+  drawAxes(pen, x, y) {
+    Object.assign(pen, { strokeStyle: '#888', fillStyle: '#666', lineWidth: 1, textAlign: 'center' });
+    ['x', 'y', 'z'].forEach((name, k) => {
+      const axis = new THREE.Vector3(+(k === 0), +(k === 1), +(k === 2)).transformDirection(this.camera.matrixWorldInverse);
+      pen.stroke(new Path2D(`M${x} ${y} l${18 * axis.x} ${-18 * axis.y}`));
+      pen.fillText(name, x + 25 * axis.x, y + 4 - 25 * axis.y);
+    });
+  }
+
+  /** @param {CanvasRenderingContext2D} pen @param {ViewerMark} mark */
+  drawMark(pen, mark) {
+    const { clientWidth: width, clientHeight: height } = this.holder;
+    const path = new Path2D();
+    const ends = [mark.at, mark.to ?? mark.at].map((point) => {
+      const seen = new THREE.Vector3().fromArray(point).applyMatrix4(this.camera.matrixWorldInverse);
+      return [width * (1 + seen.x / this.camera.right) / 2, height * (1 - seen.y / this.camera.top) / 2];
+    });
+    for (const [x, y] of ends) {
+      path.moveTo(x + 5, y);
+      path.arc(x, y, 5, 0, 2 * Math.PI);
+    }
+    path.addPath(new Path2D(`M${ends[0].join(' ')} L${ends[1].join(' ')}`));
+    const [x, y] = ends[0];
+    const side = x > 0.7 * width ? -1 : 1;
+    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5, textAlign: side > 0 ? 'left' : 'right' });
+    pen.stroke(path);
+    pen.strokeText(mark.text, x + 10 * side, y - 8);
+    Object.assign(pen, { strokeStyle: '#111', fillStyle: '#111', lineWidth: 2 });
+    pen.stroke(path);
+    pen.fillText(mark.text, x + 10 * side, y - 8);
   }
 
   /** @param {number} x @param {number} y @param {number} z */
   cameraAxis(x, y, z) {
     return new THREE.Vector3(x, y, z).applyQuaternion(this.camera.quaternion);
+  }
+
+  moved() {
+    this.leadTwin()?.drawMoving();
+    this.drawMoving();
   }
 
   /** @param {number} right @param {number} down pixels @param {boolean} pan else it turns */
@@ -103,44 +203,26 @@ class KatachiViewer {
     } else {
       this.camera.rotateY(-right / 150).rotateX(-down / 150);
     }
-    this.draw();
+    this.moved();
   }
 
   /** @param {number} factor */
   zoom(factor) {
-    this.reach = Math.min(4, Math.max(0.005, this.reach / factor));
-    this.draw();
-  }
-
-  /**
-   * Fades all other faces.
-   * @param {number[]} faces none to show all again
-   */
-  highlight(faces) {
-    const { colours } = this.model;
-    this.model.faces.forEach((face, vertex) => {
-      const faded = faces.length > 0 && !faces.includes(face);
-      for (let i = 3 * vertex; i < 3 * vertex + 3; i++) {
-        this.shown[i] = faded ? 215 + colours[i] / 7 : colours[i];
-      }
-    });
-    this.shownAttribute.needsUpdate = true;
-    this.draw();
+    this.reach = Math.min(4 * this.radius, Math.max(0.005 * this.radius, this.reach / factor));
+    this.moved();
   }
 
   /** Turns to the other side of the part. */
   turnOver() {
     this.camera.rotateX(Math.PI);
-    this.draw();
+    this.moved();
   }
 
-  /** @param {PointerEvent} event */
-  pick(event) {
-    const caster = new THREE.Raycaster();
-    const across = 2 * event.offsetX / this.holder.clientWidth - 1;
-    caster.setFromCamera(new THREE.Vector2(across, 1 - 2 * event.offsetY / this.holder.clientHeight), this.camera);
-    const [hit] = caster.intersectObject(this.mesh);
-    this.onPick(hit ? hit.face.a : -1);
+  /** @param {number} right @param {number} up from the middle of the picture, -1 to 1 */
+  pick(right, up) {
+    const hits = this.layers.filter((layer) => layer.visible)
+      .flatMap((layer) => layer.hit(this.camera.matrixWorldInverse, right * this.camera.right, up * this.camera.top) ?? []);
+    this.onPick(hits.sort((a, b) => b.depth - a.depth)[0]);
   }
 
   /** @param {KeyboardEvent} event */
@@ -155,8 +237,10 @@ class KatachiViewer {
       '=': () => this.zoom(1.25),
       '-': () => this.zoom(0.8),
       Home: () => this.reset(),
+      Enter: () => this.pick(0, 0),
+      Escape: () => this.onPick(undefined),
     };
-    if (event.key in actions && !event.ctrlKey && !event.metaKey) {
+    if (event.key in actions && !event.ctrlKey && !event.metaKey && !event.altKey) {
       event.preventDefault();
       actions[event.key]();
     }
@@ -166,7 +250,9 @@ class KatachiViewer {
   listen(canvas) {
     let travelled = 0;
     canvas.tabIndex = 0;
-    canvas.setAttribute('aria-label', '3D view. Arrow keys turn it, with Shift they move it, plus and minus zoom.');
+    canvas.setAttribute('role', 'application');
+    canvas.setAttribute('aria-label',
+      '3D view. Arrow keys turn it, with Shift they move it, plus and minus zoom, Enter picks what is in the middle.');
     canvas.addEventListener('keydown', (event) => this.press(event));
     canvas.addEventListener('contextmenu', (event) => event.preventDefault());
     canvas.addEventListener('pointerdown', (event) => {
@@ -174,12 +260,13 @@ class KatachiViewer {
       canvas.setPointerCapture(event.pointerId);
     });
     canvas.addEventListener('pointermove', (event) => {
-      if (canvas.hasPointerCapture(event.pointerId)) {
+      if (canvas.hasPointerCapture(event.pointerId) && (event.movementX || event.movementY)) {
         travelled += Math.hypot(event.movementX, event.movementY);
         this.drag(event.movementX, event.movementY, event.shiftKey || event.buttons > 1);
       }
     });
-    canvas.addEventListener('pointerup', (event) => travelled < 4 && this.pick(event));
+    canvas.addEventListener('pointerup', (event) => travelled < 4 &&
+      this.pick(2 * event.offsetX / canvas.clientWidth - 1, 1 - 2 * event.offsetY / canvas.clientHeight));
     canvas.addEventListener('wheel', (event) => {
       event.preventDefault();
       this.zoom(event.deltaY < 0 ? 1.15 : 1 / 1.15);

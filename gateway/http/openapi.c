@@ -1,4 +1,6 @@
 // The OpenAPI 3.1 document, from the tables of routes and operations.
+#include <ctype.h>
+
 #include "common/core/words.h"
 #include "gateway/http/routes.h"
 #include "gateway/http/schemas.h"
@@ -9,6 +11,7 @@ static const struct {
     {"wait", "number", "seconds to wait for the job to end, up to 3600"},
     {"steps", "boolean", "false leaves out the steps of a job that has not ended"},
     {"step", "string", "which step of a pipeline"},
+    {"name", "string", "of the file, whose extension picks the format"},
     {"state", "string", "queued (which includes running), succeeded, failed or cancelled"},
     {"limit", "integer", "jobs on a page: 50, and at most 1000"},
     {"page", "string", "next_page of the page before"},
@@ -32,7 +35,7 @@ static json_t *parameters_of(const kt_route *route, const char *path) {
                           QUERIES[i].description);
         }
     }
-    if (route->takes == KT_TAKES_JOB) {
+    if (route->creates && route->takes != KT_TAKES_FILE) {
         add_parameter(list, "Idempotency-Key", strlen("Idempotency-Key"), "header", "string",
                       "sending the same key and body again gives the same job");
     }
@@ -76,6 +79,10 @@ static void add_route(json_t *paths, json_t *schemas, const kt_route *route, con
         body = content_of("application/json", kt_schema_of_request(schemas, operation));
     } else if (route->takes == KT_TAKES_JOB) {
         body = with_protobuf(content_of("application/json", kt_schema_of_pipeline(schemas)));
+    } else if (route->takes == KT_TAKES_PIPELINE) {
+        body = content_of("application/json", kt_schema_of_pipeline(schemas));
+    } else if (route->takes == KT_TAKES_INPUT) {
+        body = content_of("application/json", kt_schema_of_message(schemas, KT_DESCRIPTOR(pipeline_input)));
     }
     json_t *entry =
         json_pack("{ss ss so so so* so*}", "operationId",
@@ -87,7 +94,11 @@ static void add_route(json_t *paths, json_t *schemas, const kt_route *route, con
     if (!json_object_get(paths, path)) {
         json_object_set_new(paths, path, json_object());
     }
-    json_object_set_new(json_object_get(paths, path), kt_same(route->method, "GET") ? "get" : "post", entry);
+    char *method = kt_arena_print(&arena, "%s", route->method);
+    for (char *letter = method; *letter; letter++) {
+        *letter = (char)tolower(*letter);
+    }
+    json_object_set_new(json_object_get(paths, path), method, entry);
     kt_arena_free(&arena);
 }
 

@@ -1,11 +1,15 @@
 #include "gateway/http/routes.h"
 
+#include "katachi/v1/catalogue.pb-c.h"
+
 #define BYTES "application/octet-stream"
 
 const kt_route kt_routes[] = {
     {"POST", "/v1/files", kt_route_upload, "upload", "Store a file", .takes = KT_TAKES_FILE, .creates = true,
      .gives = KT_DESCRIPTOR(file)},
     {"GET", "/v1/files/{id}", kt_route_download, "download", "A stored file", .gives_type = BYTES},
+    {"GET", "/v1/operations", kt_route_catalogue, "list_operations",
+     "Each operation's inputs, options and outputs", .gives = KT_DESCRIPTOR(catalogue)},
     {"POST", "/v1/operations/{operation}", kt_route_submit, "submit", "Submit one operation",
      .takes = KT_TAKES_JOB, .creates = true, .gives = KT_DESCRIPTOR(job)},
     {"POST", "/v1/jobs", kt_route_submit, "submit_pipeline", "Submit a pipeline", .takes = KT_TAKES_JOB,
@@ -18,11 +22,24 @@ const kt_route kt_routes[] = {
      "wait step", .gives_type = "application/json"},
     {"GET", "/v1/jobs/{id}/outputs/{port}", kt_route_output, "get_output", "A file that the job made",
      "wait step", .gives_type = BYTES},
+    {"POST", "/v1/jobs/{id}/outputs/{port}", kt_route_make_output, "make_output",
+     "Run a step again, as a new job, for a file that was not asked for", "step name", .creates = true,
+     .gives = KT_DESCRIPTOR(job)},
+    {"GET", "/v1/jobs/{id}/graph", kt_route_graph, "get_graph", "The steps as submitted, with their inputs",
+     .gives = KT_DESCRIPTOR(graph)},
     {"GET", "/v1/jobs/{id}/events", kt_route_events, "get_events", "Progress, as server-sent events",
      .gives_type = "text/event-stream"},
     {"POST", "/v1/jobs/{id}/cancel", kt_route_cancel, "cancel", "Stop a job", .gives = KT_DESCRIPTOR(job)},
     {"POST", "/v1/jobs/{id}/retry", kt_route_retry, "retry",
      "Run a failed or cancelled job's unfinished steps again", .gives = KT_DESCRIPTOR(job)},
+    {"GET", "/v1/pipelines", kt_route_list_pipelines, "list_pipelines", "The saved pipelines",
+     .gives = KT_DESCRIPTOR(pipeline_list)},
+    {"PUT", "/v1/pipelines/{name}", kt_route_save_pipeline, "save_pipeline", "Keep a pipeline and its files",
+     .takes = KT_TAKES_PIPELINE, .gives = KT_DESCRIPTOR(saved_pipeline)},
+    {"DELETE", "/v1/pipelines/{name}", kt_route_delete_pipeline, "delete_pipeline", "Forget a pipeline",
+     .gives = KT_DESCRIPTOR(saved_pipeline)},
+    {"POST", "/v1/pipelines/{name}/jobs", kt_route_run_pipeline, "submit_saved_pipeline",
+     "Run a saved pipeline on a file", .takes = KT_TAKES_INPUT, .creates = true, .gives = KT_DESCRIPTOR(job)},
     {"GET", "/v1/workers", kt_route_overview, "get_workers", "Workers and queue depths",
      .gives = KT_DESCRIPTOR(overview)},
     {"GET", "/metrics", kt_route_metrics, "get_metrics", "Figures for Prometheus",
@@ -33,5 +50,8 @@ const kt_route kt_routes[] = {
      .gives_type = "text/plain"},
     {"GET", "/openapi.json", kt_route_openapi, "get_openapi", "This document", .open = true,
      .gives_type = "application/json"},
+    {"GET", "/", kt_route_console, "get_console", "The web console", .open = true, .gives_type = "text/html"},
+    {"GET", "/console/{file}", kt_route_console, "get_console_file", "Its scripts and styles", .open = true,
+     .gives_type = "*/*"},
     {0},
 };

@@ -6,8 +6,10 @@
 
 typedef enum {
     KT_TAKES_NOTHING,
-    KT_TAKES_JOB,  // gathered in `body`
-    KT_TAKES_FILE, // passed to `upload` as it comes
+    KT_TAKES_JOB, // gathered in `body`, as the next two are
+    KT_TAKES_PIPELINE,
+    KT_TAKES_INPUT, // of a saved pipeline
+    KT_TAKES_FILE,  // passed to `upload` as it comes
 } kt_takes;
 
 typedef struct kt_route {
@@ -40,6 +42,22 @@ void kt_route_result(kt_exchange *self);
 void kt_route_output(kt_exchange *self);
 void kt_route_cancel(kt_exchange *self);
 void kt_route_retry(kt_exchange *self);
+
+// graphs.c
+void kt_route_graph(kt_exchange *self);
+void kt_route_make_output(kt_exchange *self);
+
+// pipelines.c
+void kt_route_list_pipelines(kt_exchange *self);
+void kt_route_save_pipeline(kt_exchange *self);
+void kt_route_delete_pipeline(kt_exchange *self);
+void kt_route_run_pipeline(kt_exchange *self);
+
+// catalogue.c
+void kt_route_catalogue(kt_exchange *self);
+
+// console.c
+void kt_route_console(kt_exchange *self);
 
 // events.c
 void kt_route_events(kt_exchange *self);

@@ -114,7 +114,9 @@ static enum MHD_Result send_response(kt_exchange *self) {
     const bool failed = self->status >= MHD_HTTP_BAD_REQUEST;
     self->gateway->responses[self->status / 100]++;
     // Reads that succeed would drown the rest, and HEAD is how clients ask whether a file is needed.
-    if (kt_same(self->method, MHD_HTTP_METHOD_POST) || (failed && self->status != MHD_HTTP_NOT_FOUND)) {
+    const bool reads =
+        kt_same(self->method, MHD_HTTP_METHOD_GET) || kt_same(self->method, MHD_HTTP_METHOD_HEAD);
+    if (!reads || (failed && self->status != MHD_HTTP_NOT_FOUND)) {
         kt_log("request", self->job, "%s %s %u%s%s", self->method, self->path, self->status,
                failed ? ": " : "", failed ? self->error.message : "");
     }

@@ -1,14 +1,10 @@
 // From a request's body to a job: the same planner as the command line's, on files in the store.
+#include "gateway/http/submit.h"
+
 #include <sys/mman.h>
 
 #include "gateway/http/routes.h"
 #include "gateway/plan/kinds.h"
-#include "gateway/plan/pipeline.h"
-
-typedef struct {
-    kt_pipeline_files files;
-    kt_client *client;
-} stored_files;
 
 // The head is laid in an empty mapping of the whole file's size, since the size tells a binary STL.
 static bool recognise(kt_plan *plan, kt_source *source, const Katachi__V1__Chunk *head, kt_error *error) {
@@ -28,7 +24,21 @@ static bool recognise(kt_plan *plan, kt_source *source, const Katachi__V1__Chunk
 
 static bool add_stored(kt_pipeline_files *files, kt_plan *plan, kt_step *step, const char *id,
                        kt_source source, kt_error *error) {
-    kt_client *client = ((stored_files *)files)->client;
+    const kt_stored_files *self = (kt_stored_files *)files;
+    kt_client *client = self->exchange->client;
+    if (id == files->given) {
+        source.name = source.name ? source.name : files->given;
+        source.units = self->given_units ? self->given_units : source.units;
+        if (!(id = self->given_id)) {
+            source.id = source.kind = "";
+            return kt_step_add_input(step, source, error);
+        }
+    }
+    Katachi__V1__File *noted =
+        self->noted ? KT_APPEND(&self->exchange->arena, self->noted, files, file) : NULL;
+    if (noted) {
+        noted->id = kt_arena_print(&self->exchange->arena, "%s", id);
+    }
     kt_arena arena = {0};
     source.id = id;
     source.name = source.name ? source.name : source.port;
@@ -41,6 +51,10 @@ static bool add_stored(kt_pipeline_files *files, kt_plan *plan, kt_step *step, c
     const bool ok = head && recognise(plan, &source, head, error) && kt_step_add_input(step, source, error);
     kt_arena_free(&arena);
     return ok;
+}
+
+kt_stored_files kt_stored_files_of(kt_exchange *exchange) {
+    return (kt_stored_files){.files.add = add_stored, .exchange = exchange};
 }
 
 static bool plan_json(kt_exchange *self, kt_plan *plan, kt_pipeline_files *files, const char *operation) {
@@ -65,7 +79,7 @@ static bool plan_protobuf(kt_exchange *self, kt_plan *plan, kt_pipeline_files *f
                  : KT_FAIL(&self->error, KT_ERROR_INPUT, "the body is not a katachi.v1.Graph");
 }
 
-static void submit_graph(kt_exchange *self, Katachi__V1__Graph *graph) {
+void kt_submit_graph(kt_exchange *self, Katachi__V1__Graph *graph) {
     // A key of its own lets the gateway send the request to the broker twice.
     const kt_id fresh = kt_id_random();
     const char *key = kt_exchange_header(self, "Idempotency-Key");
@@ -82,6 +96,16 @@ static void submit_graph(kt_exchange *self, Katachi__V1__Graph *graph) {
     }
 }
 
+void kt_submit_plan(kt_exchange *self, kt_plan *plan, bool planned) {
+    Katachi__V1__Graph *graph = planned ? kt_plan_graph(plan, &self->error) : NULL;
+    if (graph) {
+        kt_submit_graph(self, graph);
+    } else {
+        kt_respond_problem(self, 0);
+    }
+    kt_plan_free(plan);
+}
+
 void kt_route_submit(kt_exchange *self) {
     const char *operation = self->arguments[0];
     if (operation && !kt_operation_find(operation, &self->error)) {
@@ -91,15 +115,9 @@ void kt_route_submit(kt_exchange *self) {
     if (!kt_exchange_connect(self)) {
         return;
     }
-    stored_files stored = {{.add = add_stored}, self->client};
+    kt_stored_files stored = kt_stored_files_of(self);
     kt_plan plan = {0};
     const bool is_protobuf = strcasestr(kt_exchange_header(self, MHD_HTTP_HEADER_CONTENT_TYPE), "protobuf");
     const bool planned = (is_protobuf ? plan_protobuf : plan_json)(self, &plan, &stored.files, operation);
-    Katachi__V1__Graph *graph = planned ? kt_plan_graph(&plan, &self->error) : NULL;
-    if (graph) {
-        submit_graph(self, graph);
-    } else {
-        kt_respond_problem(self, 0);
-    }
-    kt_plan_free(&plan);
+    kt_submit_plan(self, &plan, planned);
 }

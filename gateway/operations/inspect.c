@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "common/viewer/display.h"
 #include "gateway/operations/inspection_text.h"
 #include "gateway/plan/plan.h"
 #include "katachi/v1/convert.pb-c.h"
@@ -59,7 +60,7 @@ static kt_step *add_single(kt_plan *plan, const kt_step *batch, kt_source scan, 
 }
 
 static bool prepare_batch(kt_plan *plan, kt_step *step, kt_error *error) {
-    if (kt_step_output(step, "output") || kt_step_output(step, "result")) {
+    if (kt_step_output(step, "output") || kt_step_output(step, "result") || kt_step_output(step, "display")) {
         return KT_FAIL(error, KT_ERROR_INPUT,
                        "a colour map is of one scan; inspect that scan alone, or leave out -o");
     }
@@ -122,6 +123,7 @@ const kt_operation kt_operation_inspect = {
             {"csv", "csv", .help = "the characteristics and findings, for a spreadsheet"},
             {"output", "ply png", .help = "the deviation in colour: on the aligned scan, or as a picture"},
             {"result", KIND_INSPECTION, .help = NULL},
+            {"display", KT_KIND_DISPLAY, .help = NULL},
         },
     .options =
         {

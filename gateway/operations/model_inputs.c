@@ -45,6 +45,16 @@ static bool add_imports(kt_plan *plan, kt_step *step, kt_source source, const ch
     return ok;
 }
 
+static bool add_listed_imports(kt_step *step, kt_source model, const char *port, kt_error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < model.import_count; i++) {
+        kt_source import = model.imports[i];
+        import.port = port;
+        ok = kt_step_add_input(step, import, error);
+    }
+    return ok;
+}
+
 // In a step of its own: a shared one would change what other steps of a pipeline get.
 static bool import_finely(kt_plan *plan, kt_source *source, kt_error *error) {
     const kt_operation *import = kt_operation_find("import", error);
@@ -66,8 +76,9 @@ static bool is_file_of_kind(const kt_source *source, const char *kind) {
 bool kt_add_model_inputs(kt_plan *plan, kt_step *step, kt_error *error) {
     for (const kt_input_port *port = step->operation->inputs; port->name; port++) {
         const kt_source *source = kt_step_input(step, port->name);
-        if (port[1].hidden && is_file_of_kind(source, KT_KIND_MODEL) && source->path &&
-            !add_imports(plan, step, *source, port[1].name, error)) {
+        if (port[1].hidden && is_file_of_kind(source, KT_KIND_MODEL) &&
+            !(source->path ? add_imports(plan, step, *source, port[1].name, error)
+                           : add_listed_imports(step, *source, port[1].name, error))) {
             return false;
         }
     }

@@ -25,6 +25,7 @@
     ROW(clearance) \
     ROW(mesh_model) \
     ROW(drawing) \
+    ROW(display) \
     // a row goes above this line
 // clang-format on
 

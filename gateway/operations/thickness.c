@@ -1,3 +1,4 @@
+#include "common/viewer/display.h"
 #include "gateway/operations/model_inputs.h"
 #include "gateway/plan/table.h"
 
@@ -48,7 +49,8 @@ const kt_operation kt_operation_thickness = {
     .result = KT_DESCRIPTOR(thickness_result),
     .inputs = {KT_PART_PORT("part"), KT_IMPORTS_PORT("imports")},
     .outputs = {{"output", "ply png",
-                 .help = "the map in colour, as a mesh or a picture; thin places are red"}},
+                 .help = "the map in colour, as a mesh or a picture; thin places are red"},
+                {"display", KT_KIND_DISPLAY, .help = NULL}},
     .options = {{"min", "MM", .help = "the thinnest wall that passes"}, KT_CELL_OPTION},
     .memory_factor = 10,
     .recipe = kt_add_model_inputs,

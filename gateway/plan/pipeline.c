@@ -133,6 +133,29 @@ static bool add_link(reader *self, kt_step *step, kt_source source, json_t *link
                : KT_FAIL(error, KT_ERROR_INPUT, "there is no step '%s'; %s", hint.typed, kt_hint_text(&hint));
 }
 
+static bool add_source(reader *self, kt_step *step, const char *port, json_t *json, kt_error *error);
+
+static bool read_imports(reader *self, kt_source *model, const kt_operation *operation, json_t *list,
+                         kt_error *error) {
+    kt_step holder = {.operation = operation};
+    bool ok =
+        !list || json_is_array(list) || KT_FAIL(error, KT_ERROR_INPUT, "'imports' must be a list, in [ ]");
+    for (size_t i = 0; ok && i < json_array_size(list); i++) {
+        ok = (!json_object_get(json_array_get(list, i), "imports") ||
+              KT_FAIL(error, KT_ERROR_INPUT, "an imported file has no 'imports' of its own")) &&
+             add_source(self, &holder, model->port, json_array_get(list, i), error);
+    }
+    if (ok && holder.inputs.count > 0) {
+        kt_source *imports = KT_TAKE(&self->plan->arena, kt_source, holder.inputs.count);
+        ok = imports || KT_FAIL_MEMORY(error);
+        model->imports =
+            ok ? memcpy(imports, holder.inputs.items, holder.inputs.count * sizeof *imports) : NULL;
+        model->import_count = ok ? holder.inputs.count : 0;
+    }
+    KT_LIST_FREE(&holder.inputs);
+    return ok;
+}
+
 static bool add_source(reader *self, kt_step *step, const char *port, json_t *json, kt_error *error) {
     kt_source source = {.port = port};
     if (json_object_get(json, "step")) {
@@ -143,9 +166,11 @@ static bool add_source(reader *self, kt_step *step, const char *port, json_t *js
     double unit = 0;
     source.units = self->files->units;
     if (json_is_object(json) &&
-        (!check_keys(json, "file name units", error) || !read_text(&file, self, json, "file", error) ||
+        (!check_keys(json, "file name units imports", error) ||
+         !read_text(&file, self, json, "file", error) ||
          !read_text(&source.name, self, json, "name", error) ||
-         !read_text(&source.units, self, json, "units", error))) {
+         !read_text(&source.units, self, json, "units", error) ||
+         !read_imports(self, &source, step->operation, json_object_get(json, "imports"), error))) {
         return false;
     }
     if (!*file) {

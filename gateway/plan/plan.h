@@ -14,7 +14,7 @@ enum {
 };
 
 // One of `path`, `id`, `step` and `failure` says where it comes from.
-typedef struct {
+typedef struct kt_source {
     const char *port;
     const char *name;  // what the user calls it
     const char *kind;  // of a file; "" if it is not recognised
@@ -24,6 +24,9 @@ typedef struct {
     struct kt_step *step;
     const char *output;  // of `step`; NULL for whichever suits the port
     const char *failure; // on a tolerant port: why the file cannot be used
+    // Of a model in the store: the files that it imports. Those of a model here are found from `path`.
+    const struct kt_source *imports;
+    size_t import_count;
 } kt_source;
 
 typedef struct {

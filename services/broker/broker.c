@@ -3,6 +3,7 @@
 #include "common/core/clock.h"
 #include "common/core/signals.h"
 #include "common/messaging/log.h"
+#include "services/broker/pipelines.h"
 #include "services/broker/views.h"
 
 enum {
@@ -71,6 +72,10 @@ static bool act_on_job(exchange *self, Katachi__V1__Envelope__BodyCase action,
         return KT_REFUSE(&self->refusal, NOT_FOUND, "there is no job '%s'; 'katachi job list' shows them",
                          query->id);
     }
+    if (action == KT_BODY(GET_GRAPH)) {
+        Katachi__V1__Graph *graph = kt_view_graph(&self->arena, &broker->queue, job);
+        return hold(self, graph, KT_ENVELOPE(GRAPH, graph, graph));
+    }
     if (action == KT_BODY(CANCEL_JOB)) {
         kt_queue_cancel(&broker->queue, job);
         kt_roster_revoke(&broker->roster, &broker->port, query->id);
@@ -111,7 +116,7 @@ static bool finish(exchange *self, const Katachi__V1__Finish *request) {
 
 static bool is_a_write(Katachi__V1__Envelope__BodyCase body) {
     return body == KT_BODY(SUBMIT) || body == KT_BODY(CANCEL_JOB) || body == KT_BODY(RETRY_JOB) ||
-           body == KT_BODY(FINISH);
+           body == KT_BODY(FINISH) || body == KT_BODY(SAVE_PIPELINE) || body == KT_BODY(REMOVE_PIPELINE);
 }
 
 static bool serve(exchange *self, const kt_envelope *request) {
@@ -126,6 +131,7 @@ static bool serve(exchange *self, const kt_envelope *request) {
     case KT_BODY(SUBMIT):
         return submit(self, request->submit);
     case KT_BODY(GET_JOB):
+    case KT_BODY(GET_GRAPH):
     case KT_BODY(CANCEL_JOB):
     case KT_BODY(RETRY_JOB):
         return act_on_job(self, request->body_case, request->get_job); // one type, in one union
@@ -133,6 +139,16 @@ static bool serve(exchange *self, const kt_envelope *request) {
         Katachi__V1__JobList *list =
             kt_view_jobs(&self->arena, &broker->queue, &broker->roster, request->list_jobs);
         return hold(self, list, KT_ENVELOPE(JOB_LIST, job_list, list));
+    }
+    case KT_BODY(SAVE_PIPELINE):
+        return kt_pipelines_save(&broker->queue, request->save_pipeline, &self->refusal) &&
+               hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+    case KT_BODY(REMOVE_PIPELINE):
+        kt_pipelines_remove(&broker->queue, request->remove_pipeline->name);
+        return hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+    case KT_BODY(LIST_PIPELINES): {
+        Katachi__V1__PipelineList *list = kt_pipelines_list(&self->arena, &broker->queue);
+        return hold(self, list, KT_ENVELOPE(PIPELINE_LIST, pipeline_list, list));
     }
     case KT_BODY(GET_OVERVIEW):
         return give_overview(self);

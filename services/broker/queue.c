@@ -111,7 +111,10 @@ static void end_step(kt_queue *queue, int64_t job, int64_t step, Katachi__V1__St
                "UPDATE steps SET waiting_for = waiting_for - 1"
                " WHERE number IN (SELECT consumer FROM links WHERE producer = ?) AND +state = 1",
                KT_INT(step));
-    KT_EXECUTE(&queue->database, "UPDATE jobs SET steps_done = steps_done + 1 WHERE number = ?", KT_INT(job));
+    KT_EXECUTE(&queue->database,
+               "UPDATE jobs SET steps_done = steps_done + 1, caveat = coalesce(nullif(?, ''), caveat)"
+               " WHERE number = ?",
+               KT_TEXT(outcome->caveat), KT_INT(job));
 }
 
 static void end_job(kt_queue *queue, int64_t job, Katachi__V1__State state, const char *why) {

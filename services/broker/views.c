@@ -41,7 +41,7 @@ static bool fill_job(Katachi__V1__Job *job, kt_arena *arena, kt_queue *queue, co
     sqlite3_stmt *query =
         KT_QUERY(&queue->database,
                  "SELECT id, state, label, priority, created, finished, step_count, steps_done,"
-                 " error, result_step FROM jobs WHERE number = ?",
+                 " error, result_step, caveat FROM jobs WHERE number = ?",
                  KT_INT(number));
     if (!job || !kt_database_next(&queue->database, query)) {
         return false;
@@ -56,6 +56,7 @@ static bool fill_job(Katachi__V1__Job *job, kt_arena *arena, kt_queue *queue, co
     job->steps_done = column_count(query, 7);
     job->error = kt_column_text(arena, query, 8);
     job->result_step = kt_column_text(arena, query, 9);
+    job->caveat = kt_column_text(arena, query, 10);
     add_progress(job, roster);
     return !arena->failed;
 }
@@ -126,6 +127,28 @@ Katachi__V1__Job *kt_view_job(kt_arena *arena, kt_queue *queue, const kt_roster 
         add_steps(view, arena, queue, roster, job);
     }
     return arena->failed ? NULL : view;
+}
+
+Katachi__V1__Graph *kt_view_graph(kt_arena *arena, kt_queue *queue, int64_t job) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(arena, graph);
+    Katachi__V1__Job facts = KATACHI__V1__JOB__INIT;
+    if (!graph || !fill_job(&facts, arena, queue, &(kt_roster){0}, job) ||
+        !(graph->steps = KT_TAKE(arena, Katachi__V1__Step *, facts.step_count))) {
+        return NULL;
+    }
+    graph->result_step = facts.result_step;
+    graph->priority = facts.priority;
+    graph->label = facts.label;
+    graph->prepared = true;
+    sqlite3_stmt *query = KT_QUERY(
+        &queue->database, "SELECT definition FROM steps WHERE job = ? ORDER BY position", KT_INT(job));
+    while (graph->n_steps < facts.step_count && kt_database_next(&queue->database, query)) {
+        if (!(graph->steps[graph->n_steps++] = KT_UNPACK(arena, step, kt_column_bytes(query, 0)))) {
+            return NULL;
+        }
+    }
+    sqlite3_reset(query);
+    return graph;
 }
 
 Katachi__V1__JobList *kt_view_jobs(kt_arena *arena, kt_queue *queue, const kt_roster *roster,

@@ -8,6 +8,7 @@
 Katachi__V1__Job *kt_view_job(kt_arena *arena, kt_queue *queue, const kt_roster *roster, int64_t job,
                               bool with_steps);
 
+Katachi__V1__Graph *kt_view_graph(kt_arena *arena, kt_queue *queue, int64_t job);
 Katachi__V1__JobList *kt_view_jobs(kt_arena *arena, kt_queue *queue, const kt_roster *roster,
                                    const Katachi__V1__ListQuery *query);
 

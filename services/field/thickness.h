@@ -45,6 +45,9 @@ bool kt_thickness_measure(kt_thickness *result, const kt_faceted *faceted, doubl
 // Accepts a zeroed struct and leaves one.
 void kt_thickness_free(kt_thickness *result);
 
+// The thickness from which the colour is blue.
+double kt_thickness_scale_end(const kt_thickness *result);
+
 // Red where thin, then yellow through green to blue; grey where unmeasured.
 kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge);
 

@@ -115,6 +115,10 @@ bool kt_thickness_summarise(kt_thickness *result) {
     return ok;
 }
 
+double kt_thickness_scale_end(const kt_thickness *result) {
+    return 2 * fmax(result->median, 2 * (result->limit > 0 ? result->limit : result->least.thickness));
+}
+
 kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge) {
     static const kt_colour RAMP[] = {{245, 215, 80}, {110, 190, 110}, {70, 120, 200}};
     const double thickness = gauge->thickness;
@@ -122,7 +126,6 @@ kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge)
         return isinf(thickness) ? (kt_colour){170, 170, 170} : (kt_colour){215, 40, 40};
     }
     const double start = result->limit > 0 ? result->limit : result->least.thickness;
-    const double along =
-        2 * fmin(fmax(thickness - start, 0) / (2 * fmax(result->median, 2 * start) - start), 1);
+    const double along = 2 * fmin(fmax(thickness - start, 0) / (kt_thickness_scale_end(result) - start), 1);
     return kt_colour_mix(RAMP[along > 1], RAMP[(along > 1) + 1], along > 1 ? along - 1 : along);
 }

@@ -7,7 +7,8 @@
 
 #include "common/formats/text.h"
 
-extern const char kt_three_js[], kt_viewer_js[], kt_report_js[], kt_report_css[];
+extern const char kt_three_js[], kt_layer_js[], kt_painter_js[], kt_viewer_js[], kt_report_js[],
+    kt_report_css[];
 
 void kt_html_text(FILE *stream, const char *text) {
     for (kt_bytes rest = {text, strlen(text)}; rest.size > 0;) {
@@ -145,6 +146,6 @@ void kt_html_record(FILE *stream, const Katachi__V1__InspectionRecord *record) {
 void kt_html_scripts(FILE *stream) {
     fprintf(stream,
             "<script>/* three.js, by its authors, under the MIT licence "
-            "*/\n%s</script>\n<script>%s</script>\n<script>%s</script>\n",
-            kt_three_js, kt_viewer_js, kt_report_js);
+            "*/\n%s</script>\n<script>%s%s%s</script>\n<script>%s</script>\n",
+            kt_three_js, kt_layer_js, kt_painter_js, kt_viewer_js, kt_report_js);
 }

@@ -1,5 +1,6 @@
-// The colour map, as a picture and as the data that report.js describes.
+// The colour map, as a picture, as a display file, and as the data that report.js describes.
 #include "common/render/render.h"
+#include "common/viewer/display.h"
 #include "services/comparison/report/html.h"
 #include "services/comparison/report/report.h"
 
@@ -105,6 +106,66 @@ bool kt_report_model(FILE *stream, const kt_deviation *deviation, const kt_colou
     }
     kt_arena_free(&arena);
     return ready || KT_FAIL_MEMORY(error);
+}
+
+// Of its corners, the one that deviates most; NAN if none was seen.
+static float triangle_distance(const kt_colour_map *map, kt_triangle triangle) {
+    double most = NAN;
+    for (int k = 0; k < 3; k++) {
+        const double own = map->distances[triangle.corners[k]];
+        most = isnan(most) || fabs(own) > fabs(most) ? own : most;
+    }
+    return (float)most;
+}
+
+bool kt_report_display(const char *path, const kt_deviation *deviation, const kt_colour_map *map,
+                       kt_limits limits, kt_error *error) {
+    const kt_nominal *nominal = deviation->nominal;
+    kt_arena arena = {0};
+    float *values = KT_TAKE(&arena, float, map->triangles.count);
+    const char **names = KT_TAKE(&arena, const char *, nominal->face_count);
+    kt_vec3 *dots = KT_TAKE(&arena, kt_vec3, deviation->cloud->count);
+    kt_colour *dot_colours = KT_TAKE(&arena, kt_colour, deviation->cloud->count);
+    if (arena.failed) {
+        kt_arena_free(&arena);
+        return KT_FAIL_MEMORY(error);
+    }
+    // The colour jumps at each limit, so each has a stop on either side.
+    const double half = (limits.upper - limits.lower) / 2;
+    kt_scale_stop scale[] = {{.value = limits.lower - half}, {.value = nextafter(limits.lower, -INFINITY)},
+                             {.value = limits.lower},        {.value = limits.lower + half},
+                             {.value = limits.upper},        {.value = nextafter(limits.upper, INFINITY)},
+                             {.value = limits.upper + half}};
+    for (size_t i = 0; i < KT_COUNT_OF(scale); i++) {
+        scale[i].colour = kt_deviation_colour(scale[i].value, limits);
+    }
+    kt_display display = {.mesh = kt_colour_map_mesh(map),
+                          .colours.of_vertices = map->colours,
+                          .labels = map->triangle_faces.items,
+                          .values = values,
+                          .label_names = names,
+                          .label_name_count = nominal->face_count,
+                          .scale = scale,
+                          .scale_count = KT_COUNT_OF(scale),
+                          .outlined = nominal->manifold,
+                          .outline_labels = nominal->labels,
+                          .dots = dots,
+                          .dot_colours = dot_colours};
+    for (size_t t = 0; t < map->triangles.count; t++) {
+        values[t] = triangle_distance(map, map->triangles.items[t]);
+    }
+    for (uint32_t f = 0; f < nominal->face_count; f++) {
+        names[f] = nominal->faces[f].name;
+    }
+    for (uint32_t p = 0; p < deviation->cloud->count; p++) {
+        if (is_dot(&deviation->points[p])) {
+            dots[display.dot_count] = kt_deviation_place(deviation, p);
+            dot_colours[display.dot_count++] = kt_point_colour(deviation, p);
+        }
+    }
+    const bool done = kt_display_write(path, &display, error);
+    kt_arena_free(&arena);
+    return done;
 }
 
 bool kt_report_picture(FILE *stream, const kt_colour_map *map, kt_error *error) {

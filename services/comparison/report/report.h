@@ -20,6 +20,10 @@ void kt_table_of_batch(FILE *stream, const Katachi__V1__BatchResult *batch);
 // The colour map as a PNG file of four views.
 bool kt_report_picture(FILE *stream, const kt_colour_map *map, kt_error *error);
 
+// The colour map as a display file, for the web console. `limits` are those of its scale.
+bool kt_report_display(const char *path, const kt_deviation *deviation, const kt_colour_map *map,
+                       kt_limits limits, kt_error *error);
+
 // Private to this folder: the colour map as the data of report.js.
 bool kt_report_model(FILE *stream, const kt_deviation *deviation, const kt_colour_map *map, kt_error *error);
 

@@ -46,29 +46,33 @@ function showModel() {
 
   /** @param {string[]} names @param {HTMLElement[]} chosen @param {string} caption */
   function select(names, chosen, caption) {
-    viewer.highlight(names.map((name) => packed.names.indexOf(name)));
+    layer.highlight(names.map((name) => packed.names.indexOf(name)));
+    viewer.draw();
     rows.forEach((row) => row.classList.toggle('chosen', chosen.includes(row)));
     element('picked').textContent = caption;
   }
 
   const model = {
+    origin: [0, 0, 0],
     positions: positionsOf(packed.positions),
     colours: bytesOf(packed.colours),
     faces,
-    triangles: new Uint32Array(bytesOf(packed.triangles).buffer),
+    levels: [new Uint32Array(bytesOf(packed.triangles).buffer)],
     edges: positionsOf(packed.edges),
     dots: positionsOf(packed.dots),
     dotColours: bytesOf(packed.dotColours),
   };
-  const viewer = new KatachiViewer(element('view'), model, (vertex) => {
-    if (vertex < 0) {
+  const viewer = new KatachiViewer(element('view'), (hit) => {
+    if (!hit) {
       select([], [], '');
       return;
     }
-    const name = packed.names[faces[vertex]];
+    const { face, vertex } = hit;
+    const name = packed.names[face];
     const value = Number.isNaN(distances[vertex]) ? 'not measured' : `${distances[vertex].toFixed(3)} mm`;
     select([name], rows.filter((row) => namesOf(row)[0] === name), `${name}: ${value} here`);
   });
+  const layer = viewer.add(model);
   for (const row of rows) {
     const toggle = () =>
       row.classList.contains('chosen') ? select([], [], '') : select(namesOf(row), [row], namesOf(row).join(' and '));
@@ -82,6 +86,7 @@ function showModel() {
     viewer.reset();
   });
   document.body.classList.add('live');
+  viewer.reset();
 }
 
 try {

@@ -1,6 +1,7 @@
 #include <sodium.h>
 
 #include "common/formats/mesh_write.h"
+#include "common/viewer/display.h"
 #include "services/comparison/inspection/plan_file.h"
 #include "services/comparison/report/report.h"
 #include "services/comparison/worker/handlers.h"
@@ -151,6 +152,10 @@ static bool write_output(job *j, const kt_task_output *wanted, const Katachi__V1
     }
     if (kt_same(wanted->format, KT_KIND_INSPECTION)) {
         return kt_message_write(wanted->path, KT_KIND_INSPECTION, &result->base, error);
+    }
+    if (kt_same(wanted->format, KT_KIND_DISPLAY)) {
+        return (j->map.colours || kt_colour_map_make(&j->map, &j->inspection.deviation, error)) &&
+               kt_report_display(wanted->path, &j->inspection.deviation, &j->map, j->plan.general, error);
     }
     kt_output output;
     bool done = kt_output_open(&output, wanted->path, error);

@@ -28,25 +28,11 @@ bool kt_task_read_solid(kt_manifold *manifold, bool *exact, const kt_task_input 
     return *exact;
 }
 
-static kt_colour colour_of(const kt_features *features, uint32_t number) {
-    static const kt_colour hues[] = {
-        [KT_FEATURE_BASE] = {190, 190, 195},   [KT_FEATURE_BOSS] = {80, 200, 100},
-        [KT_FEATURE_BRIDGE] = {60, 200, 200},  [KT_FEATURE_HOLE] = {235, 80, 70},
-        [KT_FEATURE_POCKET] = {180, 100, 230}, [KT_FEATURE_SLOT] = {80, 140, 240},
-        [KT_FEATURE_STEP] = {245, 180, 60}};
-    if (number == KT_NONE) {
-        return (kt_colour){0, 0, 0};
-    }
-    const kt_colour hue = hues[features->list.items[number].kind];
-    const double shade = 1 - 0.3 * fmod(0.618 * number, 1); // tells neighbours of one kind apart
-    return (kt_colour){(uint8_t)(shade * hue.red), (uint8_t)(shade * hue.green), (uint8_t)(shade * hue.blue)};
-}
-
 static bool write_coloured(kt_task *task, const kt_task_output *output, const kt_mesh *mesh,
                            const kt_decomposition *found, kt_error *error) {
     kt_colour *colours = KT_TASK_TAKE(task, kt_colour, mesh->triangle_count);
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        colours[t] = colour_of(&found->features, found->features.skin.labels[t]);
+        colours[t] = kt_feature_colour(&found->features, found->features.skin.labels[t]);
     }
     const kt_scene scene = {mesh, {.of_triangles = colours}, found->features.skin.labels};
     return kt_same(output->format, "png")

@@ -1,6 +1,7 @@
 // thickness and clearance.
 #include "common/formats/mesh_write.h"
 #include "common/render/render.h"
+#include "common/viewer/display.h"
 #include "services/field/clearance.h"
 #include "services/field/thickness.h"
 #include "services/field/worker/handlers.h"
@@ -63,10 +64,37 @@ static bool write_map(kt_task *task, const kt_task_output *output, const kt_thic
                : kt_mesh_write(output->path, KT_FORMAT_PLY, scene.mesh, &scene.colours, error);
 }
 
+static bool write_display(kt_task *task, const char *path, const kt_thickness *found, kt_error *error) {
+    const uint32_t count = found->map.triangle_count;
+    kt_colour *colours = KT_TASK_TAKE(task, kt_colour, count);
+    uint32_t *bands = KT_TASK_TAKE(task, uint32_t, count); // of like colour, which may share vertices
+    float *values = KT_TASK_TAKE(task, float, count);
+    for (uint32_t t = 0; t < count; t++) {
+        colours[t] = kt_thickness_colour(found, &found->gauges[t]);
+        bands[t] = (uint32_t)(colours[t].red >> 3 << 16 | colours[t].green >> 3 << 8 | colours[t].blue >> 3);
+        values[t] = (float)found->gauges[t].thickness;
+    }
+    const double start = found->limit > 0 ? found->limit : found->least.thickness;
+    kt_scale_stop scale[5];
+    for (size_t i = 0; i < KT_COUNT_OF(scale); i++) {
+        scale[i].value =
+            start + (kt_thickness_scale_end(found) - start) * (double)i / (KT_COUNT_OF(scale) - 1.0);
+        scale[i].colour = kt_thickness_colour(found, &(kt_gauge){.thickness = scale[i].value});
+    }
+    const kt_display display = {.mesh = found->map,
+                                .colours.of_triangles = colours,
+                                .labels = bands,
+                                .values = values,
+                                .scale = scale,
+                                .scale_count = KT_COUNT_OF(scale)};
+    return kt_display_write(path, &display, error);
+}
+
 bool kt_handle_thickness(kt_task *task, kt_error *error) {
     const Katachi__V1__ThicknessParameters *given = KT_AS(thickness_parameters, task->parameters);
     Katachi__V1__ThicknessResult *result = KT_AS(thickness_result, task->result);
     const kt_task_output *output = kt_task_output_of(task, "output");
+    const kt_task_output *display = kt_task_output_of(task, "display");
     kt_faceted part = {0};
     kt_thickness found = {0};
     if (!kt_check_length(given->min, "least thickness", false, error) ||
@@ -77,7 +105,8 @@ bool kt_handle_thickness(kt_task *task, kt_error *error) {
     kt_progress_report(task->progress, "gauging", 0.6);
     result->min = given->min;
     const bool ok = kt_thickness_measure(&found, &part, given->min, error) &&
-                    (!output || write_map(task, output, &found, error));
+                    (!output || write_map(task, output, &found, error)) &&
+                    (!display || write_display(task, display->path, &found, error));
     if (ok) {
         fill_thickness(task, result, &found);
     } else {

@@ -5,6 +5,7 @@
 #include "common/messaging/task.h"
 
 bool kt_handle_info(kt_task *task, kt_error *error);
+bool kt_handle_display(kt_task *task, kt_error *error);
 bool kt_handle_segment(kt_task *task, kt_error *error);
 
 #endif
