@@ -5,6 +5,7 @@
 
 #include "common/core/disjoint_sets.h"
 #include "common/core/memory.h"
+#include "common/core/sort.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
 
@@ -119,20 +120,9 @@ static bool continues(const kt_tessellation *tessellation, uint32_t first, uint3
     return same;
 }
 
-typedef struct {
-    double area;
-    uint32_t face;
-} ranked_face;
-
-static int compare_areas(const void *a, const void *b) {
-    const ranked_face *x = a;
-    const ranked_face *y = b;
-    return x->area != y->area ? (x->area > y->area ? -1 : 1) : (x->face > y->face) - (x->face < y->face);
-}
-
 // Turns labels that are faces into labels that are regions.
 static void merge_faces(kt_regions *regions, const kt_manifold *manifold, const kt_tessellation *tessellation,
-                        double size, uint32_t *sets, uint32_t *ranks, ranked_face *ranking) {
+                        double size, uint32_t *sets, uint32_t *ranks, kt_ranked *ranking) {
     kt_sets_reset(sets, tessellation->face_count);
     for (uint32_t half_edge = 0; half_edge < 3 * regions->label_count; half_edge++) {
         const uint32_t face = regions->labels[half_edge / 3];
@@ -144,19 +134,20 @@ static void merge_faces(kt_regions *regions, const kt_manifold *manifold, const 
         }
     }
     for (uint32_t face = 0; face < tessellation->face_count; face++) {
-        ranking[face] = (ranked_face){-1, face};
+        ranking[face] = (kt_ranked){-1, face};
     }
     for (uint32_t t = 0; t < regions->label_count; t++) {
         regions->labels[t] = kt_sets_find(sets, regions->labels[t]);
-        double *area = &ranking[regions->labels[t]].area;
+        double *area = &ranking[regions->labels[t]].value;
         *area = fmax(*area, 0) + kt_triangle_area(&manifold->mesh, t);
     }
-    qsort(ranking, tessellation->face_count, sizeof *ranking, compare_areas);
-    for (; regions->count < tessellation->face_count && ranking[regions->count].area >= 0; regions->count++) {
-        const ranked_face *ranked = &ranking[regions->count];
+    kt_sort_falling(ranking, tessellation->face_count);
+    for (; regions->count < tessellation->face_count && ranking[regions->count].value >= 0;
+         regions->count++) {
+        const kt_ranked *ranked = &ranking[regions->count];
         regions->items[regions->count] =
-            (kt_region){.surface = tessellation->faces[ranked->face].surface, .area = ranked->area};
-        ranks[ranked->face] = regions->count;
+            (kt_region){.surface = tessellation->faces[ranked->number].surface, .area = ranked->value};
+        ranks[ranked->number] = regions->count;
     }
     for (uint32_t t = 0; t < regions->label_count; t++) {
         regions->labels[t] = ranks[regions->labels[t]];
@@ -194,7 +185,7 @@ static bool find_regions(kt_regions *regions, const kt_manifold *manifold,
     kt_arena scratch = {0};
     uint32_t *sets = KT_TAKE(&scratch, uint32_t, tessellation->face_count);
     uint32_t *ranks = KT_TAKE(&scratch, uint32_t, tessellation->face_count);
-    ranked_face *ranking = KT_TAKE(&scratch, ranked_face, tessellation->face_count);
+    kt_ranked *ranking = KT_TAKE(&scratch, kt_ranked, tessellation->face_count);
     const bool ready = !scratch.failed && regions->items && regions->labels;
     if (ready) {
         for (uint32_t face = 0, t = 0; face < tessellation->face_count; face++) {

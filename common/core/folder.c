@@ -59,11 +59,11 @@ void kt_folder_empty(const char *path) {
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
-bool kt_folder_sync(const char *path, kt_error *error) {
-    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const bool synced = (folder >= 0 && fsync(folder) == 0) || KT_FAIL_SYSTEM(error, path, "sync the folder");
-    if (folder >= 0) {
-        close(folder);
+bool kt_path_sync(const char *path, kt_error *error) {
+    const int file = open(path, O_RDONLY | O_CLOEXEC);
+    const bool synced = (file >= 0 && fsync(file) == 0) || KT_FAIL_SYSTEM(error, path, "sync it");
+    if (file >= 0) {
+        close(file);
     }
     return synced;
 }

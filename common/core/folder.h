@@ -23,8 +23,8 @@ bool kt_folder_make(const char *path, kt_error *error);
 // Removes all that it holds, as far as it can. Links are removed, never followed.
 void kt_folder_empty(const char *path);
 
-// Makes the names in it survive a power cut.
-bool kt_folder_sync(const char *path, kt_error *error);
+// Makes a file's content, or the names in a folder, survive a power cut.
+bool kt_path_sync(const char *path, kt_error *error);
 
 // Writes a file's content to a stream, whose own errors are left for the caller to find.
 bool kt_file_send(FILE *to, const char *from, kt_error *error);

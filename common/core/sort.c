@@ -62,10 +62,47 @@ static int compare_doubles(const void *first, const void *second) {
     return (a > b) - (a < b);
 }
 
-void kt_sort_doubles(double *values, size_t count) {
+static int compare_indices(const void *first, const void *second) {
+    const uint32_t a = *(const uint32_t *)first;
+    const uint32_t b = *(const uint32_t *)second;
+    return (a > b) - (a < b);
+}
+
+static int compare_rising(const void *first, const void *second) {
+    const kt_ranked *a = first;
+    const kt_ranked *b = second;
+    return a->value != b->value ? compare_doubles(&a->value, &b->value)
+                                : compare_indices(&a->number, &b->number);
+}
+
+static int compare_falling(const void *first, const void *second) {
+    const kt_ranked *a = first;
+    const kt_ranked *b = second;
+    return a->value != b->value ? compare_doubles(&b->value, &a->value)
+                                : compare_indices(&a->number, &b->number);
+}
+
+// qsort may not be given the NULL of an empty list.
+static void sort(void *items, size_t count, size_t size, int (*compare)(const void *, const void *)) {
     if (count > 1) {
-        qsort(values, count, sizeof *values, compare_doubles);
+        qsort(items, count, size, compare);
     }
+}
+
+void kt_sort_doubles(double *values, size_t count) {
+    sort(values, count, sizeof *values, compare_doubles);
+}
+
+void kt_sort_indices(uint32_t *indices, size_t count) {
+    sort(indices, count, sizeof *indices, compare_indices);
+}
+
+void kt_sort_rising(kt_ranked *items, size_t count) {
+    sort(items, count, sizeof *items, compare_rising);
+}
+
+void kt_sort_falling(kt_ranked *items, size_t count) {
+    sort(items, count, sizeof *items, compare_falling);
 }
 
 double kt_quantile(double *values, size_t count, double share) {

@@ -22,6 +22,17 @@ void kt_sort_keyed(uint64_t *items, uint64_t *spare, size_t count);
 
 // Ascending. None may be NaN.
 void kt_sort_doubles(double *values, size_t count);
+void kt_sort_indices(uint32_t *indices, size_t count);
+
+// Something, by its number, and the value by which it is sorted.
+typedef struct {
+    double value;
+    uint32_t number;
+} kt_ranked;
+
+// Equal values go by rising number, so the order is the same with any C library.
+void kt_sort_rising(kt_ranked *items, size_t count);
+void kt_sort_falling(kt_ranked *items, size_t count);
 
 // The value that `share` (0 to 1) of them lie below; 0 if there are none. Sorts `values`.
 double kt_quantile(double *values, size_t count, double share);

@@ -3,6 +3,7 @@
 #include "common/geometry/flats.h"
 
 #include "common/core/memory.h"
+#include "common/core/sort.h"
 #include "common/geometry/linear.h"
 #include "common/geometry/measures.h"
 
@@ -18,29 +19,14 @@
 #define ROUGH_CONCAVE 0.25
 
 typedef struct {
-    double width;
-    uint32_t triangle;
-} seed;
-
-typedef struct {
     const kt_manifold *manifold;
     kt_flats *flats;
     uint32_t *members;
     uint32_t member_count;
 } growth;
 
-static int compare_seeds(const void *a, const void *b) {
-    const seed *x = a;
-    const seed *y = b;
-    return x->width != y->width ? (x->width > y->width ? -1 : 1) : x->triangle < y->triangle ? -1 : 1;
-}
-
 static double width_of(const kt_mesh *mesh, uint32_t triangle) {
-    double longest = 0;
-    for (int k = 0; k < 3; k++) {
-        longest = fmax(longest, kt_distance(kt_triangle_corner(mesh, triangle, k),
-                                            kt_triangle_corner(mesh, triangle, (k + 1) % 3)));
-    }
+    const double longest = kt_triangle_longest_side(mesh, triangle);
     return longest > 0 ? 2 * kt_triangle_area(mesh, triangle) / longest : 0;
 }
 
@@ -105,19 +91,19 @@ static void measure(kt_flats *flats, const kt_mesh *mesh) {
 bool kt_flats_find(kt_flats *flats, const kt_manifold *manifold, kt_error *error) {
     const uint32_t count = manifold->mesh.triangle_count;
     *flats = (kt_flats){.labels = KT_NEW(uint32_t, count), .planes = KT_NEW(kt_plane, count)};
-    seed *seeds = KT_NEW(seed, count);
+    kt_ranked *seeds = KT_NEW(kt_ranked, count);
     growth flat = {.manifold = manifold, .flats = flats, .members = KT_NEW(uint32_t, count)};
     const bool ready = flats->labels && flats->planes && seeds && flat.members;
     if (ready) {
         measure(flats, &manifold->mesh);
         for (uint32_t t = 0; t < count; t++) {
             flats->labels[t] = KT_NONE;
-            seeds[t] = (seed){width_of(&manifold->mesh, t), t};
+            seeds[t] = (kt_ranked){width_of(&manifold->mesh, t), t};
         }
-        qsort(seeds, count, sizeof *seeds, compare_seeds);
+        kt_sort_falling(seeds, count);
         for (uint32_t i = 0; i < count; i++) {
-            if (flats->labels[seeds[i].triangle] == KT_NONE) {
-                flats->planes[flats->count] = grow(&flat, seeds[i].triangle);
+            if (flats->labels[seeds[i].number] == KT_NONE) {
+                flats->planes[flats->count] = grow(&flat, seeds[i].number);
                 flats->count++;
             }
         }

@@ -66,6 +66,15 @@ static inline double kt_triangle_area(const kt_mesh *mesh, uint32_t triangle) {
     return kt_length(kt_triangle_cross(mesh, triangle)) / 2;
 }
 
+static inline double kt_triangle_longest_side(const kt_mesh *mesh, uint32_t triangle) {
+    double longest = 0;
+    for (int k = 0; k < 3; k++) {
+        longest = fmax(longest, kt_distance(kt_triangle_corner(mesh, triangle, k),
+                                            kt_triangle_corner(mesh, triangle, (k + 1) % 3)));
+    }
+    return longest;
+}
+
 static inline kt_vec3 kt_triangle_centre(const kt_mesh *mesh, uint32_t triangle) {
     const kt_vec3 two = kt_add(kt_triangle_corner(mesh, triangle, 0), kt_triangle_corner(mesh, triangle, 1));
     return kt_scale(kt_add(two, kt_triangle_corner(mesh, triangle, 2)), 1.0 / 3);

@@ -10,6 +10,11 @@ typedef struct {
     double x, y, z;
 } kt_vec3;
 
+// Axis 0 is x.
+static inline double kt_coordinate(kt_vec3 point, int axis) {
+    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
+}
+
 static inline kt_vec3 kt_add(kt_vec3 a, kt_vec3 b) {
     return (kt_vec3){a.x + b.x, a.y + b.y, a.z + b.z};
 }

@@ -121,26 +121,17 @@ bool kt_store_verify(const kt_store *store, const char *id, kt_error *error) {
                    id);
 }
 
-static bool sync_file(const char *path, kt_error *error) {
-    const int file = open(path, O_RDONLY | O_CLOEXEC);
-    const bool synced = (file >= 0 && fsync(file) == 0) || KT_FAIL_SYSTEM(error, path, "sync it");
-    if (file >= 0) {
-        close(file);
-    }
-    return synced;
-}
-
 bool kt_store_adopt(kt_stored *stored, const kt_store *store, const char *path, kt_error *error) {
     if (store->private) {
         stored->id = kt_id_random();
-    } else if (!kt_hash_file(stored, path, error) || !sync_file(path, error)) {
+    } else if (!kt_hash_file(stored, path, error) || !kt_path_sync(path, error)) {
         return false;
     }
     if (rename(path, kt_store_path(store, stored->id.text).text) != 0 ||
         !kt_store_touch(store, stored->id.text, &stored->size)) {
         return KT_FAIL_SYSTEM(error, path, "store it");
     }
-    return store->private || kt_folder_sync(store->files.text, error);
+    return store->private || kt_path_sync(store->files.text, error);
 }
 
 static int newest_first(const void *a, const void *b) {

@@ -107,7 +107,7 @@ bool kt_ledger_open(kt_ledger *ledger, const char *folder, kt_error *error) {
     ledger->id = kt_id_random();
     return append(ledger, json_pack("{si ss}", "katachi_watch", LEDGER_VERSION, "id", ledger->id.text),
                   error) &&
-           kt_folder_sync(folder, error);
+           kt_path_sync(folder, error);
 }
 
 void kt_ledger_close(kt_ledger *ledger) {

@@ -110,8 +110,8 @@ static const char *within(kt_plan *plan, const char *folder, const char *path) {
     return !folder || path[0] == '/' ? path : kt_arena_print(&plan->arena, "%s/%s", folder, path);
 }
 
-bool kt_pipeline_add_local(kt_pipeline_files *self, kt_plan *plan, kt_step *step, const char *file,
-                           kt_source source, kt_error *error) {
+static bool add_local(kt_pipeline_files *self, kt_plan *plan, kt_step *step, const char *file,
+                      kt_source source, kt_error *error) {
     const char *path = file == self->given ? file : within(plan, self->input_folder, file);
     return kt_plan_add_file(plan, step, source.port, path, source.name ? source.name : path, source.units,
                             error);
@@ -356,7 +356,7 @@ bool kt_pipeline_load(kt_plan *plan, const char *path, kt_pipeline_files files, 
         return false;
     }
     const char *name = kt_path_name(path);
-    files.add = kt_pipeline_add_local;
+    files.add = add_local;
     files.input_folder =
         name == path ? NULL : kt_arena_print(&plan->arena, "%.*s", (int)(name - 1 - path), path);
     plan->label = kt_arena_print(&plan->arena, "run %s%s%s", name, files.given ? " " : "",

@@ -15,13 +15,10 @@ typedef struct kt_pipeline_files {
     // Gives the step that file. `source` has its port, name and units.
     bool (*add)(struct kt_pipeline_files *self, kt_plan *plan, kt_step *step, const char *file,
                 kt_source source, kt_error *error);
-    const char *input_folder, *output_folder; // of relative paths, for kt_pipeline_add_local; may be NULL
+    const char *input_folder, *output_folder; // of relative paths, for files on this machine; may be NULL
     const char *given;                        // the file that "{input}" stands for, or NULL
     const char *units;                        // of files for which the pipeline names none, or NULL
 } kt_pipeline_files;
-
-bool kt_pipeline_add_local(kt_pipeline_files *self, kt_plan *plan, kt_step *step, const char *file,
-                           kt_source source, kt_error *error);
 
 // JSON in any Unicode encoding, with or without a byte-order mark. NULL on failure, with line and column.
 json_t *kt_pipeline_parse(kt_bytes bytes, kt_error *error);

@@ -2,6 +2,7 @@
 
 #include <strings.h>
 
+#include "common/core/sort.h"
 #include "common/core/words.h"
 
 // A family is what differs in sizes alone, so how a part is made weighs more than its proportions, and its
@@ -158,26 +159,15 @@ static float distance_up_to(const kt_signature *a, const kt_signature *b, float 
     return distance + (distance <= farthest ? other_distance(a, b) : 0);
 }
 
-typedef struct {
-    double pull; // how near it is to how many
-    uint32_t part;
-} candidate;
-
-static int compare_pulls(const void *a, const void *b) {
-    const candidate *x = a;
-    const candidate *y = b;
-    return x->pull != y->pull ? (x->pull > y->pull ? -1 : 1) : x->part < y->part ? -1 : 1;
-}
-
 // The part itself, if no head is near enough.
-static uint32_t nearest_head(const candidate *heads, uint32_t count, const kt_signature *signatures,
+static uint32_t nearest_head(const kt_ranked *heads, uint32_t count, const kt_signature *signatures,
                              uint32_t part, float farthest) {
     uint32_t nearest = part;
     for (uint32_t i = 0; i < count; i++) {
-        const float distance = distance_up_to(&signatures[part], &signatures[heads[i].part], farthest);
+        const float distance = distance_up_to(&signatures[part], &signatures[heads[i].number], farthest);
         if (distance <= farthest) {
             farthest = distance;
-            nearest = heads[i].part;
+            nearest = heads[i].number;
         }
     }
     return nearest;
@@ -185,26 +175,26 @@ static uint32_t nearest_head(const candidate *heads, uint32_t count, const kt_si
 
 // Chains of likeness would join a large library into one family, so each is gathered round a head.
 bool kt_find_families(uint32_t *heads, const kt_signature *signatures, uint32_t count, double least_score) {
-    candidate *candidates = KT_NEW(candidate, count);
+    kt_ranked *candidates = KT_NEW(kt_ranked, count); // by how near each is to how many
     if (!candidates) {
         return false;
     }
     const float farthest = (float)-log(least_score);
     for (uint32_t i = 0; i < count; i++) {
-        candidates[i].part = i;
+        candidates[i].number = i;
         for (uint32_t k = 0; k < i; k++) {
             const float distance = distance_up_to(&signatures[i], &signatures[k], farthest);
             if (distance < farthest) {
-                candidates[i].pull += farthest - distance;
-                candidates[k].pull += farthest - distance;
+                candidates[i].value += farthest - distance;
+                candidates[k].value += farthest - distance;
             }
         }
     }
-    qsort(candidates, count, sizeof *candidates, compare_pulls);
+    kt_sort_falling(candidates, count);
     uint32_t head_count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        if (nearest_head(candidates, head_count, signatures, candidates[i].part, farthest) ==
-            candidates[i].part) {
+        if (nearest_head(candidates, head_count, signatures, candidates[i].number, farthest) ==
+            candidates[i].number) {
             candidates[head_count++] = candidates[i];
         }
     }

@@ -1,6 +1,7 @@
 #include "services/decomposition/layers.h"
 
 #include "common/core/disjoint_sets.h"
+#include "common/core/sort.h"
 
 static bool holds(const kt_mesh *body, kt_vec3 point) {
     double worst = 0; // as a volume, so that a sliver's normal carries no weight
@@ -71,10 +72,6 @@ static int compare_features(const void *a, const void *b) {
     return ((const numbered *)a)->old_number < ((const numbered *)b)->old_number ? -1 : 1;
 }
 
-static int compare_faces(const void *a, const void *b) {
-    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 bool kt_order_features(kt_features *features) {
     const uint32_t count = (uint32_t)features->list.count;
     kt_feature *items = features->list.items;
@@ -95,7 +92,7 @@ bool kt_order_features(kt_features *features) {
                 items[i].seats.items[k].feature = numbers[items[i].seats.items[k].feature];
             }
             if (items[i].faces.count > 1) {
-                qsort(items[i].faces.items, items[i].faces.count, sizeof(uint32_t), compare_faces);
+                kt_sort_indices(items[i].faces.items, items[i].faces.count);
             }
         }
         for (uint32_t t = 0; t < features->skin.mesh.triangle_count; t++) {

@@ -96,10 +96,6 @@ bool kt_field_project(const kt_field *field, kt_vec3 *point, kt_cursor *cursor);
 // NULL when memory runs out.
 kt_field *kt_field_new(kt_arena *arena, size_t size, kt_measure *measure, kt_field *operand);
 
-static inline double kt_coordinate(kt_vec3 point, int axis) {
-    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
-}
-
 static inline int kt_longest_axis(kt_vec3 a) {
     return fabs(a.x) >= fabs(a.y) && fabs(a.x) >= fabs(a.z) ? 0 : fabs(a.y) >= fabs(a.z) ? 1 : 2;
 }

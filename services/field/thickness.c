@@ -54,9 +54,10 @@ static bool find_normals(gauging *work, kt_arena *arena, double diagonal) {
     double coarseness = 0;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         const kt_vec3 cross = kt_triangle_cross(mesh, t);
-        coarseness += kt_length(cross) * (kt_longest_side(mesh, t) - DENSE_EDGE * diagonal);
-        work->normals[t] = kt_length(cross) > 10 * work->hair * kt_longest_side(mesh, t) ? kt_unit(cross)
-                                                                                         : (kt_vec3){0, 0, 0};
+        coarseness += kt_length(cross) * (kt_triangle_longest_side(mesh, t) - DENSE_EDGE * diagonal);
+        work->normals[t] = kt_length(cross) > 10 * work->hair * kt_triangle_longest_side(mesh, t)
+                               ? kt_unit(cross)
+                               : (kt_vec3){0, 0, 0};
         for (int k = 0; k < 3; k++) {
             sums[mesh->triangles[t].corners[k]] = kt_add(sums[mesh->triangles[t].corners[k]], cross);
         }
@@ -206,8 +207,8 @@ static void gauge_all(kt_thickness *result, const gauging *work) {
         for (int k = 0; k < 3 && result->gauges[t].thickness < close; k++) {
             const kt_vec3 corner = kt_triangle_corner(map, t, k);
             const kt_vec3 inwards = kt_sub(kt_triangle_centre(map, t), corner);
-            const double share =
-                fmin(1, INSET + 10 * work->hair * kt_longest_side(map, t) / kt_triangle_area(map, t));
+            const double share = fmin(1, INSET + 10 * work->hair * kt_triangle_longest_side(map, t) /
+                                                     kt_triangle_area(map, t));
             gauge_at(&result->gauges[t], work, t, kt_add_scaled(corner, inwards, share));
         }
     }
@@ -261,7 +262,7 @@ static double choose_spacing(const kt_mesh *mesh, double diagonal) {
     double length = 0;
     double spacing = diagonal / SAMPLES_ALONG_DIAGONAL;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        const double side = kt_longest_side(mesh, t);
+        const double side = kt_triangle_longest_side(mesh, t);
         area += kt_triangle_area(mesh, t);
         length += side > spacing ? side : 0;
     }

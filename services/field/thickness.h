@@ -51,15 +51,6 @@ double kt_thickness_scale_end(const kt_thickness *result);
 // Red where thin, then yellow through green to blue; grey where unmeasured.
 kt_colour kt_thickness_colour(const kt_thickness *result, const kt_gauge *gauge);
 
-static inline double kt_longest_side(const kt_mesh *mesh, uint32_t triangle) {
-    double longest = 0;
-    for (int k = 0; k < 3; k++) {
-        longest = fmax(longest, kt_distance(kt_triangle_corner(mesh, triangle, k),
-                                            kt_triangle_corner(mesh, triangle, (k + 1) % 3)));
-    }
-    return longest;
-}
-
 // thickness_folds.c: whether the gauge spans only a fold of the mesh, judged within a few spacings of its
 // start.
 bool kt_gauge_is_fold(const kt_gauge *gauge, const kt_manifold *part, uint32_t near_triangle, double spacing);

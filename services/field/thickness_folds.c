@@ -39,7 +39,7 @@ static void spread(sheet *near, const kt_manifold *part, kt_vec3 centre, double 
 // Roughly, and never more than a disc.
 static double area_within(const kt_mesh *mesh, uint32_t triangle, double reach) {
     const double area = kt_triangle_area(mesh, triangle);
-    const double width = 2 * area / fmax(kt_longest_side(mesh, triangle), reach);
+    const double width = 2 * area / fmax(kt_triangle_longest_side(mesh, triangle), reach);
     return fmin(area, reach * fmin(width, reach));
 }
 

@@ -1,5 +1,6 @@
 #include "services/segmentation/facet_patch.h"
 
+#include "common/core/sort.h"
 #include "services/segmentation/flattening.h"
 
 // The tolerance is this many deviations.
@@ -111,15 +112,9 @@ void kt_facet_patch_grow(kt_facet_patch *patch) {
     }
 }
 
-static int ascending(const void *a, const void *b) {
-    const double x = *(const double *)a;
-    const double y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 // The angles must fall in at least `least` places, which no one long facet dominates.
 static bool divides_arc(double *angles, size_t count, double resolution, size_t least) {
-    qsort(angles, count, sizeof *angles, ascending);
+    kt_sort_doubles(angles, count);
     size_t gaps = 0;
     for (size_t i = 1; i < count; i++) {
         const double gap = angles[i] - angles[i - 1];
@@ -130,7 +125,7 @@ static bool divides_arc(double *angles, size_t count, double resolution, size_t 
     if (gaps + 1 < least) {
         return false;
     }
-    qsort(angles, gaps, sizeof *angles, ascending);
+    kt_sort_doubles(angles, gaps);
     return gaps >= (size_t)2 * LEAST_ON_ARC || angles[gaps - 1] <= MOST_UNEVEN * angles[(gaps - 1) / 2];
 }
 

@@ -2,17 +2,7 @@
 
 #include <string.h>
 
-typedef struct {
-    double area;
-    uint32_t triangle;
-} sized;
-
-static int larger_first(const void *a, const void *b) {
-    const sized *x = a;
-    const sized *y = b;
-    return x->area != y->area ? (x->area < y->area ? 1 : -1)
-                              : (x->triangle > y->triangle) - (x->triangle < y->triangle);
-}
+#include "common/core/sort.h"
 
 typedef struct {
     kt_vec3 crosses, moment; // about the first triangle's centre
@@ -94,20 +84,20 @@ bool kt_facets_find(kt_facets *facets, const kt_manifold *manifold, double toler
     const uint32_t count = manifold->mesh.triangle_count;
     *facets = (kt_facets){
         .mesh = &manifold->mesh, .triangles = KT_NEW(uint32_t, count), .facet_of = KT_NEW(uint32_t, count)};
-    sized *order = KT_NEW(sized, count);
+    kt_ranked *order = KT_NEW(kt_ranked, count);
     bool enough = facets->triangles && facets->facet_of && order;
     if (enough) {
         memset(facets->facet_of, 0xff, count * sizeof *facets->facet_of);
         for (uint32_t t = 0; t < count; t++) {
-            order[t] = (sized){kt_triangle_area(&manifold->mesh, t), t};
+            order[t] = (kt_ranked){kt_triangle_area(&manifold->mesh, t), t};
         }
         // The largest triangles have the surest planes.
-        qsort(order, count, sizeof *order, larger_first);
+        kt_sort_falling(order, count);
     }
     uint32_t placed = 0;
     for (uint32_t i = 0; i < count && enough; i++) {
-        if (facets->facet_of[order[i].triangle] == KT_NONE) {
-            const kt_facet facet = spread_facet(facets, manifold, order[i].triangle, placed, tolerance);
+        if (facets->facet_of[order[i].number] == KT_NONE) {
+            const kt_facet facet = spread_facet(facets, manifold, order[i].number, placed, tolerance);
             placed += facet.triangle_count;
             enough = KT_PUSH(&facets->list, facet);
         }

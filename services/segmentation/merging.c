@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "common/core/sort.h"
 #include "services/segmentation/gaps.h"
 
 // Two pieces of one face meet at no more than this, even when both are small and fitted askew.
@@ -216,33 +217,23 @@ static double dissolving_gain(const kt_partition *partition, uint32_t patch) {
     return gain;
 }
 
-typedef struct {
-    uint32_t patch, size;
-} doomed;
-
-static int smaller_first(const void *a, const void *b) {
-    const doomed *x = a;
-    const doomed *y = b;
-    return x->size != y->size ? (x->size > y->size ? 1 : -1) : (x->patch > y->patch) - (x->patch < y->patch);
-}
-
 // A patch that has been dissolved inherits nothing, and one that has inherited is not judged on its old
 // members; so no two neighbours go in one call.
 uint32_t kt_dissolve_patches(kt_partition *partition) {
     const uint32_t count = (uint32_t)partition->patches.count;
-    doomed *order = KT_NEW(doomed, count);
+    kt_ranked *order = KT_NEW(kt_ranked, count);
     bool *spared = KT_NEW(bool, count);
     uint32_t dissolved = 0;
     if (order && spared) {
 #pragma omp parallel for schedule(dynamic)
         for (uint32_t p = 0; p < count; p++) {
-            order[p] = (doomed){p, partition->patches.items[p].count};
-            spared[p] = order[p].size > MOST_DISSOLVED || partition->patches.items[p].frozen ||
+            order[p] = (kt_ranked){partition->patches.items[p].count, p};
+            spared[p] = order[p].value > MOST_DISSOLVED || partition->patches.items[p].frozen ||
                         dissolving_gain(partition, p) <= 0;
         }
-        qsort(order, count, sizeof *order, smaller_first);
+        kt_sort_rising(order, count);
         for (uint32_t o = 0; o < count; o++) {
-            const uint32_t patch = order[o].patch;
+            const uint32_t patch = order[o].number;
             if (spared[patch]) {
                 continue;
             }

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "common/core/random.h"
+#include "common/core/sort.h"
 #include "common/geometry/linear.h"
 #include "services/segmentation/quadric.h"
 
@@ -24,14 +25,8 @@ static const double FIRST_QUANTILE = 0.2;
 // Few wide probes need lie within one face.
 static const double WIDE_QUANTILE = 0.08;
 
-static int ascending(const void *a, const void *b) {
-    const double x = *(const double *)a;
-    const double y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 static double smooth_variance(double *variances, uint32_t count) {
-    qsort(variances, count, sizeof *variances, ascending);
+    kt_sort_doubles(variances, count);
     double variance = variances[(uint32_t)(FIRST_QUANTILE * count)];
     for (int round = 0; round < MODE_ROUNDS && isfinite(variance); round++) {
         double sum = variances[0];
@@ -74,7 +69,7 @@ kt_scales kt_measure_scales(const kt_graph *graph) {
     // A solid box's diagonal, from its moments, which do not depend on the pose.
     scales.size = sqrt(12 * fmax(scatter.xx + scatter.yy + scatter.zz - kt_dot(mean, mean), 0));
     scales.noise = sqrt(smooth_variance(variances, count));
-    qsort(wide_variances, count, sizeof *wide_variances, ascending);
+    kt_sort_doubles(wide_variances, count);
     scales.wide_noise = sqrt(wide_variances[(uint32_t)(WIDE_QUANTILE * count)]);
     return scales;
 }
