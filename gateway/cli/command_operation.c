@@ -119,18 +119,32 @@ static void describe(command *self, kt_help_writer *writer) {
                       (const kt_flag *const[]){self->flags, self->run_flags, NULL}, operation->example});
 }
 
+// With a guess at what the user meant by it.
+static bool refuse_word(command *self, const char *word, kt_error *error) {
+    const kt_output_port *first = self->operation->outputs;
+    const bool may_be_output =
+        first->name && kt_same(first->name, "output") && !self->outputs[0] && *kt_path_extension(word);
+    return KT_FAIL(error, KT_ERROR_INPUT, "unexpected word '%s'; %sthe usage is: %s", word,
+                   may_be_output ? "an output needs -o before it, and " : "", usage_of(self));
+}
+
 // Deals out the words that are not flags. A port for many files takes those that nothing else needs.
 static bool place_words(command *self, kt_error *error) {
     const kt_operation *operation = self->operation;
     size_t needed = 0;
+    const char *missing = NULL;
     for (const kt_input_port *port = operation->inputs; port->name; port++) {
-        needed += is_by_place(port) && !port->optional;
+        if (is_by_place(port) && !port->optional && needed++ == self->rest.count) {
+            missing = placeholder_for(self, port);
+        }
     }
     for (const kt_option *option = operation->options; option->field; option++) {
-        needed += option->by_place && option->required;
+        if (option->by_place && option->required && needed++ == self->rest.count) {
+            missing = option->value;
+        }
     }
-    if (self->rest.count < needed) {
-        return KT_FAIL(error, KT_ERROR_INPUT, "something is missing; the usage is: %s", usage_of(self));
+    if (missing) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "%s is missing; the usage is: %s", missing, usage_of(self));
     }
     size_t spare = self->rest.count - needed;
     size_t next = 0;
@@ -152,9 +166,7 @@ static bool place_words(command *self, kt_error *error) {
         }
     }
     return (ok || KT_FAIL_MEMORY(error)) &&
-           (next == self->rest.count ||
-            KT_FAIL(error, KT_ERROR_INPUT, "unexpected word '%s'; the usage is: %s", self->rest.items[next],
-                    usage_of(self)));
+           (next == self->rest.count || refuse_word(self, self->rest.items[next], error));
 }
 
 static bool require(command *self, bool given, const char *name, kt_error *error) {

@@ -1,9 +1,22 @@
+#include <strings.h>
+
 #include "gateway/cli/commands.h"
 #include "gateway/cli/output_paths.h"
 #include "gateway/cli/run_plan.h"
 #include "gateway/plan/pipeline.h"
 
 #define USAGE "katachi run PIPELINE.json [FILE]"
+
+static bool is_json(const char *path) {
+    return strcasecmp(kt_path_extension(path), "json") == 0;
+}
+
+static bool check_words(const kt_word_list *words, kt_error *error) {
+    if (words->count == 2 && !is_json(words->items[0]) && is_json(words->items[1])) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "the pipeline comes first; the usage is: " USAGE);
+    }
+    return words->count == 1 || words->count == 2 || KT_FAIL(error, KT_ERROR_INPUT, "the usage is: " USAGE);
+}
 
 kt_exit kt_command_run(kt_call call, kt_error *error) {
     kt_pipeline_files files = {0};
@@ -27,8 +40,7 @@ kt_exit kt_command_run(kt_call call, kt_error *error) {
     kt_word_list rest = {0};
     kt_plan plan = {0};
     kt_exit status = KT_EXIT_ERROR;
-    if (kt_flags_parse(&rest, tables, call.words, error) &&
-        ((rest.count == 1 || rest.count == 2) || KT_FAIL(error, KT_ERROR_INPUT, "the usage is: " USAGE))) {
+    if (kt_flags_parse(&rest, tables, call.words, error) && check_words(&rest, error)) {
         files.given = rest.count == 2 ? rest.items[1] : NULL;
         files.units = options.units;
         const bool sound = kt_pipeline_load(&plan, rest.items[0], files, error);

@@ -102,6 +102,10 @@ kt_target *kt_step_output(const kt_step *step, const char *port) {
     return NULL;
 }
 
+// Extensions that people would take for a promise, though Katachi reads no such file.
+static const char OTHER_FORMATS[] =
+    "pdf doc docx xls xlsx ods jpg jpeg gif bmp tif tiff svg html zip igs iges";
+
 bool kt_plan_add_output(kt_plan *plan, kt_step *step, const char *port, const char *path, kt_error *error) {
     const kt_output_port *described = kt_operation_output(step->operation, port, error);
     if (!described) {
@@ -116,7 +120,8 @@ bool kt_plan_add_output(kt_plan *plan, kt_step *step, const char *port, const ch
         format = kt_word_listed(described->formats, extension) ? extension : kt_kind_of_format(extension);
     }
     // A lone format suits any name, but for one that promises a different format.
-    const bool misleading = !strchr(described->formats, ' ') && kt_kind_is_claimed(extension) &&
+    const bool misleading = !strchr(described->formats, ' ') &&
+                            (kt_kind_is_claimed(extension) || kt_word_listed(OTHER_FORMATS, extension)) &&
                             !kt_same(kt_kind_of_format(extension), kt_kind_of_format(format));
     if (misleading || !kt_word_listed(described->formats, format)) {
         return KT_FAIL(error, KT_ERROR_INPUT, "%s: %s cannot write that format; end the name with %s", path,

@@ -56,6 +56,9 @@ static bool copy_files(size_t *left_out, const char *data, const kt_store *store
 }
 
 bool kt_backup(const char *data, const char *destination, kt_error *error) {
+    if (access(kt_path_join(data, KT_DATABASE_FILE).text, R_OK) != 0) {
+        return KT_FAIL_SYSTEM(error, data, "read a job store there (name the server's --data folder)");
+    }
     kt_store store;
     if (!kt_store_open(&store, destination, false, error)) {
         return false;

@@ -10,11 +10,11 @@ MODEL = "difference() { cube([30, 20, 10]); translate([15, 10, -1]) cylinder(d =
 
 STEPS = """
 katachi drawing sheet.dxf -o housing.step
-make-scan scan.stl --part plate --triangles 4000 --noise 0.02
-katachi solid scan.stl -o part.step
+make-scan scan.stl --part plate --triangles 8000 --noise 0.02
+make-scan new.stl --part plate --sides 32
+katachi solid new.stl -o part.step
 make-scan shaft.stl --part spindle --sides 16
 katachi solid shaft.stl -o shaft.step
-make-scan new.stl --part plate --sides 32
 cp part.step old.step && cp part.step new.step && cp new.stl part.stl
 mkdir -p library scans mnt/scanner
 cp part.step housing.step library && cp scan.stl scans/1.stl && cp scan.stl scans/2.stl && cp scan.stl mnt/scanner

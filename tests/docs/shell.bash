@@ -27,6 +27,8 @@ katachi() {
         await curl -fs "http://$ADDRESS/readyz"
         ;;
     watch) "$PROGRAMS/katachi" "$@" --once --settle 0 || (($? == 1)) ;;
+    # The grid follows the size of the part, so a small file is not enough to keep these quick.
+    field | offset | shell | fillet | hull) "$PROGRAMS/katachi" "$1" --cell 1 "${@:2}" || (($? == 1)) ;;
     *) "$PROGRAMS/katachi" "$@" || (($? == 1)) ;;
     esac
 }

@@ -58,6 +58,14 @@ Test(commands, each_mistake_gets_one_line_that_names_it) {
     assert_refused(run("katachi segment part.obj --lables x"), "did you mean '--labels'?");
     assert_refused(run("katachi segment"), "katachi segment SCAN");
     assert_refused(run("katachi segment part.obj cut.obj"), "unexpected word 'cut.obj'");
+    assert_refused(run("katachi convert part.obj new.stl"), "an output needs -o");
+    assert_refused(run("katachi offset part.obj"), "MM is missing");
+    assert_refused(run("katachi compare part.obj"), "B is missing");
+    assert_refused(run("katachi run part.obj steps.json"), "the pipeline comes first");
+    assert_refused(run("katachi inspect part.obj --nominal part.obj --tolerance 1 --report r.pdf"),
+                   "with .html");
+    assert_refused(run("katachi backup copy --data temporary"), "temporary: cannot read a job store");
+    cr_assert_neq(access("copy", F_OK), 0);
     assert_refused(run("katachi segment part.obj --labels"), "--labels needs a value");
     assert_refused(run("katachi segment part.obj --units furlong"), "'furlong' is not a unit");
     assert_refused(run("katachi segment absent.stl"), "absent.stl: cannot be read");
