@@ -168,6 +168,9 @@ static bool starts_with(kt_bytes content, const char *signature) {
 
 bool kt_dxf_parse(kt_dxf *dxf, kt_bytes content, kt_error *error) {
     *dxf = (kt_dxf){0};
+    if (content.size == 0) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "the file is empty; copy or export the drawing again");
+    }
     if (starts_with(content, "AC10")) {
         return KT_FAIL(error, KT_ERROR_INPUT,
                        "this is a DWG file; open it in a CAD program and export DXF (Save As, or DXFOUT)");

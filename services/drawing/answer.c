@@ -33,7 +33,7 @@ static bool has_open_depths(const kt_answer *answer, const kt_views *views) {
     return false;
 }
 
-bool kt_answer_build(kt_answer *answer, const kt_views *views, double seconds, kt_error *error) {
+bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_kernel_terms kernel, kt_error *error) {
     answer->snap = views->snap;
     for (int i = 0; i < views->count; i++) {
         answer->restyled = answer->restyled || views->views[i].restyled;
@@ -45,7 +45,7 @@ bool kt_answer_build(kt_answer *answer, const kt_views *views, double seconds, k
     kt_regions regions = {0};
     kt_error trouble = {0};
     const bool built =
-        kt_shape_from_csg(&answer->shape, &answer->tree, views->exact, seconds, &trouble) &&
+        kt_shape_from_csg(&answer->shape, &answer->tree, kernel.fuzz, kernel.seconds, &trouble) &&
         kt_shape_measure(&answer->facts, answer->shape, &trouble) && answer->facts.valid &&
         answer->facts.solid_count == 1 && answer->facts.volume > 0 &&
         kt_shape_to_regions(&answer->manifold, &regions, answer->shape,

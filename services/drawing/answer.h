@@ -26,9 +26,14 @@ typedef struct {
     kt_comparison comparison;
 } kt_answer;
 
-// Takes `answer->tree`. A failure of the kernel, which has `seconds`, is no error. Free the answer either
+typedef struct {
+    double seconds; // of processor time
+    double fuzz;    // millimetres: surfaces so close coincide
+} kt_kernel_terms;
+
+// Takes `answer->tree`. A failure of the kernel is no error. Free the answer either
 // way.
-bool kt_answer_build(kt_answer *answer, const kt_views *views, double seconds, kt_error *error);
+bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_kernel_terms kernel, kt_error *error);
 void kt_answer_free(kt_answer *answer);
 
 static inline bool kt_answer_matches(const kt_answer *answer) {

@@ -5,7 +5,7 @@
 #define SURROUNDINGS 0.6 // of the views' size: more of the sheet than this would make them too small
 
 enum {
-    LEAST_WIDTH = 1020, // for the legend
+    LEAST_WIDTH = 1080, // for the legend
     LEGEND_HEIGHT = 50
 };
 

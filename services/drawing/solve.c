@@ -1,41 +1,20 @@
 #include "services/drawing/solve.h"
 
 #include "common/core/clock.h"
+#include "services/drawing/readings.h"
 #include "services/drawing/rules/rules.h"
 #include "services/drawing/search/choices.h"
 #include "services/drawing/search/terms.h"
 
-#define KERNEL_SHARE 0.5 // of the time left, for one tree
-#define SAME_MISFIT 0.01 // of the length of the lines
+#define KERNEL_SHARE 0.5     // of the time left, for one tree
+#define SAME_COST 1e-5       // a choice's cost counts its faces and, in thousandths, the length of its edges
+#define HOPELESS_MISFIT 0.05 // of the length of the lines: no tolerance makes up for it
+#define SAME_MISFIT 0.01     // of the length of the lines
 
 enum {
     VARIANTS = 6,         // trees tried for one choice of cells: the kernel fails on some
-    MISMATCHED_TREES = 2, // if so many build and do not match, the choice is at fault
-    EVERY_VIEW = (1 << KT_MOST_VIEWS) - 1,
-    MOST_FREE_BOXES = 8000, // when any view may lack lines, no boxes are grouped, and the search is slow
-    MANY_CANDIDATES = 24,   // the cells grow with about the cube of their number
-    MOST_RULE_NODES = 80    // a longer tree of the rules is mostly needless primitives
-};
-
-// A CAD export agrees to its six decimals, but for curves that it approximates. People's end points miss by
-// a few ten-thousandths of the part, and their views may disagree by a thousandth.
-static const kt_reading READINGS[] = {
-    {.snap = 1e-5, .match = 5e-5},
-    {.snap = 1e-5, .match = 6e-4},
-    {.snap = 1e-5, .match = 6e-4, .bold = true},
-    {.snap = 1e-5, .match = 5e-5, .polygons = true},
-    {.snap = 1e-5, .match = 6e-4, .hidden_omitted = true},
-    {.snap = 1e-5, .match = 3e-3},
-    {.snap = 3e-4, .match = 3e-3},
-    {.snap = 2e-3, .match = 4e-3},
-    {.snap = 3e-4, .match = 3e-3, .bold = true},
-    {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true},
-    {.snap = 2e-3, .match = 4e-3, .hidden_omitted = true},
-    // People leave out hidden lines that would tell nothing new.
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 1},
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 2, .peer = true},
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 4, .peer = true},
-    {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true, .sparse_views = EVERY_VIEW},
+    MISMATCHED_TREES = 3, // if so many build and do not match, the choice is at fault
+    MOST_RULE_NODES = 80  // a longer tree of the rules is mostly needless primitives
 };
 
 typedef struct {
@@ -43,6 +22,9 @@ typedef struct {
     const kt_solve_options *options;
     kt_reading reading;
     kt_views views;
+    unsigned failed_trees;    // so that a later reading tries other trees
+    double unbuilt_cost;      // of the one choice that was not built, by which a later reading knows it again
+    size_t hopeless_rules[2]; // for each angle: the size of a tree of the rules that was far from matching
     kt_error *error;
 } attempt;
 
@@ -87,7 +69,12 @@ static bool build(attempt *job, kt_answer *answer, kt_drawing_method method) {
     answer->method = method;
     answer->first_angle = job->reading.first_angle;
     const double left = (double)(job->options->deadline - kt_steady_ms()) / 1000;
-    if (!kt_answer_build(answer, &job->views, fmax(1, KERNEL_SHARE * left), job->error)) {
+    // Where surfaces touch, a boolean that fails with one tolerance often works with another.
+    static const double fuzzes[] = {1, 20, 0};
+    const size_t turn = method == KT_METHOD_SEARCH ? job->failed_trees % KT_COUNT_OF(fuzzes) : 0;
+    if (!kt_answer_build(answer, &job->views,
+                         (kt_kernel_terms){fmax(1, KERNEL_SHARE * left), fuzzes[turn] * job->views.exact},
+                         job->error)) {
         kt_answer_free(answer);
         return false;
     }
@@ -97,15 +84,25 @@ static bool build(attempt *job, kt_answer *answer, kt_drawing_method method) {
 static bool try_rules(attempt *job) {
     kt_answer answer = {0};
     answer.tree.failed = !kt_rules_reconstruct(&answer.tree, &job->views);
-    if (answer.tree.nodes.count > MOST_RULE_NODES) {
+    size_t *hopeless = &job->hopeless_rules[job->reading.first_angle];
+    const size_t size = answer.tree.nodes.count;
+    if (size > MOST_RULE_NODES || size == *hopeless) {
         answer.tree.root = KT_NONE;
     }
-    return build(job, &answer, KT_METHOD_RULES) && keep(job, &answer);
+    if (!build(job, &answer, KT_METHOD_RULES)) {
+        return false;
+    }
+    if (!answer.shape ||
+        kt_comparison_misfit(&answer.comparison) > HOPELESS_MISFIT * answer.comparison.drawn_length) {
+        *hopeless = size;
+    }
+    return keep(job, &answer);
 }
 
 static bool try_choice(attempt *job, const kt_space *space, const kt_choice *choice, bool exact) {
     int mismatches = 0;
-    for (unsigned variant = 0; variant < VARIANTS && (variant == 0 || !is_late(job)); variant++) {
+    for (unsigned tried = 0; tried < VARIANTS && (tried == 0 || !is_late(job)); tried++) {
+        const unsigned variant = job->failed_trees;
         kt_answer answer = {0};
         kt_terms terms;
         answer.tree.failed = !kt_terms_cover(&terms, space, choice->filled, variant);
@@ -116,6 +113,10 @@ static bool try_choice(attempt *job, const kt_space *space, const kt_choice *cho
         if (!build(job, &answer, KT_METHOD_SEARCH)) {
             return false;
         }
+        if (kt_answer_matches(&answer) && fabs(choice->cost - job->unbuilt_cost) < SAME_COST) {
+            job->solutions->unbuilt = false;
+        }
+        job->failed_trees += !kt_answer_matches(&answer);
         const bool settled =
             kt_answer_matches(&answer) || (answer.shape && (!exact || ++mismatches == MISMATCHED_TREES));
         if (!keep(job, &answer)) {
@@ -124,6 +125,10 @@ static bool try_choice(attempt *job, const kt_space *space, const kt_choice *cho
         if (settled) {
             return true;
         }
+    }
+    if (exact) {
+        const bool another = job->solutions->unbuilt && !(fabs(choice->cost - job->unbuilt_cost) < SAME_COST);
+        job->unbuilt_cost = another ? NAN : choice->cost;
     }
     job->solutions->unbuilt = job->solutions->unbuilt || exact;
     return true;
@@ -184,58 +189,21 @@ static bool read_views(attempt *job, const kt_layout *layout, kt_reading reading
     return kt_views_read(&job->views, layout, &reading) || KT_FAIL_MEMORY(job->error);
 }
 
-// What tells a reading from the plain one with the same tolerances.
-typedef struct {
-    size_t lines, candidates;
-    bool omits, sparse;
-} summary;
-
-static summary summarise(const kt_space *space) {
-    const kt_views *views = space->candidates.views;
-    summary found = {.candidates = space->candidates.list.count};
-    for (const kt_part_view *view = views->views; view < views->views + views->count; view++) {
-        found.omits = found.omits || view->hidden_omitted;
-        found.sparse = found.sparse || view->sparse;
-        for (size_t k = 0; k < view->lines.count; k++) {
-            found.lines += 1 + view->lines.items[k].sampled;
-        }
-    }
-    return found;
-}
-
-// False if the reading would only repeat `plain`.
-static bool adds_something(const kt_reading *reading, summary own, summary plain) {
-    return reading->sparse_views     ? own.sparse
-           : reading->hidden_omitted ? own.omits
-           : reading->polygons       ? own.lines != plain.lines
-                                     : !reading->bold || own.candidates != plain.candidates;
-}
-
-static double box_count(const kt_views *views) {
-    return (double)views->levels[0].count * (double)views->levels[1].count * (double)views->levels[2].count;
-}
-
 // Where a reading stands, in one projection angle.
 typedef enum {
     UNTRIED,
-    PUT_OFF, // it has many more candidates than the first, so quicker readings go before it
+    PUT_OFF, // it would be slow, so other readings go before it
     TRIED
 } standing;
 
-static bool try_reading(attempt *job, standing *state, summary *plain) {
+static bool try_reading(attempt *job, standing *state, kt_reading_summary *plain) {
     const kt_reading *reading = &job->reading;
     kt_space space = {0};
     bool ok = kt_candidates_find(&space.candidates, &job->views, reading->bold) || KT_FAIL_MEMORY(job->error);
-    const summary own = summarise(&space);
-    const bool is_plain = !reading->bold && !reading->polygons && !reading->hidden_omitted;
-    const bool wanted = *state == PUT_OFF || adds_something(reading, own, *plain);
-    *state = wanted && *state == UNTRIED && !is_plain && !job->solutions->matches.count &&
-                     own.candidates > plain->candidates + MANY_CANDIDATES
-                 ? PUT_OFF
-                 : TRIED;
-    *plain = is_plain ? own : *plain;
-    if (ok && wanted && *state == TRIED &&
-        (reading->sparse_views != EVERY_VIEW || box_count(&job->views) <= MOST_FREE_BOXES)) {
+    const kt_reading_worth worth =
+        *state == PUT_OFF ? KT_READING_QUICK : kt_reading_judge(reading, &space.candidates, plain);
+    *state = worth == KT_READING_SLOW && !job->solutions->matches.count ? PUT_OFF : TRIED;
+    if (ok && worth != KT_READING_USELESS && *state == TRIED) {
         ok = (reading->bold || job->solutions->matches.count || try_rules(job)) &&
              try_search(job, &space, true);
     }
@@ -246,17 +214,17 @@ static bool try_reading(attempt *job, standing *state, summary *plain) {
 bool kt_solve_exactly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
                       kt_error *error) {
     attempt job = {.solutions = solutions, .options = options, .error = error};
-    const size_t count = KT_COUNT_OF(READINGS);
-    standing states[KT_COUNT_OF(READINGS)][2] = {{UNTRIED}};
-    summary plain[2] = {0};
+    const size_t count = KT_READING_COUNT;
+    standing states[KT_READING_COUNT][2] = {{UNTRIED}};
+    kt_reading_summary plain[2] = {0};
     bool ok = true;
     for (size_t step = 0; ok && step < 2 * count &&
-                          (!solutions->matches.count || READINGS[step % count].peer) && !is_late(&job);
+                          (!solutions->matches.count || kt_readings[step % count].peer) && !is_late(&job);
          step++) {
         kt_progress_report(options->progress, "searching", (double)step / (double)(2 * count));
         for (int angle = 0; ok && angle < angle_count(&job) && !has_enough(&job) && !is_late(&job); angle++) {
             standing *state = &states[step % count][angle];
-            ok = *state == TRIED || (read_views(&job, layout, READINGS[step % count], angle) &&
+            ok = *state == TRIED || (read_views(&job, layout, kt_readings[step % count], angle) &&
                                      try_reading(&job, state, &plain[angle]));
         }
     }
@@ -284,7 +252,8 @@ bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_
             kt_space space = {0};
             ok = read_views(&job, layout, readings[r], angle) &&
                  (kt_candidates_find(&space.candidates, &job.views, false) || KT_FAIL_MEMORY(error)) &&
-                 try_search(&job, &space, false);
+                 ((r > 0 && !kt_reading_is_fine_enough(&job.reading, &job.views)) ||
+                  try_search(&job, &space, false));
             kt_space_free(&space);
         }
     }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/core/disjoint_sets.h"
+#include "common/core/random.h"
 #include "common/core/sort.h"
 #include "services/drawing/search/formula.h"
 
@@ -12,10 +13,15 @@
 #define EDGE_COST 1e-3 // for each extent of length: it only breaks ties
 
 typedef struct {
+    uint32_t groups[2], surface;
+} contact;
+
+typedef struct {
     const kt_space *space;
     kt_formula formula;
     kt_sat *sat;
-    KT_LIST(uint64_t) neighbours; // pairs of groups
+    KT_LIST(contact) neighbours;
+    int first_absent; // of a variable for each candidate: it is no face
     bool no_cavities;
     kt_arena arena;
     bool *filled, *trial;
@@ -32,8 +38,10 @@ static void find_neighbours(chooser *job) {
          edge < space->edges.list.items + space->edges.list.count; edge++) {
         for (uint32_t i = 0; i < edge->spoke_count && !job->sat->failed; i++) {
             const kt_spoke *spoke = &space->edges.spokes.items[edge->first_spoke + i];
-            const uint64_t pair = kt_keyed(space->owners[spoke->before], space->owners[spoke->after]);
-            uint32_t *seen = kt_key_map_at(&known, pair);
+            const contact pair = {{space->owners[spoke->before], space->owners[spoke->after]},
+                                  spoke->surface};
+            uint32_t *seen =
+                kt_key_map_at(&known, kt_scramble(kt_keyed(pair.groups[0], pair.groups[1])) + pair.surface);
             job->sat->failed = !seen || (!(*seen)++ && !KT_PUSH(&job->neighbours, pair));
         }
     }
@@ -74,8 +82,8 @@ static void forbid_apart(chooser *job, uint32_t body, uint32_t other) {
     kt_sat_note(job->sat, &job->clause, -sign * kt_filled(body));
     kt_sat_note(job->sat, &job->clause, -sign * kt_filled(other));
     for (size_t i = 0; i < job->neighbours.count; i++) {
-        const uint32_t a = kt_keyed_key(job->neighbours.items[i]);
-        const uint32_t b = kt_keyed_number(job->neighbours.items[i]);
+        const uint32_t a = job->neighbours.items[i].groups[0];
+        const uint32_t b = job->neighbours.items[i].groups[1];
         const bool a_within = kt_sets_find(job->bodies, a) == body;
         if (a_within != (kt_sets_find(job->bodies, b) == body)) {
             kt_sat_note(job->sat, &job->clause, sign * kt_filled(a_within ? b : a));
@@ -88,8 +96,8 @@ static void forbid_apart(chooser *job, uint32_t body, uint32_t other) {
 static bool is_one_body(chooser *job, uint32_t *cavity_count) {
     kt_sets_reset(job->bodies, job->space->group_count);
     for (size_t i = 0; i < job->neighbours.count; i++) {
-        const uint32_t a = kt_keyed_key(job->neighbours.items[i]);
-        const uint32_t b = kt_keyed_number(job->neighbours.items[i]);
+        const uint32_t a = job->neighbours.items[i].groups[0];
+        const uint32_t b = job->neighbours.items[i].groups[1];
         if (job->trial[a] == job->trial[b]) {
             kt_sets_join(job->bodies, a, b);
         }
@@ -165,6 +173,60 @@ static void simplify(chooser *job) {
     job->assumed.count = given;
 }
 
+static bool is_speck(const chooser *job, uint32_t group) {
+    const kt_views *views = job->space->cells.views;
+    return job->volumes[group] <= views->match * views->match * views->extent;
+}
+
+static void define_absences(chooser *job) {
+    const size_t count = job->space->candidates.list.count;
+    job->first_absent = job->sat->variable_count + 1;
+    job->sat->variable_count += (int)count;
+    for (size_t i = 0; i < job->neighbours.count; i++) {
+        const contact *at = &job->neighbours.items[i];
+        for (int k = 0; k < 2 && at->surface < count; k++) {
+            KT_CLAUSE(job->sat, -(job->first_absent + (int)at->surface), -kt_filled(at->groups[k]),
+                      kt_filled(at->groups[!k]));
+        }
+    }
+}
+
+// Whether the candidate is a face of the answer: anywhere, or between groups that are no specks.
+static bool is_face(const chooser *job, uint32_t candidate, bool firmly) {
+    for (size_t i = 0; i < job->neighbours.count; i++) {
+        const uint32_t *groups = job->neighbours.items[i].groups;
+        if (job->neighbours.items[i].surface == candidate &&
+            job->filled[groups[0]] != job->filled[groups[1]] &&
+            !(firmly && (is_speck(job, groups[0]) || is_speck(job, groups[1])))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// An ellipse that was exported as an arc gives a cylinder that lies a hair from the true face. This settles
+// the specks so as to need few surfaces, since slivers between them would defeat the kernel.
+static void shed_surfaces(chooser *job) {
+    const size_t given = job->assumed.count;
+    const uint32_t count = (uint32_t)job->space->candidates.list.count;
+    for (uint32_t group = 1; group < job->space->group_count; group++) {
+        if (!is_speck(job, group)) {
+            kt_sat_note(job->sat, &job->assumed, job->filled[group] ? kt_filled(group) : -kt_filled(group));
+        }
+    }
+    for (int in_use = 0; in_use < 2; in_use++) {
+        for (uint32_t c = 0; c < count && !job->sat->failed; c++) {
+            const bool used = is_face(job, c, false);
+            if ((in_use || !used) && !is_face(job, c, true)) {
+                kt_sat_note(job->sat, &job->assumed, job->first_absent + (int)c);
+                job->assumed.count -= used && !solve(job);
+            }
+        }
+    }
+    simplify(job);
+    job->assumed.count = given;
+}
+
 static void record(chooser *job, kt_choices *choices) {
     kt_boundary boundary;
     kt_choice choice = {.filled = KT_NEW(bool, job->space->group_count)};
@@ -188,10 +250,9 @@ static void record(chooser *job, kt_choices *choices) {
 
 // Another answer must differ by more than a speck.
 static void forbid_answer(chooser *job) {
-    const kt_views *views = job->space->cells.views;
     job->clause.count = 0;
     for (uint32_t group = 1; group < job->space->group_count; group++) {
-        if (job->volumes[group] > views->match * views->match * views->extent) {
+        if (!is_speck(job, group)) {
             kt_sat_note(job->sat, &job->clause, job->filled[group] ? -kt_filled(group) : kt_filled(group));
         }
     }
@@ -207,15 +268,17 @@ bool kt_choose_exact(kt_choices *choices, const kt_space *space, int64_t deadlin
         }
         kt_sat_note(job.sat, &job.assumed, job.formula.sound);
         bool more = solve(&job);
-        if (!more) {
+        if (!more && !job.no_cavities) { // a knife edge is believed only where all its hidden lines are drawn
             job.assumed.count = 0;
             more = solve(&job);
         }
         if (more) {
             kt_cells_add_volumes(job.volumes, space->owners, &space->cells);
+            define_absences(&job);
         }
         for (; more && choices->count < KT_MOST_CHOICES; more = solve(&job)) {
             simplify(&job);
+            shed_surfaces(&job);
             record(&job, choices);
             forbid_answer(&job);
         }

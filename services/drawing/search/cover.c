@@ -5,6 +5,8 @@
 #include "services/drawing/search/terms.h"
 
 #define LIMIT_COST 0.15 // of a term, for each surface that bounds it
+#define HOLLOW_COST 1.0 // instead, for a round one that it lies outside of: that is a solid to subtract
+#define SPLIT_COST 0.5  // for each face that it takes in part, which the kernel must then join up
 #define FINISH_GAIN 1e3 // for the term that leaves nothing to do
 
 enum {
@@ -209,11 +211,13 @@ static double appraise(covering *job, kt_term *term) {
     double gain =
         finishes ? FINISH_GAIN : (double)job->taken.count / (double)job->cells->list.count / FINISH_GAIN;
     bool has_face = false;
+    int split_faces = 0;
     for (uint32_t face = 0; face < job->boundary.face_count; face++) {
         const double share =
             job->taken_patches[face] ? (double)job->taken_patches[face] / job->open_patches[face] : 0;
         gain += share * share * share;
         has_face = has_face || share > 0.5;
+        split_faces += share > 0 && share < 1;
     }
     term->block = (kt_block){{INT32_MAX, INT32_MAX, INT32_MAX}, {0, 0, 0}};
     for (size_t k = 0; k < job->taken.count; k++) {
@@ -228,7 +232,14 @@ static double appraise(covering *job, kt_term *term) {
             include_cell(&term->block, job, cell);
         }
     }
-    return gain / (1 + LIMIT_COST * term->limit_count);
+    double cost = 1 + SPLIT_COST * split_faces;
+    for (int i = 0; i < term->limit_count; i++) {
+        const bool hollow =
+            term->limits[i].side > 0 &&
+            job->cells->candidates->list.items[term->limits[i].candidate].surface.kind != KT_SURFACE_PLANE;
+        cost += hollow ? HOLLOW_COST : LIMIT_COST;
+    }
+    return gain / cost;
 }
 
 static kt_term term_of_cell(covering *job, uint32_t cell) {

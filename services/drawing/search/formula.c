@@ -88,11 +88,11 @@ static int must_be_drawn(writer *job, uint32_t e) {
     return drawn;
 }
 
-static void look_beside(writer *job, kt_vec2 point, kt_vec2 direction) {
+static void look_beside(writer *job, kt_vec2 point, kt_vec2 direction, double further) {
+    const double offset = BESIDE * job->views->exact + further;
     for (int side = 0; side < 2; side++) {
         sight_line *sight = &job->sights[side];
-        const kt_vec2 beside =
-            kt_add_scaled2(point, kt_left2(direction), (side ? BESIDE : -BESIDE) * job->views->exact);
+        const kt_vec2 beside = kt_add_scaled2(point, kt_left2(direction), side ? offset : -offset);
         job->sat->failed = job->sat->failed ||
                            !kt_cells_along(&sight->passages, &job->space->cells, job->view->axis, beside);
         sight->blocked.count = 0;
@@ -135,7 +135,7 @@ static void forbid_undrawn(writer *job, uint32_t e) {
         const int half = edge->point_count / 2;
         const kt_vec3 middle = kt_scale(kt_add(points[half], points[edge->point_count - 1 - half]), 0.5);
         look_beside(job, kt_flatten(middle, axis),
-                    kt_unit2(kt_flatten(kt_sub(points[half], points[half - 1]), axis)));
+                    kt_unit2(kt_flatten(kt_sub(points[half], points[half - 1]), axis)), 0);
         excused = is_hidden(job, kt_part3(middle, axis), 0);
     }
     KT_CLAUSE(job->sat, -drawn, excused);
@@ -275,7 +275,13 @@ static void write_check(writer *job, const check *at, const cover *covers, size_
     const bool visible = at->line->role == KT_LINE_VISIBLE;
     const bool only_hidden = !visible && kt_view_mark(job->views, job->view, at->point, at->direction, match,
                                                       match) != KT_MARK_VISIBLE;
-    look_beside(job, at->point, at->direction);
+    // An outline that is drawn a little inside the true one must not seem to lie behind its own face.
+    double astray = 0;
+    for (size_t i = 0; i < count && visible && (at->line->sampled || kt_curve2_is_arc(&at->line->curve));
+         i++) {
+        astray = fmax(astray, covers[i].gap);
+    }
+    look_beside(job, at->point, at->direction, astray);
     job->clause.count = 0;
     kt_sat_note(job->sat, &job->clause, -at->demand);
     for (const cover *by = covers; by < covers + count; by++) {
