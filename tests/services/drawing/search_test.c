@@ -129,3 +129,22 @@ Test(search, a_search_that_runs_out_of_time_says_so_and_claims_nothing) {
     cr_assert(solve_with(&t, MILLIMETRES, options));
     cr_assert(t.drawing.solutions.late && !kt_drawing_is_verified(&t.drawing));
 }
+
+// Some programs export a nearly round ellipse as arcs, whose cylinders lie a hair from the true face.
+Test(search, arcs_that_stand_for_an_ellipse_give_no_faces) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 20));
+    kt_use_cylinder(&t.part, KT_CUT, V(15, 17, -10), V(19, 17, 30), 5);
+    draw(&t, (kt_habits){0});
+    const kt_curve2 circle = kt_arc2((kt_vec2){18, 52}, (5 + 5 * hypot(1, 0.1)) / 2, 0, 2 * M_PI);
+    for (kt_line *line = t.sheet.items; line < t.sheet.items + t.sheet.count; line++) {
+        if (fmax(kt_curve2_distance(&circle, line->curve.start),
+                 kt_curve2_distance(&circle, line->curve.end)) < 0.02) {
+            line->role = KT_LINE_ASIDE;
+        }
+    }
+    KT_REQUIRE(KT_PUSH(&t.sheet, (kt_line){.curve = circle}));
+    const kt_answer *answer = solve(&t);
+    cr_assert(kt_drawing_is_verified(&t.drawing));
+    assert_is_part(&t, answer, 1e-4);
+    cr_assert_eq(answer->facts.face_count, 7);
+}
