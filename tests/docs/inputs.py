@@ -15,6 +15,7 @@ make-scan new.stl --part plate --sides 32
 katachi solid new.stl -o part.step
 make-scan shaft.stl --part spindle --sides 16
 katachi solid shaft.stl -o shaft.step
+make-scan mesh.3mf --part spindle --sides 8
 cp part.step old.step && cp part.step new.step && cp new.stl part.stl
 mkdir -p library scans mnt/scanner
 cp part.step housing.step library && cp scan.stl scans/1.stl && cp scan.stl scans/2.stl && cp scan.stl mnt/scanner
@@ -30,17 +31,24 @@ def rectangle(x: int, y: int, width: int, height: int) -> str:
     return "".join(line(corners[i - 1], corners[i]) for i in range(4))
 
 
-def sheet() -> str:
-    """Three views of MODEL, in third angle."""
-    views = rectangle(0, 0, 30, 10) + rectangle(0, 30, 30, 20) + rectangle(50, 0, 20, 10)
-    hole = "0\nCIRCLE\n8\n0\n10\n15\n20\n40\n40\n4\n"
-    hole += "".join(line((x, 0), (x, 10), "HIDDEN") for x in (11, 19, 56, 64))
-    return f"0\nSECTION\n2\nENTITIES\n{views}{hole}0\nENDSEC\n0\nEOF\n"
+def sheets() -> dict[str, str]:
+    """The views of MODEL in third angle, together and one to a file."""
+    def hole(*sides: int) -> str:
+        return "".join(line((x, 0), (x, 10), "HIDDEN") for x in sides)
+
+    views = {
+        "front": rectangle(0, 0, 30, 10) + hole(11, 19),
+        "top": rectangle(0, 30, 30, 20) + "0\nCIRCLE\n8\n0\n10\n15\n20\n40\n40\n4\n",
+        "right": rectangle(50, 0, 20, 10) + hole(56, 64),
+    }
+    views["sheet"] = "".join(views.values())
+    return {name: f"0\nSECTION\n2\nENTITIES\n{view}0\nENDSEC\n0\nEOF\n" for name, view in views.items()}
 
 
 def make(folder: Path) -> None:
     shutil.copytree(SOURCE / "examples", folder / "examples")
     shutil.copytree(SOURCE / "proto", folder / "proto")
     (folder / "model.scad").write_text(MODEL)
-    (folder / "sheet.dxf").write_text(sheet())
+    for name, sheet in sheets().items():
+        (folder / f"{name}.dxf").write_text(sheet)
     subprocess.run(["bash", "-ec", STEPS], cwd=folder, check=True, stdout=subprocess.DEVNULL)

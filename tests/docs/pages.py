@@ -16,8 +16,10 @@ class Block:
     language: str  # empty if it is indented
     text: str = ""
 
-    def is_shell(self) -> bool:
-        return self.language in ("sh", "bash") or (not self.language and bool(COMMAND.search(self.text)))
+    def commands(self) -> str:
+        """Empty if it is not for the shell. Where lines have a prompt, the others are output."""
+        text = "".join(re.findall(r"^\$ (.*\n)", self.text, re.M)) or self.text
+        return text if self.language in ("sh", "bash") or (not self.language and COMMAND.search(text)) else ""
 
 
 @dataclass

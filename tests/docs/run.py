@@ -82,7 +82,10 @@ def main(build: Path, chosen: list[str], work: Path) -> bool:
     pages = all_pages()
     helps = references.command_helps()
     faults = list(references.faults(pages, helps, build / "bin"))
-    shown = {page.name(): [block for block in page.blocks if block.is_shell()] for page in pages}
+    shown = {
+        page.name(): [Block(block.line, "sh", block.commands()) for block in page.blocks if block.commands()]
+        for page in pages
+    }
     for name, blocks in shown.items():
         scripts = re.findall(r"^(?:ops|\.ci|tests)/[\w/.-]+", "".join(block.text for block in blocks), re.M)
         faults += [f"{name}: there is no {script}" for script in scripts if not (SOURCE / script).exists()]
