@@ -1,4 +1,7 @@
-// A command that cannot save one of its outputs saves none, and harms no older file.
+// A command that is stopped, or cannot save one of its outputs, saves none, and harms no older file.
+#include <fcntl.h>
+#include <signal.h>
+
 #include "tests/support/scratch.h"
 #include "tests/system/harness/server.h"
 
@@ -35,6 +38,23 @@ Test(outputs, waiting_for_a_job_saves_all_or_none) {
     assert_refused(run("katachi job wait %s --into out", job), "out/taken: cannot be written");
     must("rmdir out/taken");
     assert_only_older_files();
+}
+
+Test(outputs, a_signal_between_two_outputs_leaves_neither) {
+    make_older_files();
+    must("mkfifo pipe"); // opening it holds the command, once the first output is written
+    const int signals[] = {SIGINT, SIGKILL};
+    for (size_t i = 0; i < KT_COUNT_OF(signals); i++) {
+        unlink("a.runs");
+        const pid_t command = start("katachi segment a.job -o out/older.ply --labels pipe");
+        await_attempt("a", 1);
+        EVENTUALLY(run("ls -l /proc/%d/fd | grep /out/", command).status == 0);
+        kill(command, signals[i]);
+        const int reader = open("pipe", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+        cr_assert_eq(finish(command).status, 128 + signals[i]);
+        close(reader);
+        assert_only_older_files();
+    }
 }
 
 // Runs the line where the folder "small" is a disk of that many pages.
