@@ -130,8 +130,11 @@ static bool is_outline(const kt_display *given, uint32_t half_edge) {
     if (twin == KT_NONE || twin < half_edge) {
         return twin == KT_NONE;
     }
-    if (given->outline_labels) {
-        return given->outline_labels[half_edge / 3] != given->outline_labels[twin / 3];
+    if (given->outline_labels && given->outline_labels[half_edge / 3] != given->outline_labels[twin / 3]) {
+        return true;
+    }
+    if (!given->outline_creases) {
+        return false;
     }
     const kt_vec3 own = kt_triangle_cross(&given->outlined->mesh, half_edge / 3);
     const kt_vec3 other = kt_triangle_cross(&given->outlined->mesh, twin / 3);

@@ -29,9 +29,10 @@ typedef struct {
     uint32_t label_name_count;
     const kt_scale_stop *scale; // ascending
     uint32_t scale_count;
-    // Lines are drawn along its borders, and where its labels meet or, without labels, where it is creased.
+    // Lines are drawn along its borders, where its labels meet, and if asked, where it is creased.
     const kt_manifold *outlined;
     const uint32_t *outline_labels;
+    bool outline_creases;
     const kt_vec3 *dots; // points that are shown apart from the mesh
     const kt_colour *dot_colours;
     uint32_t dot_count;

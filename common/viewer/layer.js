@@ -48,14 +48,20 @@ class KatachiLayer {
       new THREE.BufferGeometry().setAttribute('position', new THREE.BufferAttribute(positions, 3));
     this.edges = this.sceneOf(new THREE.LineSegments(
       geometry(style.plain ? new Float32Array() : model.edges), new THREE.LineBasicMaterial({ color: 0x14181d })));
-    this.dotGeometry = geometry(model.dots).setAttribute('color', new THREE.BufferAttribute(model.dotColours, 3, true));
     const dotPaint = { vertexColors: THREE.VertexColors, size: 3, sizeAttenuation: false };
     this.dotMaterials = [
       new THREE.PointsMaterial(dotPaint),
       // Dots inside the material show through it faintly.
       new THREE.PointsMaterial({ ...dotPaint, depthTest: false, transparent: true, opacity: 0.12 }),
     ].slice(0, model.positions.length > 0 ? 2 : 1);
-    this.dots = this.sceneOf(...this.dotMaterials.map((paint) => new THREE.Points(this.dotGeometry, paint)));
+    const dotsOf = (/** @type {number} */ stride) => {
+      const kept = (/** @type {number} */ _, /** @type {number} */ i) => Math.floor(i / 3) % stride === 0;
+      const dots = geometry(model.dots.filter(kept));
+      dots.setAttribute('color', new THREE.BufferAttribute(model.dotColours.filter(kept), 3, true));
+      return this.sceneOf(...this.dotMaterials.map((paint) => new THREE.Points(dots, paint)));
+    };
+    const fewDots = 15000;
+    this.dots = { all: dotsOf(1), few: dotsOf(Math.ceil(model.dots.length / 3 / fewDots)) };
     this.highlight([]);
   }
 
@@ -74,7 +80,7 @@ class KatachiLayer {
       fragmentShader: `varying vec3 place, tint;
         void main() {
           vec3 facing = normalize(cross(normalize(dFdx(place)), normalize(dFdy(place))));
-          float light = 0.52 + 0.52 * max(dot(facing, vec3(-0.34, 0.48, 0.81)), 0.0);
+          float light = 0.62 + 0.42 * max(dot(facing, vec3(-0.34, 0.48, 0.81)), 0.0);
           gl_FragColor = vec4(tint * light, ${opacity.toFixed(2)});
         }`,
       extensions: { derivatives: true }, vertexColors: THREE.VertexColors, side: THREE.DoubleSide,

@@ -13,6 +13,7 @@ class KatachiPainter {
     this.canvas = this.renderer.domElement;
     this.triangles = 60000; // that a moving picture may have
     this.coarseness = 0;    // each step halves its pixels
+    this.scale = 1;         // pixels of the picture in hand to one of the page
   }
 
   /** @param {number} width @param {number} height @param {number} scale */
@@ -43,8 +44,8 @@ class KatachiPainter {
       this.renderer.render(layer.edges, camera);
     }
     if (layer.model.dots.length > 0) {
-      layer.dotMaterials.forEach((material) => Object.assign(material, { size: 2.5 * (this.scale ?? 1) }));
-      this.renderer.render(layer.dots, camera);
+      layer.dotMaterials.forEach((material) => Object.assign(material, { size: 2.5 * this.scale }));
+      this.renderer.render(layer.model.dots.length <= 3 * most ? layer.dots.all : layer.dots.few, camera);
     }
     if (layer.ghost) {
       this.renderer.render(layer.ghost.scene, camera);

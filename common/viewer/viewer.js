@@ -59,7 +59,7 @@ class KatachiViewer {
     const bounds = new THREE.Box3();
     [...this.layers, ...this.twin?.layers ?? []].forEach((layer) => bounds.union(layer.bounds));
     this.radius = bounds.getSize(new THREE.Vector3()).length() / 2 || 1;
-    this.reach = this.radius;
+    this.reach = 1.04 * this.radius;
     this.camera.position.fromArray(towardsEye);
     this.camera.up.fromArray(towardsEye[0] || towardsEye[1] ? [0, 0, 1] : [0, 1, 0]);
     this.camera.lookAt(new THREE.Vector3());

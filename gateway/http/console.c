@@ -2,7 +2,7 @@
 #include "common/core/file.h"
 #include "common/core/words.h"
 #include "gateway/http/routes.h"
-#include "gateway/web/files.h"
+#include "gateway/http/web_files.h"
 
 // Nothing inline, nothing from elsewhere, and no text that becomes markup. Pictures of results are blobs.
 #define POLICY                                                                                               \

@@ -84,7 +84,9 @@ void kt_route_make_output(kt_exchange *self) {
         kt_respond_problem(self, 0);
         return;
     }
+    const Katachi__V1__Step *last = graph->steps[graph->n_steps - 1];
     graph->result_step = (char *)step;
-    graph->label = kt_arena_print(&self->arena, "[output] %s", name);
+    graph->label = kt_arena_print(&self->arena, "[output] %s %s", last->operation,
+                                  last->n_inputs > 0 ? last->inputs[0]->name : "");
     kt_submit_graph(self, graph);
 }

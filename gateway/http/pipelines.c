@@ -111,8 +111,7 @@ void kt_route_run_pipeline(kt_exchange *self) {
     kt_plan plan = {0};
     if (document) {
         stored.files.given = input->name;
-        stored.given_id = input->file;
-        stored.given_units = *input->units ? input->units : NULL;
+        stored.given = input;
         plan.label = kt_arena_print(&plan.arena, "%s: %s", pipeline->name, input->name);
     }
     const bool planned = document && kt_pipeline_plan(&plan, document, &stored.files, &self->error);

@@ -95,6 +95,7 @@ static json_t *schema_of_source(json_t *schemas) {
     json_t *file = json_pack("{so so so}", "file", typed("string", "the id that POST /v1/files gave"), "name",
                              typed("string", "what results and errors call it"), "units",
                              typed("string", "of a file that states none: mm, cm, m, um, in or ft"));
+    json_object_set_new(file, "scan", typed("boolean", "its features are those of the solid built from it"));
     json_object_set_new(file, "imports", list_of(object_of(json_copy(file))));
     json_t *link = json_pack("{so so}", "step", typed("string", "another step of the pipeline"), "output",
                              typed("string", "which of its outputs; by default, the one that suits"));

@@ -3,6 +3,7 @@
 
 #include <sys/mman.h>
 
+#include "common/formats/mesh_read.h"
 #include "gateway/http/routes.h"
 #include "gateway/plan/kinds.h"
 
@@ -28,10 +29,16 @@ static bool add_stored(kt_pipeline_files *files, kt_plan *plan, kt_step *step, c
     kt_client *client = self->exchange->client;
     if (id == files->given) {
         source.name = source.name ? source.name : files->given;
-        source.units = self->given_units ? self->given_units : source.units;
-        if (!(id = self->given_id)) {
+        if (!self->given) {
             source.id = source.kind = "";
             return kt_step_add_input(step, source, error);
+        }
+        double unit = 0;
+        id = self->given->file;
+        source.units = *self->given->units ? self->given->units : source.units;
+        source.is_scan |= self->given->scan;
+        if (!kt_unit_parse(&unit, source.units, error)) {
+            return false;
         }
     }
     Katachi__V1__File *noted =

@@ -8,10 +8,9 @@
 // A pipeline's files, where each is the id of a stored one.
 typedef struct {
     kt_pipeline_files files;
-    kt_exchange *exchange;   // connected
-    const char *given_id;    // of the file that "{input}" stands for; NULL to check the rest without one
-    const char *given_units; // likewise; overrules the pipeline's
-    Katachi__V1__SavedPipeline *noted; // if set, gets each file that is met
+    kt_exchange *exchange;                   // connected
+    const Katachi__V1__PipelineInput *given; // what "{input}" stands for; NULL to check the rest without it
+    Katachi__V1__SavedPipeline *noted;       // if set, gets each file that is met
 } kt_stored_files;
 
 kt_stored_files kt_stored_files_of(kt_exchange *exchange);

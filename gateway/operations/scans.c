@@ -14,6 +14,9 @@ bool kt_source_is_scan(const kt_source *source) {
     if (source->step) {
         return kt_same(source->step->operation->name, "segment");
     }
+    if (source->is_scan) {
+        return true;
+    }
     struct stat status;
     if (!source->path || !kt_word_listed(KT_KINDS_MESH, source->kind) || stat(source->path, &status) != 0 ||
         status.st_size < LEAST_SCAN_BYTES) {

@@ -166,13 +166,18 @@ static bool add_source(reader *self, kt_step *step, const char *port, json_t *js
     double unit = 0;
     source.units = self->files->units;
     if (json_is_object(json) &&
-        (!check_keys(json, "file name units imports", error) ||
+        (!check_keys(json, "file name units scan imports", error) ||
          !read_text(&file, self, json, "file", error) ||
          !read_text(&source.name, self, json, "name", error) ||
          !read_text(&source.units, self, json, "units", error) ||
          !read_imports(self, &source, step->operation, json_object_get(json, "imports"), error))) {
         return false;
     }
+    const json_t *scan = json_object_get(json, "scan");
+    if (scan && !json_is_boolean(scan)) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "'scan' must be true or false");
+    }
+    source.is_scan = json_is_true(scan);
     if (!*file) {
         return KT_FAIL(error, KT_ERROR_INPUT, "expected a file's name, {\"file\": ...} or {\"step\": ...}");
     }

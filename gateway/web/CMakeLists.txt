@@ -8,7 +8,7 @@ foreach(file ${files} ${THREE_JS})
     string(APPEND rows "    {\"${name}\", ${symbol}},\n")
 endforeach()
 file(CONFIGURE OUTPUT files.c @ONLY CONTENT [[
-#include "gateway/web/files.h"
+#include "gateway/http/web_files.h"
 @declarations@
 const kt_embedded_file kt_web_files[] = {
 @rows@    {0}};

@@ -41,7 +41,7 @@ function downloads(step, operation) {
     element('div', { class: 'actions' },
       made.map((output) => offer(output.name, output.port, output.format, { class: 'download', title: bytes(Number(output.file?.size)) })),
       button('All figures as JSON', () => save(json(), step.fileName('json')), { class: 'download' })),
-    others.length > 0 && element('details', {}, element('summary', {}, 'Other files and formats'), element('ul', { class: 'offers' }, others)),
+    others.length > 0 && element('details', { open: made.length === 0 }, element('summary', {}, 'Other files and formats'), element('ul', { class: 'offers' }, others)),
     problem);
 }
 

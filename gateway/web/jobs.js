@@ -17,7 +17,7 @@ export function labelOf(job) {
  */
 export function stateChip({ state, caveat }) {
   const word = enumWord(state);
-  const [tone, text] = word === 'succeeded' ? (caveat ? ['fail', 'Not OK'] : ['done', 'Done'])
+  const [tone, text] = word === 'succeeded' ? (caveat ? ['doubt', 'Check'] : ['done', 'Done'])
     : word === 'failed' ? ['error', 'Error'] : [word, title(word)];
   return element('span', { class: `chip ${tone}` }, text);
 }

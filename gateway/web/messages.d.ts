@@ -12,7 +12,7 @@ declare namespace V1 {
     name: string; summary: string; command: boolean; inputs: InputPort[]; outputs: OutputPort[]; options: Option[];
   }
 
-  interface Source { file?: string; name?: string; units?: string; step?: string; imports?: Source[] }
+  interface Source { file?: string; name?: string; units?: string; scan?: boolean; step?: string; imports?: Source[] }
   interface Request {
     operation?: string;
     inputs?: Record<string, string | Source | (string | Source)[]>;
@@ -47,7 +47,8 @@ declare namespace V1 {
   interface Region {
     plane?: { normal: Point }; cylinder?: { radius: number; axis: Point }; sphere?: { radius: number };
     cone?: { half_angle: number; axis: Point }; torus?: { major_radius: number; minor_radius: number };
-    side: string; area: number; centroid: Point; rms_residual: number; radius_uncertainty: number; length: number;
+    side: string; area: number; centroid: Point; rms_residual: number; radius_uncertainty: number;
+    span: number; length: number;
   }
   interface InfoResult { triangle_count: number; area: number; volume: number; closed: boolean; bounds: Box }
   interface ConvertResult { triangle_count: number; face_count: number; closed: boolean; volume: number }

@@ -38,7 +38,7 @@ function optionField(operation, option) {
     ? (control.checked ? 'true' : '') : control.value.trim();
   control.addEventListener('input', () => typed.set(key, text()));
   const unit = option.value in UNITS ? ` (${UNITS[option.value]})` : '';
-  const view = element('label', { class: `field ${option.type}` }, element('span', {}, title(option.name) + unit),
+  const view = element('label', { class: option.type === 'boolean' ? 'field boolean' : 'field' }, element('span', {}, title(option.name) + unit),
     control, element('small', {}, title(option.help)));
   const one = (/** @type {string} */ word) => option.type === 'number' ? numberOf(word, option) : word;
   /** @returns {[string, V1.Json][]} */
@@ -113,6 +113,7 @@ export function operationForm(operation, signal, onSaved) {
     element('details', { class: 'keep' }, element('summary', {}, 'Save these settings as a pipeline'),
       element('p', { class: 'faint' }, `The server keeps the settings and the other files. Each run then needs only a file for “${title(operation.inputs[0].name)}”.`),
       element('div', { class: 'actions' }, pipelineName, save)));
+  form.addEventListener('input', () => fill(problem));
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     attempt(run, problem, async () => {

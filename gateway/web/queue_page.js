@@ -2,15 +2,36 @@
 import { call, hasEnded, poll } from './api.js';
 import { button, card, element, fill, problemLine, progress, refresh, select } from './dom.js';
 import { HELPER_MARK, jobAction, labelOf, stateChip } from './jobs.js';
+import { presenterOf } from './results.js';
 import { bytes, moment, title } from './text.js';
+import { verdictBanner } from './verdict.js';
 
 const PAUSE_MS = 1000;
+const VERDICTS_AT_ONCE = 20;
+const MOST_STEPS = 200; // a job of more is too large to fetch for one word
+
+/** @type {Map<string, {tone: string, word: string}>} of jobs that succeeded, which never change */
+const verdicts = new Map();
+
+/**
+ * A list tells only whether a job has a caveat; its verdict is in its result.
+ * @param {V1.Job[]} jobs @param {AbortSignal} signal
+ */
+function fetchVerdicts(jobs, signal) {
+  const lacking = jobs.filter((job) => job.state === 'STATE_SUCCEEDED' && !verdicts.has(job.id) && job.step_count <= MOST_STEPS &&
+    (!job.result_step || job.caveat || presenterOf(job.result_step).judges));
+  return Promise.allSettled(lacking.slice(0, VERDICTS_AT_ONCE).map(async ({ id }) => {
+    const { tone, word } = verdictBanner(await call(`jobs/${id}`, { signal }));
+    verdicts.set(id, { tone, word });
+  }));
+}
 
 /** @param {V1.Job} job @param {HTMLElement} problem @param {() => unknown} onChange */
 function jobRow(job, problem, onChange) {
   const remark = job.state === 'STATE_FAILED' ? job.error : hasEnded(job) ? job.caveat : job.stage;
+  const verdict = verdicts.get(job.id);
   return element('tr', {},
-    element('td', {}, stateChip(job)),
+    element('td', {}, verdict ? element('span', { class: `chip ${verdict.tone}` }, verdict.word) : stateChip(job)),
     element('td', { class: 'grow' }, element('a', { href: `#job/${job.id}`, 'data-key': job.id }, labelOf(job)),
       !hasEnded(job) && progress(job.fraction, 'Progress'),
       remark && element('small', { class: hasEnded(job) && 'bad' }, remark)),
@@ -49,10 +70,11 @@ export async function showQueue({ main, signal }) {
     const asked = query();
     const [list, overview] = /** @type {[V1.JobList, V1.Overview]} */ (
       await Promise.all([call(asked, { signal }), call('workers', { signal })]));
+    const jobs = list.jobs.filter((job) => !job.label.startsWith(HELPER_MARK) || !hasEnded(job));
+    await fetchVerdicts(jobs, signal);
     if (asked !== query()) {
       return;
     }
-    const jobs = list.jobs.filter((job) => !job.label.startsWith(HELPER_MARK) || !hasEnded(job));
     refresh(rows, jobs.map((job) => jobRow(job, problem, look)),
       jobs.length === 0 && element('tr', {}, element('td', { class: 'faint' }, 'No jobs here.')));
     refresh(paging, pages.length > 1 && button('Newer', () => turnTo(pages.slice(1))),

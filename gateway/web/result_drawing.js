@@ -13,9 +13,10 @@ function sizeOf({ kind, size, radius, height }) {
 /** @type {import('./results.js').Presenter<V1.DrawingResult>} */
 export const drawing = {
   outputs: () => ({ output: 'step', overlay: 'svg' }),
+  judges: true,
   verdict: ({ verified, ambiguous, matched }) => !verified
     ? { tone: 'fail', word: 'Not verified', text: `The solid explains ${percent(matched)} of the drawing's lines. Do not use it as it is.` }
-    : ambiguous ? { tone: 'doubt', word: 'Ambiguous', text: 'This solid matches the drawing, but so does another. “All” gives each of them.' }
+    : ambiguous ? { tone: 'doubt', word: 'Ambiguous', text: 'This solid matches the drawing, but so does another. Tick “All” to get each of them.' }
       : { tone: 'pass', word: 'Verified', text: 'The solid\'s own views, with their hidden lines, match the drawing.' },
   async show(result, step, screen) {
     screen.notes('Notes', result.notes);

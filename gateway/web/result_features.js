@@ -37,7 +37,7 @@ export const decompose = {
   async show({ features, volume }, step, screen) {
     const order = treeOrder(features.map((feature) => feature.depends_on[feature.depends_on.length - 1] ?? -1));
     const swatches = features.map(() => swatch(undefined));
-    const table = new Table(['Feature', 'Size, mm', '>Volume, mm³'], order.map(({ node, indent }) => ({
+    const table = new Table(['=Feature', 'Size, mm', '>Volume, mm³'], order.map(({ node, indent }) => ({
       cells: [[indent, swatches[node], `${enumWord(features[node].kind)} ${node}`], sides(features[node].size),
         `${features[node].layer === 1 ? '+' : '−'}${amount(features[node].volume)}`],
     })));
@@ -87,10 +87,11 @@ function changesOf(result) {
 
 /** @type {Presenter<V1.CompareResult>} */
 export const compare = {
+  judges: true,
   verdict: ({ same, summary }) => ({ tone: same ? 'pass' : 'fail', word: same ? 'Same' : 'Different', text: summary }),
   async show(result, step, screen) {
     const changes = changesOf(result);
-    const table = new Table(['Feature', 'Change', 'Size, mm'], changes.map(({ change, kind, faces, detail }) =>
+    const table = new Table(['=Feature', '=Change', 'Size, mm'], changes.map(({ change, kind, faces, detail }) =>
       ({ cells: [`${enumWord(kind)} ${faces[0] < 0 ? faces[1] : faces[0]}`, [swatch(CHANGES[change]), change], detail] })));
     screen.notes('Differences', result.differences);
     screen.card('Features', table.view);

@@ -44,6 +44,7 @@ const wallMark = (wall) => ({ at: wall.point, to: wall.opposite, text: millimetr
 /** @type {Presenter<V1.ThicknessResult>} */
 export const thickness = {
   outputs: () => ({ display: 'display' }),
+  judges: true,
   verdict({ least, min, pass, thin_place_count: thin }) {
     const text = `The thinnest wall is ${millimetres(least.thickness)}${min > 0 ? `, and the limit ${millimetres(min)}` : '; no limit was set'}.`;
     return thin > 0 ? { tone: 'fail', word: 'Fail', text } : !pass ? { tone: 'doubt', word: 'Incomplete', text }
@@ -76,8 +77,10 @@ const gapOf = ({ overlap, depth, gap }) => overlap ? `overlap ${millimetres(dept
 
 /** @type {Presenter<V1.ClearanceResult>} */
 export const clearance = {
+  judges: true,
   verdict(result) {
-    const text = `Least ${gapOf(result)}; ${result.min > 0 ? `${millimetres(result.min)} is needed` : 'they may touch'}.`.replace('Least overlap', 'They overlap');
+    const text = result.overlap ? `They overlap, ${millimetres(result.depth)} deep.`
+      : `The least gap is ${millimetres(result.gap)}${result.min > 0 ? `, and the limit ${millimetres(result.min)}` : ', so they do not overlap'}.`;
     return result.pass ? { tone: 'pass', word: 'Pass', text }
       : result.overlap || result.gap < result.min ? { tone: 'fail', word: 'Fail', text } : { tone: 'doubt', word: 'Check', text };
   },

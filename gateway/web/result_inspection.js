@@ -41,10 +41,10 @@ const measuredOf = (dimension) => dimension.measured === undefined ? '' : fixed(
 function findingsOf(result) {
   /** @param {string} status @returns {Finding[]} */
   const dimensions = (status) => result.dimensions.filter((dimension) => enumWord(dimension.status) === status).map((dimension) => ({
-    cells: [dimension.name, limitsOf(dimension), measuredOf(dimension), status === 'unmeasured' ? 'not measured' : status],
+    cells: [dimension.name, limitsOf(dimension), measuredOf(dimension), status === 'unmeasured' ? 'not judged' : status],
     tone: status, faces: [dimension.face, dimension.reference],
-    caption: `${dimension.name}: ${dimension.measured === undefined ? dimension.remark
-      : `${measuredOf(dimension)} ± ${fixed(dimension.uncertainty, 4)}`}\nLimits ${limitsOf(dimension)}`,
+    caption: `${dimension.name}: ${dimension.measured === undefined ? 'not measured'
+      : `${measuredOf(dimension)} ± ${fixed(dimension.uncertainty, 4)}`}\nLimits ${limitsOf(dimension)}\n${title(dimension.remark)}`.trim(),
   }));
   /** @param {string} what */
   const odd = (what) => (/** @type {V1.OddFeature} */ { name, place, size }) => ({
@@ -62,10 +62,11 @@ function findingsOf(result) {
 /** @type {Presenter<V1.InspectResult>} */
 export const inspect = {
   outputs: (several) => ({ report: 'html', csv: 'csv', ...several ? {} : { display: 'display' } }),
+  judges: true,
   verdict,
   async show(result, step, screen) {
     const findings = findingsOf(result);
-    const table = new Table(['Characteristic', '>Limits', '>Measured', 'Result'], findings);
+    const table = new Table(['Characteristic', '>Limits', '>Measured', '=Result'], findings);
     screen.notes('Notes', result.notes);
     screen.card('Findings', facts({
       'Surface seen': percent(result.coverage),
@@ -95,6 +96,7 @@ export const inspect = {
 
 /** @type {Presenter<V1.BatchResult>} */
 export const batch = {
+  judges: true,
   verdict,
   async show(result, step, screen) {
     const problem = problemLine();

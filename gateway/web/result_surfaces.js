@@ -7,6 +7,7 @@ import { amount, boxSize, enumWord, fixed, millimetres, percent, point } from '.
 /** @template Result @typedef {import('./results.js').Presenter<Result>} Presenter */
 
 const KINDS = ['plane', 'cylinder', 'cone', 'sphere', 'torus', 'freeform'];
+const HALF_TURN = 190; // degrees, with room for noise: a cylinder that covers less is a rounded edge or a slot's end
 const SCAN_COLOUR = [232, 190, 120];
 const SOLID_COLOUR = [105, 160, 230];
 
@@ -15,7 +16,8 @@ const kindOf = (region) => KINDS.find((kind) => kind in region) ?? 'freeform';
 
 /** @param {V1.Region} region */
 function nameOf(region) {
-  return region.side === 'SIDE_UNSPECIFIED' ? kindOf(region) : `${kindOf(region)} (${enumWord(region.side)})`;
+  const side = region.cylinder && region.span > HALF_TURN ? enumWord(region.side) : region.side === 'SIDE_HOLE' ? 'concave' : 'convex';
+  return region.side === 'SIDE_UNSPECIFIED' ? kindOf(region) : `${kindOf(region)} (${side})`;
 }
 
 /** @param {V1.Region} region */
@@ -24,7 +26,7 @@ function sizeOf({ plane, cylinder, cone, sphere, torus }) {
   return round ? `⌀ ${fixed(2 * round.radius)}`
     : cone ? `${fixed(2 * cone.half_angle, 2)}° across`
       : torus ? `R ${fixed(torus.major_radius)}, r ${fixed(torus.minor_radius)}`
-        : plane ? `normal ${plane.normal.map((value) => fixed(value, 2)).join(', ')}` : '';
+        : plane ? `⊥ ${plane.normal.map((value) => Number(fixed(value, 2))).join(', ')}` : '';
 }
 
 /** @param {V1.Region} region @param {number} number */
@@ -32,7 +34,8 @@ function describe(region, number) {
   const axis = (region.cylinder ?? region.cone)?.axis;
   const radius = (region.cylinder ?? region.sphere) && region.radius_uncertainty;
   return [
-    `Region ${number}: ${nameOf(region)} ${sizeOf(region)}${radius ? ` ± ${fixed(2 * radius, 4)} mm (1σ, from noise)` : ''}`,
+    `Region ${number}: ${nameOf(region)} ${region.plane ? '' : sizeOf(region)}`,
+    radius && `± ${fixed(2 * radius, 4)} mm (1σ, from noise)`, region.plane && `Normal ${point(region.plane.normal)}`,
     region.length > 0 && `Length ${millimetres(region.length)}`, axis && `Axis ${point(axis)}`,
     `Area ${amount(region.area, 'mm²')}`, kindOf(region) !== 'freeform' && `Fit ${millimetres(region.rms_residual)} RMS`,
   ].filter(Boolean).join('\n');
@@ -41,7 +44,7 @@ function describe(region, number) {
 /** @param {V1.Region[]} regions */
 function regionTable(regions) {
   const swatches = regions.map(() => swatch(undefined));
-  const table = new Table(['>#', 'Surface', 'Size, mm', '>Area, mm²'], regions.map((region, i) =>
+  const table = new Table(['>#', '=Surface', 'Size, mm', '>Area, mm²'], regions.map((region, i) =>
     ({ cells: [String(i), [swatches[i], nameOf(region)], sizeOf(region), amount(region.area)] })));
   return { table, swatches };
 }
@@ -76,18 +79,19 @@ export const segment = {
 
 /** @type {Presenter<V1.SolidResult>} */
 export const solid = {
+  judges: true,
   verdict: ({ valid, closed, face_count: faces, deviation }) => ({
     tone: valid && closed ? 'pass' : 'doubt',
     word: !valid ? 'Not valid' : closed ? 'Valid solid' : 'Open shell',
-    text: `${faces} faces${deviation ? `, within ${millimetres(deviation.max)} of the scan` : ''}.`,
+    text: `${faces} faces${deviation ? `; no point of the scan is further from them than ${millimetres(deviation.max)}` : ''}.`,
   }),
   async show(result, step, screen) {
     const { table, swatches } = regionTable(result.regions);
     swatches.forEach((blank) => blank.remove());
     screen.card('Solid', facts({
       Volume: result.closed && amount(result.volume, 'mm³'), 'Exact surfaces': percent(result.area_shares.analytic),
-      'From the scan, RMS': result.deviation && millimetres(result.deviation.rms),
-      'Gaps bridged': amount(result.bridged_gaps.length),
+      'Scan, RMS': result.deviation && millimetres(result.deviation.rms),
+      'Gaps bridged': result.bridged_gaps.length > 0 && amount(result.bridged_gaps.length),
     }), table.view);
     const marks = [
       ...result.defects.map((defect) => ({ at: defect.point, text: 'not valid' })),
@@ -100,7 +104,7 @@ export const solid = {
     const scan = stage.add(scanned, { paint: () => SCAN_COLOUR, plain: true }, { name: 'Scan', colour: SCAN_COLOUR });
     table.listen((row) => {
       scan.highlight(row < 0 ? [] : [row]);
-      body.highlight(row < 0 ? [] : [-2]);
+      body.highlight(row < 0 ? [] : [-1]); // no face has that number, so all fade
       stage.point(row < 0 ? '' : describe(result.regions[row], row), row < 0 ? marks : []);
     });
     // The regions are numbered on the scan, which lies under the same point even while it is hidden.

@@ -11,6 +11,7 @@ import { convert, info, segment, solid } from './result_surfaces.js';
  * @typedef {object} Presenter
  * @property {(several: boolean, parameters: Record<string, V1.Json>) => Record<string, string>} [outputs]
  *   the format of each that a job should make at once; `several` if its first input has more than one file
+ * @property {boolean} [judges] its verdict is worth fetching the whole job for, in a list of jobs
  * @property {(result: Result) => import('./verdict.js').Verdict} [verdict]
  * @property {(result: Result, step: import('./step.js').Step, screen: import('./screen.js').Screen) => Promise<void>} show
  *   gives the figures before it waits for anything, so that they stand even without a 3D view

@@ -6,15 +6,15 @@ import { button, element } from './dom.js';
 const ROWS_AT_ONCE = 500;
 
 export class Table {
-  /** @param {string[]} headings one that begins with '>' is over numbers @param {Row[]} rows */
+  /** @param {string[]} headings one that begins with '>' is over numbers, and with '=' over text that stays on one line @param {Row[]} rows */
   constructor(headings, rows) {
-    const classOf = (/** @type {number} */ column) => headings[column].startsWith('>') && 'number';
+    const classOf = (/** @type {number} */ column) => headings[column].startsWith('>') ? 'number' : headings[column].startsWith('=') && 'tight';
     this.rows = rows.map(({ cells, tone }) =>
       element('tr', { class: tone }, cells.map((cell, column) => element('td', { class: classOf(column) }, cell))));
     this.body = element('tbody');
     this.more = button(`Show all ${rows.length}`, () => this.reveal(rows.length));
     this.view = element('div', {}, element('table', {}, element('thead', {}, element('tr', {},
-      headings.map((heading, column) => element('th', { class: classOf(column) }, heading.replace('>', ''))))), this.body), this.more);
+      headings.map((heading, column) => element('th', { class: classOf(column) }, heading.replace(/^[>=]/, ''))))), this.body), this.more);
     this.reveal(ROWS_AT_ONCE);
     this.chosen = -1;
     /** @type {(row: number) => void} */

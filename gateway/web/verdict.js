@@ -17,7 +17,7 @@ function verdictsOf(job) {
   if (job.state !== 'STATE_SUCCEEDED') {
     verdicts.push({ tone: 'error', word: job.state === 'STATE_CANCELLED' ? 'Cancelled' : 'Error', text: job.error });
   }
-  for (const step of job.steps) {
+  for (const step of [...job.steps].reverse()) { // among equals, the last step speaks for the job
     const own = step.result && presenterOf(step.operation).verdict?.(step.result);
     if (own) {
       verdicts.push({ ...own, text: !job.result_step ? `${step.name}: ${own.text}` : own.text });
@@ -40,5 +40,5 @@ export function verdictBanner(job) {
   const view = element('div', { class: `verdict ${tone}`, role: 'alert' }, element('strong', {}, word),
     element('div', {}, lines.slice(0, MOST_LINES).map((line) => element('p', {}, line)),
       lines.length > MOST_LINES && element('p', {}, `and ${lines.length - MOST_LINES} more, under Steps`)));
-  return { word, view };
+  return { tone, word, view };
 }

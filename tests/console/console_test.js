@@ -43,7 +43,7 @@ test('info takes a dropped file in its own unit, by keyboard alone', async (brow
     document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
   }, rig.shell('cat cube.off'));
   await browser.find('.files .status', 'bytes');
-  await browser.press('tab', 'tab', 'cm', 'tab', 'tab', 'up', 'up', 'up', 'up', 'tab', 'tab', 'tab', 'enter');
+  await browser.press('tab', 'tab', 'tab', 'cm', 'tab', 'tab', 'up', 'up', 'up', 'up', 'tab', 'tab', 'tab', 'enter');
   assert.match(await rig.outcome('info'), /^DONE \| A closed mesh/);
   await assertFact('Volume', 1e6, 0);
   const before = await assertColours(0, { drawn: VISIBLE });
@@ -55,7 +55,7 @@ test('segment shows regions by type, and their sizes on a click', async (browser
   assert.match(await rig.run('segment', ['scan.stl']), /^DONE/);
   const whole = await assertColours(0, { blue: VISIBLE, green: 500 });
   await browser.drag('.stage canvas', [-120, -20]);
-  assert.match(await browser.text('.caption'), /plane normal -?0.00, -?0.00, 1.00/);
+  assert.match(await browser.text('.caption'), /plane\s+Normal \(0.000, 0.000, 1.000\)/);
   await browser.click('.panel tbody tr', 'cylinder');
   assert.match(await browser.text('.caption'), /cylinder \(hole\) ⌀ (18\.0|17\.9)/);
   assert.ok((await rig.colours()).blue < whole.blue / 20);
@@ -63,6 +63,7 @@ test('segment shows regions by type, and their sizes on a click', async (browser
   await browser.press('escape');
   assert.deepEqual(await rig.colours(), whole);
   await browser.drag('.stage canvas', [0, 0], [30, 40], [60, 80]);
+  await rig.outcome();
   assert.notDeepEqual(await rig.colours(), whole);
 });
 
@@ -101,7 +102,7 @@ test('inspect fails a long part with its map, and names stay text', async (brows
 });
 
 test('a batch opens each of its scans', async (browser) => {
-  assert.match(await rig.run('inspect', ['scan.stl', LONG, 'broken.stl', 'plate.ktr'], { tolerance: '0.1' }).finally(() => rig.photograph('batch')), /^FAIL/);
+  assert.match(await rig.run('inspect', ['scan.stl', LONG, 'broken.stl', 'plate.ktr'], { tolerance: '0.1' }, 'batch'), /^FAIL/);
   await assertFact('Passed', 1, 0);
   await assertFact('Unreadable', 1, 0);
   await browser.click('.panel button', 'scan.stl');
@@ -133,6 +134,14 @@ test('compare marks the differences on both parts, which turn together', async (
   const before = await assertColours(1, { orange: 300, blue: 100 });
   await browser.click('.stage button', 'Front');
   assert.ok((await rig.colours(1)).drawn < before.drawn);
+});
+
+test('a mesh that is ticked as a scan is compared by its solid', async (browser) => {
+  await rig.bring('scan.stl', 'plate.ktr');
+  await browser.click('.files label', 'scan');
+  await rig.fillIn('compare', { tolerance: '0.2' });
+  await browser.click('.settings .primary');
+  assert.match(await rig.outcome('compare-scan'), /^SAME/);
 });
 
 test('similar and families show each part', async (browser) => {
@@ -176,12 +185,12 @@ test('thickness maps the walls, and clearance marks the gap', async (browser) =>
   await assertColours(0, { red: VISIBLE });
   await browser.drag('.stage canvas', [0, -40]);
   assert.equal(await browser.text('.caption'), 'The wall is 4.000 mm here');
-  assert.match(await rig.run('clearance', ['cube.off', 'far.scad'], { min: '0.3', cell: '1' }), /^PASS \| Least gap 0.500 mm/);
+  assert.match(await rig.run('clearance', ['cube.off', 'far.scad'], { min: '0.3', cell: '1' }), /^PASS \| The least gap is 0.500 mm/);
   await assertColours(0, { blue: VISIBLE, orange: 2000 });
 });
 
 test('a drawing stands beside its solid, and one that no solid matches says so', async (browser) => {
-  assert.match(await rig.run('drawing', ['wrong.dxf']).finally(() => rig.photograph('drawing-wrong')), /^NOT VERIFIED/);
+  assert.match(await rig.run('drawing', ['wrong.dxf'], {}, 'drawing-wrong'), /^NOT VERIFIED/);
   assert.match(await rig.run('drawing', ['block.dxf']), /^VERIFIED/);
   await assertFact('Volume', 12000 - 160 * Math.PI, 1);
   await assertColours(0, { blue: VISIBLE / 2, green: 200 });
@@ -209,10 +218,10 @@ test('a doubt in any step of a pipeline file rules out a pass', async (browser) 
   await browser.find('.settings h2', 'two steps');
   await rig.bring('cube.off');
   await browser.click('.settings .primary');
-  assert.match(await rig.outcome('pipeline'), /^CHECK \| parts\/open.off|^CHECK \| open.off: it is not closed/);
+  assert.match(await rig.outcome('pipeline'), /^CHECK \| open.off: it is not closed/);
   await browser.click('.tabs a', 'clearance');
   await browser.find('.panel', 'Clearance');
-  assert.match(await rig.outcome(), /^CHECK.*clearance: Least gap 0.500/);
+  assert.match(await rig.outcome(), /^CHECK.*clearance: The least gap is 0.500/);
 });
 
 test('saved settings outlast the server, and a waiting job is cancelled and retried', async (browser) => {
@@ -223,7 +232,7 @@ test('saved settings outlast the server, and a waiting job is cancelled and retr
   await browser.press('enter');
   await browser.find('.recipe', 'nominal: plate.ktr · tolerance: 0.15');
   await browser.click('nav a', 'Jobs');
-  await browser.find('.jobs tr', 'Not OK');
+  await browser.find('.jobs .chip.doubt', 'Check');
   await rig.stopServer();
   await browser.find('#connection', 'No answer');
   await rig.serve('--workers', 'comparison=0');
@@ -251,9 +260,11 @@ test('saved settings outlast the server, and a waiting job is cancelled and retr
   assert.deepEqual((await browser.errors()).filter((line) => !/Failed to load resource/.test(line)), []);
 });
 
-test('every command was run', async (browser) => {
+test('the list has a job of every command, each with its verdict', async (browser) => {
   await browser.click('nav a', 'Jobs');
-  const labels = await eventually('the jobs are listed', () => browser.text('.jobs'));
+  await browser.find('.jobs .chip.fail', 'Different');
+  const labels = await browser.text('.jobs');
+  assert.match(labels, /Pass\s+clearance[^]*Fail\s+thickness[^]*Done\s+hull/);
   const { operations } = JSON.parse(rig.shell('curl -fsS -H "Authorization: Bearer $KATACHI_TOKEN" $KATACHI_SERVER/v1/operations'));
   assert.deepEqual(operations.filter(({ name, command }) => command && !labels.includes(`${name} `)), []);
 });

@@ -107,11 +107,11 @@ class Rig {
     return (await this.browser.text('.verdict')).replace(/\n+/g, ' | ');
   }
 
-  async run(operation, files, fields) {
+  async run(operation, files, fields, screenName = operation) {
     await this.bring(...files);
     await this.fillIn(operation, fields);
     await this.browser.click('.settings .primary');
-    return this.outcome(operation);
+    return this.outcome(screenName);
   }
 
   // How many pixels of a 3D view are of each strong hue, and of any shade at all.

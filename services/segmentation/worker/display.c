@@ -2,6 +2,7 @@
 #include "common/viewer/display.h"
 
 #include "common/formats/regions_file.h"
+#include "common/geometry/flats.h"
 #include "common/messaging/task_features.h"
 #include "common/messaging/task_geometry.h"
 #include "services/segmentation/worker/handlers.h"
@@ -10,6 +11,7 @@ typedef struct {
     kt_manifold manifold; // of a point cloud, only the vertices
     uint32_t *labels;
     kt_colour *colours;
+    bool has_faces; // each label is one
 } part;
 
 static bool read_regions(part *self, kt_mesh_source source, kt_error *error) {
@@ -19,6 +21,7 @@ static bool read_regions(part *self, kt_mesh_source source, kt_error *error) {
     }
     self->colours = kt_regions_colours(&regions);
     self->labels = regions.labels;
+    self->has_faces = true;
     regions.labels = NULL;
     kt_regions_free(&regions);
     return self->colours || KT_FAIL_MEMORY(error);
@@ -83,6 +86,8 @@ bool kt_handle_display(kt_task *task, kt_error *error) {
                                     .labels = self.labels,
                                     .outlined = &self.manifold,
                                     .outline_labels = self.labels,
+                                    .outline_creases = mesh->triangle_count > 0 && !self.has_faces &&
+                                                       !kt_looks_scanned(&self.manifold),
                                     .dots = mesh->vertices,
                                     .dot_count = mesh->triangle_count > 0 ? 0 : mesh->vertex_count};
         kt_progress_report(task->progress, "writing", 0.6);

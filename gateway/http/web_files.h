@@ -1,6 +1,6 @@
 // The console's files, with three.js and the viewer. gateway/web/CMakeLists.txt generates the table.
-#ifndef KATACHI_WEB_FILES_H
-#define KATACHI_WEB_FILES_H
+#ifndef KATACHI_HTTP_WEB_FILES_H
+#define KATACHI_HTTP_WEB_FILES_H
 
 typedef struct {
     const char *name, *text;
