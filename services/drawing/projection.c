@@ -3,6 +3,7 @@
 #include "services/drawing/sheet/views.h"
 
 #define EDGE_ON 1e-5                    // a cosine
+#define NEAR_APEX 1e-2                  // of the size of a triangle
 #define FACETED_CREASE (15 * KT_DEGREE) // for a face whose normals are known from its triangles alone
 
 typedef struct {
@@ -15,23 +16,28 @@ static const kt_surface *surface_of(const projector *job, uint32_t triangle) {
     return &job->regions->items[job->regions->labels[triangle]].surface;
 }
 
+static bool is_apex(const projector *job, uint32_t triangle, kt_vec3 point) {
+    const kt_surface *surface = surface_of(job, triangle);
+    return surface->kind == KT_SURFACE_CONE &&
+           kt_distance(point, kt_cone_apex(surface)) <
+               NEAR_APEX * kt_distance(point, kt_triangle_centre(job->mesh, triangle));
+}
+
 static kt_vec3 normal_at(const projector *job, uint32_t triangle, kt_vec3 point) {
     const kt_surface *surface = surface_of(job, triangle);
     if (surface->kind == KT_SURFACE_FREEFORM) {
         return kt_unit(kt_triangle_cross(job->mesh, triangle));
     }
     // A cone's apex has no normal of its own.
-    const kt_vec3 centre = kt_triangle_centre(job->mesh, triangle);
-    const bool at_apex = surface->kind == KT_SURFACE_CONE &&
-                         kt_distance(point, kt_cone_apex(surface)) < EDGE_ON * kt_distance(point, centre);
-    return kt_surface_normal(surface, at_apex ? centre : point);
+    return kt_surface_normal(surface,
+                             is_apex(job, triangle, point) ? kt_triangle_centre(job->mesh, triangle) : point);
 }
 
-// How a corner faces the end of the axis; exactly 0 if it is edge on.
+// How a corner faces the end of the axis; exactly 0 if it is edge on, or an apex, where outlines meet.
 static double facing(const projector *job, uint32_t triangle, uint32_t corner) {
-    const double cosine = kt_part3(
-        normal_at(job, triangle, kt_triangle_corner(job->mesh, triangle, (int)(corner % 3))), job->axis);
-    return fabs(cosine) < EDGE_ON ? 0 : cosine;
+    const kt_vec3 point = kt_triangle_corner(job->mesh, triangle, (int)(corner % 3));
+    const double cosine = kt_part3(normal_at(job, triangle, point), job->axis);
+    return fabs(cosine) < EDGE_ON || is_apex(job, triangle, point) ? 0 : cosine;
 }
 
 static int sign_of(double value) {

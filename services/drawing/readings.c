@@ -21,14 +21,15 @@ const kt_reading kt_readings[KT_READING_COUNT] = {
     {.snap = 1e-5, .match = 6e-4, .hidden_omitted = true},
     {.snap = 1e-5, .match = 3e-3},
     {.snap = 3e-4, .match = 3e-3},
+    // People leave out hidden lines that would tell nothing new, and programs those that lie close to
+    // another. That is tried before lines are moved far.
+    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 1},
+    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 2, .peer = true},
+    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 4, .peer = true},
     {.snap = ROUGHEST, .match = 4e-3},
     {.snap = 3e-4, .match = 3e-3, .bold = true},
     {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true},
     {.snap = ROUGHEST, .match = 4e-3, .hidden_omitted = true},
-    // People leave out hidden lines that would tell nothing new.
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 1},
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 2, .peer = true},
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 4, .peer = true},
     {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true, .sparse_views = EVERY_VIEW},
 };
 

@@ -234,8 +234,13 @@ bool kt_solve_exactly(kt_solutions *solutions, const kt_layout *layout, const kt
 
 bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
                      kt_error *error) {
-    static const kt_reading readings[] = {{.snap = 1e-5, .match = 6e-4},
-                                          {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true}};
+    static const kt_reading readings[] = {
+        {.snap = 1e-5, .match = 6e-4},
+        // One missing line can join the part to the space around it, and leave nothing.
+        {.snap = 1e-5, .match = 6e-4, .doubted_views = 1},
+        {.snap = 1e-5, .match = 6e-4, .doubted_views = 2},
+        {.snap = 1e-5, .match = 6e-4, .doubted_views = 4},
+        {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true}};
     attempt job = {.solutions = solutions, .options = options, .error = error};
     const bool was_late = solutions->late;
     solutions->late = false;
@@ -245,9 +250,9 @@ bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_
         &box.tree,
         (kt_csg_node){.kind = KT_CSG_BOX, .frame = kt_transform_identity(), .size = job.views.size});
     ok = build(&job, &box, KT_METHOD_BOUNDS) && keep(&job, &box) && ok;
-    for (size_t r = 0; r < KT_COUNT_OF(readings); r++) {
-        for (int angle = 0; ok && angle < angle_count(&job) && !solutions->matches.count && !is_late(&job);
-             angle++) {
+    for (int angle = 0; angle < angle_count(&job); angle++) {
+        for (size_t r = 0; ok && r < KT_COUNT_OF(readings) && !solutions->matches.count && !is_late(&job);
+             r++) {
             kt_progress_report(options->progress, "finding the nearest solid", 1);
             kt_space space = {0};
             ok = read_views(&job, layout, readings[r], angle) &&

@@ -235,7 +235,7 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
         // meet, may have been drawn by eye.
         const bool exactly = (any_edge_on & bit) && is_drawn(job, view, points, tangents, views->snap / 2);
         edge.drawn |= exactly || is_drawn(job, view, points, tangents, views->match) ? bit : 0;
-        for (int i = 0; i < spoke_count && !exactly && !view->hidden_omitted; i++) {
+        for (int i = 0; i < spoke_count && !exactly && kt_view_is_complete(view); i++) {
             if ((spokes[i].edge_on & bit) &&
                 (!(edge.drawn & bit) || is_swept(job, spokes[i].surface, view->axis))) {
                 kt_sets_join(job->cells->groups.items, spokes[i].before, spokes[i].after);
@@ -454,7 +454,7 @@ bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, int64_t deadline,
     *edges = (kt_cell_edges){0};
     const kt_views *views = cells->views;
     for (const kt_part_view *view = views->views; view < views->views + views->count; view++) {
-        for (int index = 0; index < 2 && !view->hidden_omitted; index++) {
+        for (int index = 0; index < 2 && kt_view_is_complete(view); index++) {
             join_plain_boxes(cells, view, kt_axis_across(view->axis, index));
         }
     }

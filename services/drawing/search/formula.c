@@ -317,7 +317,7 @@ static void write_view(writer *job) {
         const kt_cell_edge *edge = &job->space->edges.list.items[e];
         if (edge->drawn >> job->view_number & 1) {
             cover_checks(job, e);
-        } else if (!(edge->end_on >> job->view_number & 1)) {
+        } else if (!(edge->end_on >> job->view_number & 1) && !job->view->doubted) {
             forbid_undrawn(job, e);
         }
     }

@@ -6,6 +6,7 @@
 #define CHORD_RATIO 5.0                // between neighbours; a longer one is a straight edge
 #define LONGEST_STRAY 0.02             // of the extent
 #define SHORT_CHORD 0.3                // of the radius: a flat or a polygon has longer sides
+#define ROUNDNESS 1e-3 // of the radius: a tight bend of any curve is an arc within the tolerance alone
 #define EQUAL_CHORDS 0.02
 #define LEAST_SWEEP (15 * KT_DEGREE) // any short piece of a smooth curve looks like an arc
 
@@ -78,7 +79,8 @@ static bool fit_arc(kt_curve2 *arc, row chords, double tolerance) {
     }
     const kt_vec2 centre = {base.x + found[0], base.y + found[1]};
     const double radius = sqrt(found[2] + found[0] * found[0] + found[1] * found[1]);
-    return lay_on_circle(arc, chords, centre, radius, tolerance) && arc->sweep >= LEAST_SWEEP;
+    return lay_on_circle(arc, chords, centre, radius, fmin(tolerance, ROUNDNESS * radius)) &&
+           arc->sweep >= LEAST_SWEEP;
 }
 
 // Fits a x^2 + b x y + c y^2 + d x + e y = 1 about a point inside the curve.

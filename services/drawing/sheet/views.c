@@ -157,6 +157,7 @@ bool kt_views_read(kt_views *views, const kt_layout *layout, const kt_reading *r
         kt_part_view *view = &views->views[i];
         ok = place_view(view, &layout->views[i], reading, reading->sparse_views >> i & 1) &&
              kt_recover_curves(view, views, reading->polygons) && kt_merge_lines(&view->lines, views->snap);
+        view->doubted = reading->doubted_views >> i & 1;
         view->restyled = ok && kt_show_outline(&view->lines, views->extent, views->match);
     }
     ok = ok && kt_align_views(views) && kt_snap_views(views);

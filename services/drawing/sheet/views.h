@@ -21,11 +21,12 @@ typedef struct {
     double snap;  // of the part's extent: coordinates so close are one
     double match; // of the part's extent: a line so close to an edge shows it
     bool first_angle;
-    unsigned sparse_views; // a bit for each view that may lack some hidden lines, though it has others
-    bool peer;             // as likely as the reading before it, so it is tried even if that one matched
-    bool bold;             // the search also takes surfaces for which the evidence is weak
-    bool polygons;         // a polyline of many short sides is not taken for a curve
-    bool hidden_omitted;   // a view without hidden lines says nothing of hidden edges
+    unsigned sparse_views;  // a bit for each view that may lack some hidden lines, though it has others
+    unsigned doubted_views; // a bit for each view that may lack any line; only for a nearest solid
+    bool peer;              // as likely as the reading before it, so it is tried even if that one matched
+    bool bold;              // the search also takes surfaces for which the evidence is weak
+    bool polygons;          // a polyline of many short sides is not taken for a curve
+    bool hidden_omitted;    // a view without hidden lines says nothing of hidden edges
 } kt_reading;
 
 enum {
@@ -44,6 +45,7 @@ typedef struct {
     int eye;             // 1 or -1: the end of the axis that it is seen from
     bool hidden_omitted; // its hidden edges need no lines
     bool sparse;         // although it has some
+    bool doubted;        // the search lets any edge go undrawn in it
     bool restyled;       // a hidden line lay on its outline, and was made visible
     kt_lines lines;
     KT_LIST(kt_oval) ovals;
@@ -65,6 +67,11 @@ typedef struct {
 // The layout has two views or more. False if memory runs out; free the views either way.
 bool kt_views_read(kt_views *views, const kt_layout *layout, const kt_reading *reading);
 void kt_views_free(kt_views *views);
+
+// Whether the search may take a gap in the view to mean that there is no edge.
+static inline bool kt_view_is_complete(const kt_part_view *view) {
+    return !view->hidden_omitted && !view->doubted;
+}
 
 // "front", "top", "bottom", "right" or "left".
 const char *kt_view_name(const kt_part_view *view);

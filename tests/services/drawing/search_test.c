@@ -8,6 +8,15 @@ static void end(void) {
 
 TestSuite(search, .fini = end, .timeout = 300);
 
+// A sheet that does not verify goes through every reading, and naming the angle halves that.
+static const kt_answer *solve_faulty(void) {
+    kt_drawing_options options = patient();
+    options.angle = KT_ANGLE_THIRD;
+    cr_assert(solve_with(&t, MILLIMETRES, options), "%s", t.error.message);
+    cr_assert(!kt_drawing_is_verified(&t.drawing));
+    return kt_drawing_answer(&t.drawing);
+}
+
 Test(search, a_bracket_with_slants_rounds_a_counterbore_and_a_countersink) {
     t.part = kt_bracket();
     draw(&t, (kt_habits){.first_angle = true, .furnished = true});
@@ -103,8 +112,7 @@ Test(search, a_line_too_many_is_not_verified_and_is_named) {
     kt_use_cylinder(&t.part, KT_CUT, V(20, 15, -1), V(20, 15, 21), 6);
     draw(&t, (kt_habits){0});
     KT_REQUIRE(KT_PUSH(&t.sheet, (kt_line){.curve = kt_segment2((kt_vec2){45, 0}, (kt_vec2){45, 20})}));
-    const kt_answer *answer = solve(&t);
-    cr_assert(!kt_drawing_is_verified(&t.drawing));
+    const kt_answer *answer = solve_faulty();
     assert_is_part(&t, answer, 1e-6);
     cr_assert_float_eq(answer->comparison.unexplained_length, 20, 0.5);
     cr_assert_eq(answer->comparison.undrawn_length, 0);
@@ -117,8 +125,21 @@ Test(search, a_bore_that_two_views_give_different_sizes_is_not_verified) {
     for (kt_line *line = t.sheet.items; line < t.sheet.items + t.sheet.count; line++) {
         line->curve.radius *= 1.1;
     }
-    solve(&t);
-    cr_assert(!kt_drawing_is_verified(&t.drawing));
+    cr_assert(solve_faulty()->comparison.unexplained_length > 2 * M_PI * 6);
+}
+
+Test(search, a_missing_line_is_not_verified_and_still_gives_the_part) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 20));
+    kt_use_box(&t.part, KT_CUT, V(20, 10, 8), V(45, 25, 21));
+    draw(&t, (kt_habits){0});
+    for (kt_line *line = t.sheet.items; line < t.sheet.items + t.sheet.count; line++) {
+        if (line->curve.start.x == 45 && line->curve.end.x == 45 && line->role == KT_LINE_VISIBLE) {
+            line->role = KT_LINE_ASIDE;
+        }
+    }
+    const kt_answer *answer = solve_faulty();
+    assert_is_part(&t, answer, 1e-6);
+    cr_assert(answer->comparison.undrawn_length > 14 && answer->comparison.unexplained_length == 0);
 }
 
 Test(search, a_search_that_runs_out_of_time_says_so_and_claims_nothing) {
@@ -147,4 +168,12 @@ Test(search, arcs_that_stand_for_an_ellipse_give_no_faces) {
     cr_assert(kt_drawing_is_verified(&t.drawing));
     assert_is_part(&t, answer, 1e-4);
     cr_assert_eq(answer->facts.face_count, 7);
+}
+
+Test(search, the_outline_of_a_drill_point_reaches_its_tip) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(90, 40, 25));
+    kt_use_cylinder(&t.part, KT_CUT, V(30, 17, 19), V(30, 17, 26), 5.75);
+    kt_use_cone(&t.part, KT_CUT, V(30, 17, 19), V(30, 17, 15.55), 5.75, 0);
+    draw(&t, (kt_habits){0});
+    cr_assert(assert_certain(&t)->comparison.tolerance < 0.04);
 }
