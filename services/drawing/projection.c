@@ -36,7 +36,7 @@ static kt_vec3 normal_at(const projector *job, uint32_t triangle, kt_vec3 point)
 // How a corner faces the end of the axis; exactly 0 if it is edge on, or an apex, where outlines meet.
 static double facing(const projector *job, uint32_t triangle, uint32_t corner) {
     const kt_vec3 point = kt_triangle_corner(job->mesh, triangle, (int)(corner % 3));
-    const double cosine = kt_part3(normal_at(job, triangle, point), job->axis);
+    const double cosine = kt_coordinate(normal_at(job, triangle, point), job->axis);
     return fabs(cosine) < EDGE_ON || is_apex(job, triangle, point) ? 0 : cosine;
 }
 

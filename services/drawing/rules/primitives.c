@@ -37,8 +37,8 @@ static void make_prism(kt_primitive *primitive, int axis) {
     const kt_box box = box_of(primitive);
     const kt_figure *figure = figure_of(primitive, axis);
     kt_csg_node *node = &primitive->node;
-    *node =
-        (kt_csg_node){.name = prism_name(figure->shape), .height = kt_part3(kt_sub(box.high, box.low), axis)};
+    *node = (kt_csg_node){.name = prism_name(figure->shape),
+                          .height = kt_coordinate(kt_sub(box.high, box.low), axis)};
     const kt_vec3 x = kt_along_axis(kt_axis_across(axis, 0), 1);
     if (figure->shape == KT_SHAPE_RECTANGLE) {
         node->kind = KT_CSG_BOX;
@@ -46,8 +46,9 @@ static void make_prism(kt_primitive *primitive, int axis) {
         node->size = kt_sub(box.high, box.low);
     } else if (figure->shape == KT_SHAPE_CIRCLE) {
         node->kind = KT_CSG_CONE;
-        node->frame = kt_frame(kt_lift(kt_flatten(kt_box_centre(box), axis), axis, kt_part3(box.low, axis)),
-                               x, kt_along_axis(axis, 1));
+        node->frame =
+            kt_frame(kt_lift(kt_flatten(kt_box_centre(box), axis), axis, kt_coordinate(box.low, axis)), x,
+                     kt_along_axis(axis, 1));
         node->radius = node->top_radius = kt_rect_size(figure->bounds).x / 2;
     } else {
         node->kind = KT_CSG_PRISM;
@@ -64,8 +65,8 @@ static int pointing(const kt_primitive *primitive, int view_axis, int axis, doub
     for (int sense = -1;
          sense <= 1 && (figure->shape == KT_SHAPE_ISOSCELES || figure->shape == KT_SHAPE_RIGHT_ISOSCELES);
          sense += 2) {
-        const double base = kt_part3(sense > 0 ? box.low : box.high, axis);
-        const double tip = kt_part3(sense > 0 ? box.high : box.low, axis);
+        const double base = kt_coordinate(sense > 0 ? box.low : box.high, axis);
+        const double tip = kt_coordinate(sense > 0 ? box.high : box.low, axis);
         const kt_vec3 corners[] = {kt_lift(kt_flatten(box.low, axis), axis, base),
                                    kt_lift(kt_flatten(box.high, axis), axis, base),
                                    kt_lift(kt_flatten(kt_box_centre(box), axis), axis, tip)};
@@ -116,7 +117,7 @@ static bool drop_corner_under_apex(kt_vec3 corners[8], int axis, const kt_views 
             int at_its_height = 0;
             kt_vec3 centre = {0, 0, 0};
             for (int n = 0; n < 5; n++) {
-                const bool level = kt_part3(corners[n], axis) == kt_part3(corners[i], axis);
+                const bool level = kt_coordinate(corners[n], axis) == kt_coordinate(corners[i], axis);
                 at_its_height += level;
                 centre = kt_add_scaled(centre, corners[n], level ? 0.25 : 0);
             }

@@ -126,7 +126,7 @@ static void offer_swept(kt_candidates *candidates, const kt_part_view *view) {
         if (kt_curve2_is_arc(&line->curve) || kt_line_is_slanted(line, views->exact)) {
             kt_candidates_offer(candidates, (kt_candidate){swept(&line->curve, view->axis), false},
                                 kt_rect_swept(kt_curve2_bounds(&line->curve), view->axis, 0,
-                                              kt_part3(views->size, view->axis)));
+                                              kt_coordinate(views->size, view->axis)));
         }
     }
 }
@@ -164,7 +164,7 @@ static void offer_unseen(kt_candidates *candidates, int missing) {
                 kt_arc2(kt_between2(rect.low, rect.high, 0.5), size.x / 2, 0, 2 * M_PI)};
             for (int s = 0; s < (fabs(size.x - size.y) <= views->exact ? 3 : 2); s++) {
                 kt_candidates_offer(candidates, (kt_candidate){swept(&shapes[s], missing), true},
-                                    kt_rect_swept(rect, missing, 0, kt_part3(views->size, missing)));
+                                    kt_rect_swept(rect, missing, 0, kt_coordinate(views->size, missing)));
             }
         }
     }

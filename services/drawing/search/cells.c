@@ -58,8 +58,8 @@ kt_surface kt_cells_surface(const kt_cells *cells, uint32_t surface) {
 static void add_level(kt_cells *cells, int axis, double value, kt_box support) {
     kt_levels *levels = &cells->levels[axis];
     const double snap = cells->views->snap;
-    if (value > fmax(levels->items[0], kt_part3(support.low, axis) - snap) &&
-        value < fmin(levels->items[levels->count - 1], kt_part3(support.high, axis) + snap) &&
+    if (value > fmax(levels->items[0], kt_coordinate(support.low, axis) - snap) &&
+        value < fmin(levels->items[levels->count - 1], kt_coordinate(support.high, axis) + snap) &&
         kt_level_at(levels, value, snap) < 0) {
         cells->failed = cells->failed || !KT_PUSH(levels, value);
         kt_sort_doubles(levels->items, levels->count);
@@ -71,11 +71,11 @@ static void add_levels_of(kt_cells *cells, const kt_support *support) {
     const kt_surface *surface = &cells->candidates->list.items[support->candidate].surface;
     const bool ball = surface->kind == KT_SURFACE_SPHERE || surface->kind == KT_SURFACE_TORUS;
     for (int axis = 0; axis < 3 && surface->kind != KT_SURFACE_PLANE; axis++) {
-        const bool across = kt_part3(surface->axis, axis) == 0;
+        const bool across = kt_coordinate(surface->axis, axis) == 0;
         const double reach =
             surface->kind == KT_SURFACE_CONE ? 0 : surface->radius + (across ? surface->major_radius : 0);
         for (int side = -1; side <= 1 && (across || ball); side++) {
-            add_level(cells, axis, kt_part3(surface->point, axis) + side * reach, support->box);
+            add_level(cells, axis, kt_coordinate(surface->point, axis) + side * reach, support->box);
         }
     }
 }
@@ -84,8 +84,9 @@ static kt_block block_under(const kt_cells *cells, kt_box box) {
     kt_block block;
     for (int axis = 0; axis < 3; axis++) {
         const kt_levels *levels = &cells->levels[axis];
-        const int low = (int)kt_levels_below(levels, kt_part3(box.low, axis) + cells->views->exact) - 1;
-        const int high = (int)kt_levels_below(levels, kt_part3(box.high, axis) - cells->views->exact) - 1;
+        const int low = (int)kt_levels_below(levels, kt_coordinate(box.low, axis) + cells->views->exact) - 1;
+        const int high =
+            (int)kt_levels_below(levels, kt_coordinate(box.high, axis) - cells->views->exact) - 1;
         block.low[axis] = low < 0 ? 0 : low;
         block.high[axis] = high < cells->counts[axis] ? high : cells->counts[axis] - 1;
     }
@@ -218,7 +219,8 @@ static const kt_surface *candidate_at(const kt_cells *cells, uint32_t entry) {
     return &cells->candidates->list.items[cells->box_candidates[entry]].surface;
 }
 
-uint32_t kt_cell_holding(const kt_cells *cells, uint32_t box, kt_vec3 point) {
+// KT_NONE if no edge has met the cell.
+static uint32_t cell_holding(const kt_cells *cells, uint32_t box, kt_vec3 point) {
     uint64_t sides = 0;
     for (uint32_t i = cells->box_starts[box]; i < cells->box_starts[box + 1]; i++) {
         sides |= (uint64_t)(kt_surface_distance(candidate_at(cells, i), point) > 0)
@@ -269,7 +271,7 @@ bool kt_cells_along(kt_passages *passages, const kt_cells *cells, int axis, kt_v
         }
         for (size_t i = 1; i < count; i++) {
             const uint32_t cell =
-                kt_cell_holding(cells, box, kt_lift(point, axis, (depths[i - 1] + depths[i]) / 2));
+                cell_holding(cells, box, kt_lift(point, axis, (depths[i - 1] + depths[i]) / 2));
             if (cell != KT_NONE && depths[i] - depths[i - 1] > cells->views->exact &&
                 !KT_PUSH(passages, (kt_passage){cell, depths[i - 1], depths[i]})) {
                 return false;
@@ -291,7 +293,7 @@ void kt_cells_add_volumes(double *volumes, const uint32_t *owners, const kt_cell
         const kt_block grid = {{0, 0, 0}, {probes - 1, probes - 1, probes - 1}};
         for (int at[3], more = kt_block_start(at, &grid); more; more = kt_block_step(at, &grid)) {
             const kt_vec3 offset = {step.x * (at[0] + 0.5), step.y * (at[1] + 0.5), step.z * (at[2] + 0.5)};
-            const uint32_t cell = shared ? kt_cell_holding(cells, box, kt_add(bounds.low, offset)) : box + 1;
+            const uint32_t cell = shared ? cell_holding(cells, box, kt_add(bounds.low, offset)) : box + 1;
             if (cell != KT_NONE) {
                 volumes[owners[cell]] += step.x * step.y * step.z;
             }

@@ -69,9 +69,6 @@ kt_surface kt_cells_surface(const kt_cells *cells, uint32_t surface);
 // Makes the cell if it is new. When memory runs out it sets `failed` and gives the outside.
 uint32_t kt_cell_with(kt_cells *cells, uint32_t box, uint64_t sides);
 
-// KT_NONE if no edge has met the cell.
-uint32_t kt_cell_holding(const kt_cells *cells, uint32_t box, kt_vec3 point);
-
 typedef struct {
     uint32_t cell;
     double from, to;

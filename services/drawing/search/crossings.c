@@ -25,7 +25,7 @@ static bool is_parallel(kt_vec3 a, kt_vec3 b) {
 // Along an axis of the part where one is square to `normal`, so that a circle's extremes fall on its steps.
 static kt_vec3 spoke_for(kt_vec3 normal) {
     for (int axis = 0; axis < 3; axis++) {
-        if (fabs(kt_part3(normal, axis)) < PARALLEL) {
+        if (fabs(kt_coordinate(normal, axis)) < PARALLEL) {
             return kt_unit(kt_reject(kt_along_axis(axis, 1), normal));
         }
     }

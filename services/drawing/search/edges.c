@@ -152,7 +152,7 @@ static uint8_t views_edge_on(const finder *job, const kt_surface *surface, const
     }
     uint8_t bits = 0;
     for (int v = 0; v < job->views->count; v++) {
-        bits |= (uint8_t)((kt_part3(most, job->views->views[v].axis) < EDGE_ON) << v);
+        bits |= (uint8_t)((kt_coordinate(most, job->views->views[v].axis) < EDGE_ON) << v);
     }
     return bits;
 }
@@ -274,7 +274,8 @@ static void add_stretch(finder *job, double from, double to) {
     for (int axis = 0; axis < 3; axis++) {
         const int level = job->on_level[axis];
         around.block.low[axis] =
-            (level >= 0 ? level : (int)kt_levels_below(&cells->levels[axis], kt_part3(middle, axis))) - 1;
+            (level >= 0 ? level : (int)kt_levels_below(&cells->levels[axis], kt_coordinate(middle, axis))) -
+            1;
         around.block.high[axis] = around.block.low[axis] + (level >= 0);
         if (level >= 0) {
             add_holder(&around, cells, cells->first_level[axis] + (uint32_t)level);
@@ -338,7 +339,8 @@ static void add_curve(finder *job, const kt_crossing *curve) {
         job->spread[i] = point_at(job, curve->steps * (i + 0.3) / SPREAD);
     }
     for (int axis = 0; axis < 3; axis++) {
-        const int level = kt_level_at(&job->cells->levels[axis], kt_part3(job->spread[0], axis), INFINITY);
+        const int level =
+            kt_level_at(&job->cells->levels[axis], kt_coordinate(job->spread[0], axis), INFINITY);
         const kt_surface plane =
             kt_cells_surface(job->cells, job->cells->first_level[axis] + (uint32_t)level);
         job->on_level[axis] = holds_curve(job, &plane) ? level : -1;
@@ -355,7 +357,7 @@ static void add_curve(finder *job, const kt_crossing *curve) {
         const kt_vec3 far = point_at(job, step + 1);
         for (int axis = 0; axis < 3; axis++) {
             if (job->on_level[axis] < 0) {
-                add_grid_stops(job, axis, step, kt_part3(near, axis), kt_part3(far, axis));
+                add_grid_stops(job, axis, step, kt_coordinate(near, axis), kt_coordinate(far, axis));
             }
         }
         near = far;
@@ -376,7 +378,7 @@ static kt_box reach_of(const kt_cells *cells, uint32_t surface) {
     const int axis = kt_axis_of(plane.axis);
     const kt_box whole = kt_block_bounds(
         cells, (kt_block){{0, 0, 0}, {cells->counts[0] - 1, cells->counts[1] - 1, cells->counts[2] - 1}});
-    const double level = kt_part3(plane.point, axis);
+    const double level = kt_coordinate(plane.point, axis);
     return kt_rect_swept((kt_rect){kt_flatten(whole.low, axis), kt_flatten(whole.high, axis)}, axis, level,
                          level);
 }

@@ -136,7 +136,7 @@ static void forbid_undrawn(writer *job, uint32_t e) {
         const kt_vec3 middle = kt_scale(kt_add(points[half], points[edge->point_count - 1 - half]), 0.5);
         look_beside(job, kt_flatten(middle, axis),
                     kt_unit2(kt_flatten(kt_sub(points[half], points[half - 1]), axis)), 0);
-        excused = is_hidden(job, kt_part3(middle, axis), 0);
+        excused = is_hidden(job, kt_coordinate(middle, axis), 0);
     }
     KT_CLAUSE(job->sat, -drawn, excused);
 }
@@ -254,7 +254,8 @@ static void cover_checks(writer *job, uint32_t e) {
             if (gap < best.gap && kt_line_shows(&chord, at->point, at->direction, reach, reach)) {
                 const double place = kt_curve2_nearest(&chord.curve, at->point);
                 best.gap = gap;
-                best.depth = (1 - place) * kt_part3(points[i - 1], axis) + place * kt_part3(points[i], axis);
+                best.depth =
+                    (1 - place) * kt_coordinate(points[i - 1], axis) + place * kt_coordinate(points[i], axis);
             }
         }
         if (isfinite(best.gap)) {

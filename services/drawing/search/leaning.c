@@ -61,7 +61,7 @@ static void offer_cones(kt_candidates *candidates, const kt_part_view *view, con
             !kt_view_mark(views, view, mirrored, (kt_vec2){0, 0}, views->snap, views->snap)) {
             continue;
         }
-        const section widest = {kt_part3(bore->point, view->axis), fmax(a.x, b.x)};
+        const section widest = {kt_coordinate(bore->point, view->axis), fmax(a.x, b.x)};
         const kt_rect course = kt_rect_add(kt_rect_add(kt_rect_empty(), kt_add_scaled2(origin, along, a.y)),
                                            kt_add_scaled2(origin, along, b.y));
         kt_candidates_offer(candidates, (kt_candidate){kt_cone_through(bore->point, bore->axis, a, b), false},

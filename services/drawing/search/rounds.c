@@ -63,8 +63,8 @@ static bool is_drawn_everywhere(const kt_views *views, kt_vec3 point) {
 // Whether the line of sight through a point meets the surface where every view has a line.
 static bool lifts_onto(const kt_views *views, const kt_surface *surface, kt_box box, int axis,
                        kt_vec2 point) {
-    const double from = kt_part3(box.low, axis) - views->match;
-    const double step = (kt_part3(box.high, axis) + views->match - from) / RAY_STEPS;
+    const double from = kt_coordinate(box.low, axis) - views->match;
+    const double step = (kt_coordinate(box.high, axis) + views->match - from) / RAY_STEPS;
     for (int i = 0; i < RAY_STEPS; i++) {
         double near = from + i * step;
         double far = near + step;

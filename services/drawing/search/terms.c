@@ -34,7 +34,7 @@ static void set_part(kt_vec3 *point, int axis, double value) {
 // The axis along which a plane is seen edge on, or -1.
 static int edge_on_axis(const kt_surface *surface) {
     for (int axis = 0; axis < 3 && surface->kind == KT_SURFACE_PLANE; axis++) {
-        if (kt_part3(surface->axis, axis) == 0) {
+        if (kt_coordinate(surface->axis, axis) == 0) {
             return axis;
         }
     }
@@ -67,7 +67,7 @@ static polygon clipped(const polygon *whole, int axis, const kt_surface *plane, 
 static uint32_t add_prism(const builder *job, const polygon *outline, int axis, kt_box box) {
     const kt_csg_node prism = {.kind = KT_CSG_PRISM,
                                .frame = kt_sweep_frame(box, axis),
-                               .height = kt_part3(kt_sub(box.high, box.low), axis)};
+                               .height = kt_coordinate(kt_sub(box.high, box.low), axis)};
     return outline->count < 3 ? KT_NONE
                               : kt_csg_add_polygonal(job->tree, prism, outline->corners, outline->count);
 }
@@ -160,13 +160,13 @@ static bool clear_round(builder *job, const kt_surface *surface) {
                           tan(surface->half_angle) * kt_box_span(job->box, surface->point, surface->axis).y;
     bool clear = own_axis >= 0;
     for (int axis = 0; axis < 3; axis++) {
-        if (endless && kt_part3(surface->axis, axis) != 0) {
+        if (endless && kt_coordinate(surface->axis, axis) != 0) {
             continue;
         }
         const double reach = axis == own_axis ? surface->radius : widest;
-        const double centre = kt_part3(surface->point, axis);
-        const bool low = centre - reach >= kt_part3(job->room.low, axis) - job->exact;
-        const bool high = centre + reach <= kt_part3(job->room.high, axis) + job->exact;
+        const double centre = kt_coordinate(surface->point, axis);
+        const bool low = centre - reach >= kt_coordinate(job->room.low, axis) - job->exact;
+        const bool high = centre + reach <= kt_coordinate(job->room.high, axis) + job->exact;
         if (low) {
             set_part(&job->box.low, axis, centre - reach - job->margin);
         }
@@ -187,8 +187,8 @@ static void overshoot(builder *job) {
         if (job->term->room.high[axis] == job->cells->counts[axis] - 1) {
             set_part(&job->room.high, axis, INFINITY);
         }
-        const double low = kt_part3(job->box.low, axis) - job->margin;
-        const double high = kt_part3(job->box.high, axis) + job->margin;
+        const double low = kt_coordinate(job->box.low, axis) - job->margin;
+        const double high = kt_coordinate(job->box.high, axis) + job->margin;
         // Only out of the part itself: within it, a longer tool would only cut what is put back later.
         if (job->term->block.low[axis] == 0) {
             set_part(&job->box.low, axis, low);

@@ -79,10 +79,6 @@ const char *kt_view_name(const kt_part_view *view);
 // The first view along an axis, or NULL.
 const kt_part_view *kt_views_along(const kt_views *views, int axis);
 
-static inline double kt_part3(kt_vec3 point, int axis) {
-    return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
-}
-
 static inline kt_vec3 kt_along_axis(int axis, double length) {
     return (kt_vec3){axis == 0 ? length : 0, axis == 1 ? length : 0, axis == 2 ? length : 0};
 }
@@ -110,7 +106,7 @@ static inline kt_vec3 kt_lift(kt_vec2 point, int axis, double depth) {
 // The frame in which a polygon of the view along `axis` is the base of a prism through the box.
 static inline kt_transform kt_sweep_frame(kt_box box, int axis) {
     const double sense = axis == 1 ? -1 : 1; // x cross z is -y
-    return kt_frame(kt_along_axis(axis, kt_part3(sense > 0 ? box.low : box.high, axis)),
+    return kt_frame(kt_along_axis(axis, kt_coordinate(sense > 0 ? box.low : box.high, axis)),
                     kt_along_axis(kt_axis_across(axis, 0), 1), kt_along_axis(axis, sense));
 }
 

@@ -90,8 +90,8 @@ static void use_polygon(kt_csg *part, kt_use use, kt_vec3 centre, int axis, doub
         corners[i] =
             kt_add_scaled2(kt_flatten(centre, axis), kt_heading2(2 * M_PI * (i + 0.5) / sides), radius);
     }
-    kt_use_prism(part, use, axis, kt_part3(centre, axis) - depth, kt_part3(centre, axis) + depth, corners,
-                 sides);
+    kt_use_prism(part, use, axis, kt_coordinate(centre, axis) - depth, kt_coordinate(centre, axis) + depth,
+                 corners, sides);
 }
 
 // At `place` on a face whose normal is along `axis`, with `room` to the far side.
