@@ -51,14 +51,16 @@ static bool bind_to(int listener, const struct addrinfo *address) {
 }
 
 // -1 on failure.
-static int open_listener(kt_arena *arena, const char *where, kt_error *error) {
+static bool check_address(const char *where, kt_error *error) {
     const char *colon = strrchr(where, ':');
     char *end = "";
     const long port = colon ? strtol(colon + 1, &end, 10) : 0;
-    if (*end || port < 1 || port > UINT16_MAX) {
-        kt_error_set(error, KT_ERROR_INPUT, "--listen: '%s' is not HOST:PORT, as in 127.0.0.1:8470", where);
-        return -1;
-    }
+    return (!*end && port >= 1 && port <= UINT16_MAX) ||
+           KT_FAIL(error, KT_ERROR_INPUT, "--listen: '%s' is not HOST:PORT, as in 127.0.0.1:8470", where);
+}
+
+static int open_listener(kt_arena *arena, const char *where, kt_error *error) {
+    const char *colon = strrchr(where, ':');
     const int bracket = where[0] == '[';
     const char *host = kt_arena_print(arena, "%.*s", (int)(colon - where) - 2 * bracket, where + bracket);
     const struct addrinfo hints = {
@@ -83,7 +85,7 @@ static bool run(kt_gateway *gateway, kt_arena *arena, const settings *given, kt_
     const char *token = getenv("KATACHI_TOKEN");
     const char *certificate = NULL;
     const char *key = NULL;
-    if (!read_whole(&token, arena, given->token_file, error) ||
+    if (!check_address(given->listen, error) || !read_whole(&token, arena, given->token_file, error) ||
         !read_whole(&certificate, arena, given->certificate, error) ||
         !read_whole(&key, arena, given->certificate_key, error)) {
         return false;

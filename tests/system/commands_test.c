@@ -65,6 +65,7 @@ Test(commands, each_mistake_gets_one_line_that_names_it) {
     assert_refused(run("katachi inspect part.obj --nominal part.obj --tolerance 1 --report r.pdf"),
                    "with .html");
     assert_refused(run("katachi backup copy --data temporary"), "temporary: cannot read a job store");
+    ASSERT_HAS(run("katachi serve --data data --workers 0 --listen 8470").err, "is not HOST:PORT");
     cr_assert_neq(access("copy", F_OK), 0);
     assert_refused(run("katachi segment part.obj --labels"), "--labels needs a value");
     assert_refused(run("katachi segment part.obj --units furlong"), "'furlong' is not a unit");
