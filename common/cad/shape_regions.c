@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "common/cad/lids.h"
 #include "common/core/disjoint_sets.h"
 #include "common/core/memory.h"
 #include "common/core/sort.h"
@@ -13,9 +14,10 @@
 #define SAME_SURFACE 1e-5
 #define SAME_NORMAL 1e-4 // radians
 #define LEAST_NOISE 1e-9 // of the part's size
+#define LARGEST_LID 2e-3 // of its solid's area
 
 // The kernel now and then leaves a gap at one fineness and not at another.
-static const double RETRIES[] = {1, 0.7, 0.3};
+static const double HALVINGS[] = {0, 1, 3};
 
 // One body's triangles, which are consecutive, as are their vertices.
 static bool cut_out(kt_mesh *body, const kt_mesh *mesh, uint32_t first, uint32_t count) {
@@ -73,9 +75,18 @@ static bool check_closed(const kt_manifold *body, uint32_t solid, kt_error *erro
     return true;
 }
 
+static bool close_solid(kt_manifold *body, uint32_t solid, kt_lid *widest, kt_error *error) {
+    if (widest && !kt_lids_put(body, LARGEST_LID * kt_mesh_measure(&body->mesh).area, widest)) {
+        return KT_FAIL_MEMORY(error);
+    }
+    return check_closed(body, solid, error);
+}
+
 // Each body is welded alone, so that solids which touch stay apart.
-static bool weld(kt_manifold *whole, const kt_tessellation *tessellation, kt_error *error) {
-    const size_t count = tessellation->mesh.triangle_count;
+// With `widest`, small gaps get lids.
+static bool weld(kt_manifold *whole, const kt_tessellation *tessellation, kt_lid *widest, kt_error *error) {
+    // A lid has a triangle for each open edge, of which a triangle has up to three.
+    const size_t count = (size_t)tessellation->mesh.triangle_count * (widest ? 4 : 1);
     *whole = (kt_manifold){.mesh = {KT_NEW(kt_vec3, 3 * count), KT_NEW(kt_triangle, count), 0, 0},
                            .twins = KT_NEW(uint32_t, 3 * count),
                            .from_source = KT_NEW(uint32_t, count)};
@@ -92,7 +103,7 @@ static bool weld(kt_manifold *whole, const kt_tessellation *tessellation, kt_err
         done = (cut_out(&mesh, &tessellation->mesh, face->first_triangle, triangle_count) ||
                 KT_FAIL_MEMORY(error)) &&
                kt_repair(&body, NULL, &mesh, error) &&
-               (face->body >= tessellation->solid_count || check_closed(&body, face->body, error));
+               (face->body >= tessellation->solid_count || close_solid(&body, face->body, widest, error));
         if (done && body.mesh.triangle_count > 0) {
             append(whole, &body);
         } else if (done) {
@@ -188,6 +199,10 @@ static bool find_regions(kt_regions *regions, const kt_manifold *manifold,
     kt_ranked *ranking = KT_TAKE(&scratch, kt_ranked, tessellation->face_count);
     const bool ready = !scratch.failed && regions->items && regions->labels;
     if (ready) {
+        // No source triangle maps to a lid, so those keep the last face.
+        for (uint32_t t = 0; t < regions->label_count; t++) {
+            regions->labels[t] = tessellation->face_count - 1;
+        }
         for (uint32_t face = 0, t = 0; face < tessellation->face_count; face++) {
             for (const uint32_t end = t + tessellation->faces[face].triangle_count; t < end; t++) {
                 if (manifold->from_source[t] != KT_NONE) {
@@ -202,25 +217,52 @@ static bool find_regions(kt_regions *regions, const kt_manifold *manifold,
     return ready;
 }
 
-bool kt_shape_to_regions(kt_manifold *manifold, kt_regions *regions, const kt_shape *shape,
-                         kt_fineness fineness, kt_error *error) {
+static bool add_face_for_lids(kt_tessellation *tessellation) {
+    size_t room = tessellation->face_count;
+    if (!kt_list_grow(&tessellation->faces, &room, room + 1, sizeof(kt_tessellated_face))) {
+        return false;
+    }
+    tessellation->faces[tessellation->face_count++] =
+        (kt_tessellated_face){.surface.kind = KT_SURFACE_FREEFORM};
+    return true;
+}
+
+static bool try_meshing(kt_manifold *manifold, kt_regions *regions, kt_lid *widest, const kt_shape *shape,
+                        kt_fineness fineness, kt_error *error) {
     *manifold = (kt_manifold){0};
     *regions = (kt_regions){0};
-    const double angle = fineness.angle > 0 ? fineness.angle : KT_DEFAULT_MESH_ANGLE;
-    for (size_t i = 0; i < KT_COUNT_OF(RETRIES); i++) {
-        kt_tessellation tessellation;
-        const kt_fineness finer = {RETRIES[i] * fineness.chord, RETRIES[i] * angle};
-        const bool done =
-            kt_shape_tessellate(&tessellation, shape, finer, error) &&
-            (tessellation.face_count > 0 || KT_FAIL(error, KT_ERROR_INPUT, "it has no faces")) &&
-            weld(manifold, &tessellation, error) &&
-            (find_regions(regions, manifold, &tessellation) || KT_FAIL_MEMORY(error));
-        kt_tessellation_free(&tessellation);
-        if (done) {
-            return true;
-        }
+    kt_tessellation tessellation;
+    const bool done =
+        kt_shape_tessellate(&tessellation, shape, fineness, error) &&
+        (tessellation.face_count > 0 || KT_FAIL(error, KT_ERROR_INPUT, "it has no faces")) &&
+        weld(manifold, &tessellation, widest, error) &&
+        (((!widest || add_face_for_lids(&tessellation)) && find_regions(regions, manifold, &tessellation)) ||
+         KT_FAIL_MEMORY(error));
+    kt_tessellation_free(&tessellation);
+    if (!done) {
         kt_manifold_free(manifold);
         kt_regions_free(regions);
     }
+    return done;
+}
+
+bool kt_shape_to_regions(kt_manifold *manifold, kt_regions *regions, const kt_shape *shape,
+                         kt_fineness fineness, kt_error *error) {
+    for (size_t i = 0; i < KT_COUNT_OF(HALVINGS); i++) {
+        fineness.halvings = HALVINGS[i];
+        if (try_meshing(manifold, regions, NULL, shape, fineness, error)) {
+            return true;
+        }
+    }
     return false;
+}
+
+bool kt_shape_to_regions_with_lids(kt_manifold *manifold, kt_regions *regions, kt_lid *widest,
+                                   const kt_shape *shape, kt_fineness fineness, kt_error *error) {
+    *widest = (kt_lid){.width = 0};
+    if (kt_shape_to_regions(manifold, regions, shape, fineness, error)) {
+        return true;
+    }
+    fineness.lenient = true;
+    return try_meshing(manifold, regions, widest, shape, fineness, error);
 }

@@ -24,10 +24,9 @@ extern "C" {
 
 namespace {
 
-constexpr double DEFAULT_CHORD = 1e-3; // of the body's size
-constexpr double INNER_ANGLES = 3;     // doubly curved faces would otherwise take most triangles
-constexpr double ON_SURFACE = 1e-6;    // of the body's size: how exact a CAD system's splines are
-constexpr double LEAST_FACE = 1e-4;    // of the body's size: a face narrower may have no triangle
+constexpr double INNER_ANGLES = 3;  // doubly curved faces would otherwise take most triangles
+constexpr double ON_SURFACE = 1e-6; // of the body's size: how exact a CAD system's splines are
+constexpr double LEAST_FACE = 1e-4; // of the body's size: a face narrower may have no triangle
 constexpr double MOST_INNER_ANGLE = 30 * KT_DEGREE; // or facets would meet at what looks like an edge
 constexpr int MOST_SAMPLES = 100;
 constexpr int GRID = 6;
@@ -131,12 +130,13 @@ Bnd_Box bounds_of(const TopoDS_Shape &shape) {
     return box;
 }
 
-bool add_face(Triangles &all, const TopoDS_Face &face, uint32_t body, double size, kt_error *error) {
+bool add_face(Triangles &all, const TopoDS_Face &face, uint32_t body, double size, bool lenient,
+              kt_error *error) {
     TopLoc_Location place;
     const Handle(Poly_Triangulation) patch = BRep_Tool::Triangulation(face, place);
     if (patch.IsNull() || patch->NbTriangles() == 0) {
         const Bnd_Box box = bounds_of(face);
-        if (box.IsVoid() || box.SquareExtent() < pow(LEAST_FACE * size, 2)) {
+        if (lenient || box.IsVoid() || box.SquareExtent() < pow(LEAST_FACE * size, 2)) {
             return true;
         }
         const gp_XYZ middle = (box.CornerMin().XYZ() + box.CornerMax().XYZ()) / 2;
@@ -178,13 +178,15 @@ bool add_body(Triangles &all, const TopoDS_Shape &shared, uint32_t body, kt_fine
     }
     const double size = sqrt(box.SquareExtent());
     IMeshTools_Parameters wanted;
-    wanted.Deflection = fineness.chord > 0 ? fineness.chord : DEFAULT_CHORD * size;
-    wanted.Angle = 2 * (fineness.angle > 0 ? fineness.angle : KT_DEFAULT_MESH_ANGLE); // the kernel halves it
+    const double share = exp2(-fineness.halvings);
+    wanted.Deflection = share * (fineness.chord > 0 ? fineness.chord : KT_DEFAULT_MESH_CHORD * size);
+    // The kernel halves the angle.
+    wanted.Angle = 2 * sqrt(share) * (fineness.angle > 0 ? fineness.angle : KT_DEFAULT_MESH_ANGLE);
     wanted.AngleInterior = std::max(wanted.Angle, std::min(INNER_ANGLES * wanted.Angle, MOST_INNER_ANGLE));
     wanted.MinSize = std::min(wanted.Deflection / 10, LEAST_FACE * size / 10);
     const BRepMesh_IncrementalMesh mesher(shape, wanted);
     for (TopExp_Explorer faces(shape, TopAbs_FACE); faces.More(); faces.Next()) {
-        if (!add_face(all, TopoDS::Face(faces.Current()), body, size, error)) {
+        if (!add_face(all, TopoDS::Face(faces.Current()), body, size, fineness.lenient, error)) {
             return false;
         }
     }
@@ -212,6 +214,7 @@ bool tessellate(kt_tessellation *result, const TopoDS_Shape &shape, kt_fineness 
     for (TopExp_Explorer faces(shape, TopAbs_FACE, TopAbs_SOLID); faces.More(); faces.Next()) {
         BRep_Builder().Add(loose, faces.Current());
     }
+    fineness.lenient = false;
     if (!add_body(all, loose, result->solid_count, fineness, error)) {
         return false;
     }

@@ -13,11 +13,14 @@ extern "C" {
 
 // The chords of a circle then lose 0.13% of its area.
 #define KT_DEFAULT_MESH_ANGLE (5 * KT_DEGREE)
+#define KT_DEFAULT_MESH_CHORD 1e-3 // of the body's size
 
 // Whichever asks for more triangles applies.
 typedef struct {
-    double chord; // millimetres between a triangle and its face; 0 is a thousandth of the body's size
-    double angle; // radians that one segment of a curve turns by; 0 is the default above
+    double chord;    // millimetres between a triangle and its face; 0 is a thousandth of the body's size
+    double angle;    // radians that one segment of a curve turns by; 0 is the default above
+    bool lenient;    // a solid's face that cannot be meshed is left out, for the caller to find the gap
+    double halvings; // of the chord, and half as many of the angle: for another try
 } kt_fineness;
 
 typedef struct {
@@ -44,6 +47,16 @@ void kt_tessellation_free(kt_tessellation *tessellation);
 // one surface are one region. The source mesh of `manifold` is the tessellation. On failure both are zeroed.
 bool kt_shape_to_regions(kt_manifold *manifold, kt_regions *regions, const kt_shape *shape,
                          kt_fineness fineness, kt_error *error);
+
+typedef struct {
+    kt_vec3 centre;
+    double width; // twice its area over its perimeter; 0 if there is no lid
+} kt_lid;
+
+// The same, but where the kernel's triangles leave a small gap in a solid at every fineness tried, it gets a
+// flat lid. The lids make one freeform region.
+bool kt_shape_to_regions_with_lids(kt_manifold *manifold, kt_regions *regions, kt_lid *widest,
+                                   const kt_shape *shape, kt_fineness fineness, kt_error *error);
 
 #ifdef __cplusplus
 }

@@ -49,7 +49,8 @@ bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_kernel_terms k
         kt_shape_measure(&answer->facts, answer->shape, &trouble) && answer->facts.valid &&
         answer->facts.solid_count == 1 && answer->facts.volume > 0 &&
         kt_shape_to_regions(&answer->manifold, &regions, answer->shape,
-                            (kt_fineness){KT_VERIFY_CHORD * views->extent, MESH_ANGLE}, &trouble);
+                            (kt_fineness){.chord = KT_VERIFY_CHORD * views->extent, .angle = MESH_ANGLE},
+                            &trouble);
     bool ok = trouble.code != KT_ERROR_RESOURCE || KT_FAIL_MEMORY(error);
     if (built) {
         answer->bounds = kt_box_of(answer->manifold.mesh.vertices, answer->manifold.mesh.vertex_count);

@@ -69,7 +69,8 @@ bool kt_deviation_measure(kt_deviation *deviation, const kt_shape *shape, const 
                           kt_error *error) {
     *deviation = (kt_deviation){0};
     kt_tessellation triangles;
-    if (!kt_shape_tessellate(&triangles, shape, (kt_fineness){kt_deviation_chord(layout), 20 * KT_DEGREE},
+    if (!kt_shape_tessellate(&triangles, shape,
+                             (kt_fineness){.chord = kt_deviation_chord(layout), .angle = 20 * KT_DEGREE},
                              error)) {
         return false;
     }

@@ -94,23 +94,6 @@ bool kt_intent_relates(const kt_intent *intent, kt_relation_kind kind, uint32_t 
            bsearch(&key, intent->relations.items, intent->relations.count, sizeof key, compare_relations);
 }
 
-const char *kt_relation_name(kt_relation_kind kind) {
-    static const char *const names[] = {
-        [KT_RELATION_PARALLEL] = "parallel",
-        [KT_RELATION_PERPENDICULAR] = "perpendicular",
-        [KT_RELATION_COAXIAL] = "coaxial",
-        [KT_RELATION_COPLANAR] = "coplanar",
-        [KT_RELATION_EQUAL_RADIUS] = "equal radius",
-        [KT_RELATION_EQUAL_ANGLE] = "equal angle",
-        [KT_RELATION_TANGENT] = "tangent",
-        [KT_RELATION_DIAMETER] = "diameter",
-        [KT_RELATION_RADIUS] = "radius",
-        [KT_RELATION_DISTANCE] = "distance",
-        [KT_RELATION_ANGLE] = "angle",
-    };
-    return names[kind];
-}
-
 void kt_intent_free(kt_intent *intent) {
     KT_LIST_FREE(&intent->relations);
     intent->rejected_count = 0;

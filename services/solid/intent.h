@@ -50,9 +50,6 @@ bool kt_intent_apply(kt_intent *intent, kt_regions *regions, const kt_manifold *
 // Whether the two regions, in either order, are listed with this relation.
 bool kt_intent_relates(const kt_intent *intent, kt_relation_kind kind, uint32_t a, uint32_t b);
 
-// "parallel", "equal radius" and so on.
-const char *kt_relation_name(kt_relation_kind kind);
-
 // Accepts a zeroed struct and leaves one.
 void kt_intent_free(kt_intent *intent);
 

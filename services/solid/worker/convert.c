@@ -36,7 +36,7 @@ static bool read_fineness(kt_fineness *fineness, const Katachi__V1__ConvertParam
         return KT_FAIL(error, KT_ERROR_INPUT, "--angle: %g is out of range; give %g to %g degrees",
                        given->angle, LEAST_ANGLE, MOST_ANGLE);
     }
-    *fineness = (kt_fineness){given->chord, given->angle * KT_DEGREE};
+    *fineness = (kt_fineness){.chord = given->chord, .angle = given->angle * KT_DEGREE};
     return true;
 }
 
@@ -53,9 +53,24 @@ static bool read_step(conversion *job, kt_fineness fineness, bool meshed, kt_err
         return false;
     }
     kt_progress_report(job->task->progress, "meshing", 0.5);
-    return !meshed ||
-           blame_file(kt_shape_to_regions(&job->manifold, &job->regions, job->shape, fineness, error), job,
-                      error);
+    if (!meshed) {
+        return true;
+    }
+    kt_lid lid;
+    if (!blame_file(
+            kt_shape_to_regions_with_lids(&job->manifold, &job->regions, &lid, job->shape, fineness, error),
+            job, error)) {
+        return false;
+    }
+    const double size = kt_box_diagonal(kt_mesh_measure(&job->manifold.mesh).bounds);
+    if (lid.width > (fineness.chord > 0 ? fineness.chord : KT_DEFAULT_MESH_CHORD * size)) {
+        KT_TASK_CAVEAT(
+            job->task,
+            "%s: near (%.6g, %.6g, %.6g): a place %.3g mm wide cannot be meshed, and was closed flat; "
+            "repair it in its CAD system",
+            job->source.name, lid.centre.x, lid.centre.y, lid.centre.z, lid.width);
+    }
+    return true;
 }
 
 static bool read_mesh(conversion *job, kt_format wanted, kt_error *error) {
