@@ -20,3 +20,7 @@ add_subdirectory(console)
 katachi_tests(segmentation services/segmentation katachi_segmentation katachi_support)
 katachi_tests(inspection services/comparison/inspection katachi_inspection katachi_support)
 katachi_tests(drawing services/drawing katachi_drawing katachi_sheets katachi_support)
+if(KATACHI_SANITIZE) # each solid costs forks, which are slow there; these pass through every file
+    set_tests_properties(drawing PROPERTIES ENVIRONMENT
+        "CRITERION_TEST_PATTERN=@(rules/a_*|search/a_b@(racket|ore_that_l)*|search/@(three|a_missing|a_corner)*|sheets/@(a_|dashes|one)*)")
+endif()

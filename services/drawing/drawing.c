@@ -205,6 +205,9 @@ static void add_notes(kt_drawing *drawing) {
     if (found->obstacle.code) {
         NOTE(drawing, "no search was made: %s", found->obstacle.message);
     }
+    if (found->matches.count == KT_MOST_SOLUTIONS) {
+        NOTE(drawing, "the search stops at %d solids, so more may match", KT_MOST_SOLUTIONS);
+    }
     if (found->unbuilt) {
         NOTE(drawing, "the search found a solid that the CAD kernel could not build, or that does not match");
     }

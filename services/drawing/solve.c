@@ -34,7 +34,7 @@ static bool is_late(const attempt *job) {
 }
 
 static bool has_enough(const attempt *job) {
-    return job->solutions->matches.count >= (job->options->all ? KT_MOST_CHOICES : 2);
+    return job->solutions->matches.count >= (job->options->all ? KT_MOST_SOLUTIONS : 2);
 }
 
 // A lenient reading matches more lines by moving them, so of two that fit about as well the careful one wins.

@@ -5,6 +5,10 @@
 #include "common/core/progress.h"
 #include "services/drawing/answer.h"
 
+enum {
+    KT_MOST_SOLUTIONS = 16 // as many as the command has outputs for
+};
+
 typedef enum {
     KT_ANGLE_DETECT,
     KT_ANGLE_FIRST,

@@ -42,6 +42,14 @@ Test(drawing, a_file_for_each_view_and_a_scale) {
     assert_refused(run("katachi drawing a_top.dxf"), "a_top.dxf: it shows one view only");
 }
 
+Test(drawing, layers_are_chosen_by_flags_and_those_switched_off_are_the_last_resort) {
+    write_rectangle("top.dxf", 50, 30);
+    must("(printf '%%s\\n' 0 SECTION 2 TABLES 0 LAYER 2 0 62 -7 0 ENDSEC; cat top.dxf) > off.dxf");
+    assert_refused(run("katachi drawing off.dxf"), "one view only");
+    assert_refused(run("katachi drawing " BRACKET " --layers PRAT"), "no layer 'PRAT' has lines");
+    assert_refused(run("katachi drawing " BRACKET " --ignore-layers 'pa*'"), "it shows no view");
+}
+
 Test(drawing, all_writes_each_solid_of_an_ambiguous_drawing) {
     write_rectangle("top.dxf", 50, 30);
     write_rectangle("front.dxf", 50, 20);

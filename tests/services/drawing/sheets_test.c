@@ -59,7 +59,10 @@ Test(sheets, ends_that_miss_and_lines_that_are_doubled_are_tidied_and_noted) {
             add_line(kt_curve2_point(curve, 0.3), curve->end, t.sheet.items[i].role);
         }
     }
-    assert_is_part(&t, solve(&t), 3e-3);
+    kt_drawing_options options = patient();
+    options.angle = KT_ANGLE_THIRD;
+    cr_assert(solve_with(&t, MILLIMETRES, options));
+    assert_is_part(&t, kt_drawing_answer(&t.drawing), 3e-3);
     cr_assert(kt_drawing_is_verified(&t.drawing) && has_note(&t, "were taken as one"));
 }
 
