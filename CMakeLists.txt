@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(katachi VERSION 0.1.0 LANGUAGES C CXX)
 
 option(KATACHI_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(KATACHI_FUZZ "With KATACHI_SANITIZE and clang: build the fuzz targets for libFuzzer" OFF)
 option(KATACHI_WERROR "Treat compiler warnings as errors" OFF)
 option(KATACHI_TESTS "Build the tests" ON)
 

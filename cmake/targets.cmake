@@ -11,6 +11,9 @@ if(KATACHI_SANITIZE)
                         -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
 endif()
+if(KATACHI_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
 
 function(katachi_warnings target)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Wshadow

@@ -15,6 +15,7 @@ katachi_tests(decomposition services/decomposition katachi_decomposition katachi
 katachi_tests(comparison services/comparison katachi_comparison katachi_decomposition katachi_support)
 katachi_tests(plan gateway/plan katachi_plan katachi_support)
 
+add_subdirectory(fuzz)
 add_subdirectory(system)
 add_subdirectory(console)
 katachi_tests(segmentation services/segmentation katachi_segmentation katachi_support)

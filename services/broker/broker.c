@@ -211,7 +211,7 @@ static void wake_waiters(kt_broker *broker, bool any_ended) {
     }
 }
 
-static void commit(kt_broker *broker) {
+static bool commit(kt_broker *broker) {
     kt_error error;
     const bool committed = kt_database_commit(&broker->queue.database, &error);
     if (!committed) {
@@ -219,6 +219,15 @@ static void commit(kt_broker *broker) {
         kt_queue_recount(&broker->queue);
     }
     kt_port_release(&broker->port, committed ? NULL : &error);
+    return committed;
+}
+
+bool kt_broker_answer(kt_broker *broker) {
+    const uint64_t ended_before = broker->queue.jobs_ended;
+    take_requests(broker);
+    kt_roster_expire(&broker->roster, &broker->queue);
+    wake_waiters(broker, broker->queue.jobs_ended != ended_before);
+    return commit(broker);
 }
 
 void kt_broker_run(kt_broker *broker) {
@@ -235,11 +244,7 @@ void kt_broker_run(kt_broker *broker) {
             return;
         }
         kt_port_wait(&broker->port, TURN_MS);
-        const uint64_t ended_before = broker->queue.jobs_ended;
-        take_requests(broker);
-        kt_roster_expire(&broker->roster, &broker->queue);
-        wake_waiters(broker, broker->queue.jobs_ended != ended_before);
-        commit(broker);
+        kt_broker_answer(broker);
         if (!broker->draining && kt_steady_ms() >= dispatch_from) {
             kt_roster_dispatch(&broker->roster, &broker->queue, &broker->port);
         }

@@ -24,6 +24,9 @@ typedef struct {
     bool draining;
 } kt_broker;
 
+// Answers the requests that are waiting. False if the commit failed, which undid them.
+bool kt_broker_answer(kt_broker *broker);
+
 // Until a signal stops it.
 void kt_broker_run(kt_broker *broker);
 
