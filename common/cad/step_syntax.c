@@ -35,7 +35,7 @@ typedef KT_LIST(mention) mention_list;
 
 typedef struct {
     mention_list definitions, references;
-    bool out_of_memory;
+    bool out_of_memory, too_deep;
     const char *next, *end;
     size_t line;
     token_kind kind; // of the current token, which runs from `start` to `next`
@@ -196,7 +196,8 @@ static bool parse_parameter(scanner *text, int depth) {
 }
 
 static bool parse_list(scanner *text, int depth) {
-    if (depth > MOST_NESTING || !accept_mark(text, '(')) {
+    text->too_deep = depth >= MOST_NESTING;
+    if (text->too_deep || !accept_mark(text, '(')) {
         return false;
     }
     while (!accept_mark(text, ')')) {
@@ -232,6 +233,10 @@ static bool at_closing(const scanner *text) {
 }
 
 static bool fail_at(const scanner *text, kt_error *error) {
+    if (text->too_deep) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "line %zu: lists nest more than the limit of %d deep" REMEDY,
+                       text->line, MOST_NESTING);
+    }
     if (text->kind == TOKEN_END || text->next == text->end) {
         return KT_FAIL(error, KT_ERROR_INPUT,
                        "line %zu: the file is cut short, before its " CLOSING "; copy or export it again",
@@ -248,6 +253,9 @@ static bool parse_file(kt_bytes *exchange, scanner *text, kt_bytes file, kt_erro
     const size_t head = file.size < MOST_PREAMBLE ? file.size : MOST_PREAMBLE;
     const char *opening = head > 0 ? memmem(file.data, head, OPENING ";", strlen(OPENING) + 1) : NULL;
     opening = opening || head == 0 ? opening : memmem(file.data, head, OPENING, strlen(OPENING));
+    if (!opening && head > 0 && memmem(file.data, head, "I\0S\0O\0-", strlen("I.S.O.-"))) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "it was saved as UTF-16, which STEP forbids; save it as UTF-8");
+    }
     if (!opening) {
         return KT_FAIL(error, KT_ERROR_INPUT, "line 1: not a STEP file, which begins with " OPENING REMEDY);
     }

@@ -10,7 +10,9 @@ enum {
     MOST_COMPONENT_DEPTH = 64,
     // Of vertices, of triangles and of placements. A few lines of nested components can ask for any number.
     MOST_PLACED = 200000000,
-    PACKING_LEVEL = 3 // nearly as small as the default, and several times quicker
+    ALWAYS_PLACED = 10000000,
+    MOST_COPIES = 1000, // beyond that, of all that the file spells out
+    PACKING_LEVEL = 3   // nearly as small as the default, and several times quicker
 };
 
 typedef struct {
@@ -105,10 +107,11 @@ static bool build(kt_builder *builder, kt_3mf_model *model, kt_error *error) {
         done = measure(&total, known, model, &model->items.items[i], 0, error);
     }
     free(known);
-    if (done && fmax(total.vertices, fmax(total.triangles, total.placements)) > MOST_PLACED) {
+    const size_t stored = model->meshes.triangles.count + model->components.count + model->items.count;
+    const double most = fmin(ALWAYS_PLACED + MOST_COPIES * (double)stored, MOST_PLACED);
+    if (done && fmax(total.vertices, fmax(total.triangles, total.placements)) > most) {
         return KT_FAIL(error, KT_ERROR_INPUT,
-                       "its components expand to more than the limit of %d triangles; export fewer",
-                       MOST_PLACED);
+                       "its components expand to more than the limit of %.0f triangles; export fewer", most);
     }
     done = done && kt_builder_reserve(builder, (uint64_t)total.vertices, (uint64_t)total.triangles, error);
     const kt_transform identity = kt_transform_identity();

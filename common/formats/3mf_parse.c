@@ -17,7 +17,8 @@ enum {
     // A mesh packs about 5 to 1. A large part that packs far better is made to exhaust the memory.
     MOST_PACKING = 100,
     ALWAYS_UNPACKED = 64 << 20,
-    MOST_NESTING = 256
+    MOST_NESTING = 256,
+    LONGEST_TAG = 16 << 20 // the parser holds one whole, and may read it again for each block
 };
 
 typedef struct {
@@ -29,7 +30,7 @@ typedef struct {
     XML_Parser parser;
     uint32_t part;
     double unit;
-    int depth;
+    int depth, blocks_in_tag;
     bool in_object, failed;
     kt_error *error;
 } package;
@@ -219,6 +220,7 @@ static void stop(package *state) {
 
 static void on_start(void *context, const char *name, const char **attributes) {
     package *state = context;
+    state->blocks_in_tag = 0;
     bool done = ++state->depth <= MOST_NESTING ||
                 KT_FAIL(state->error, KT_ERROR_INPUT, "elements nest more than %d deep", MOST_NESTING);
     if (done) {
@@ -247,6 +249,10 @@ static void on_doctype(void *context, const char *name, const char *system, cons
 
 static bool feed(package *state, zip_file_t *file, uint64_t size) {
     for (zip_int64_t got = 1; got > 0; size -= (uint64_t)got) {
+        if (++state->blocks_in_tag > LONGEST_TAG / BLOCK) {
+            return KT_FAIL(state->error, KT_ERROR_INPUT,
+                           "a tag or comment is over the limit of %d MB; export it again", LONGEST_TAG >> 20);
+        }
         void *block = XML_GetBuffer(state->parser, BLOCK);
         if (!block) {
             return KT_FAIL_MEMORY(state->error);

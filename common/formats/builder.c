@@ -74,6 +74,7 @@ static bool drop_misses(kt_builder *builder, kt_error *error) {
         builder->vertices.items[kept] = builder->vertices.items[v];
         numbers[v] = is_miss(builder->vertices.items[v]) ? KT_NONE : kept++;
     }
+    builder->miss_count = (uint32_t)builder->vertices.count - kept;
     builder->vertices.count = kept;
     bool sound = true;
     for (size_t i = 0; sound && i < 3 * builder->triangles.count; i++) {

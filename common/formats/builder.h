@@ -22,6 +22,7 @@ typedef struct {
     uint32_t first_corner, last_corner, corner_count; // of the face being read
     double unit;                                      // millimetres in one unit, if the file says; else 0
     bool refuses_misses;
+    uint32_t miss_count; // of those dropped
 } kt_builder;
 
 static inline bool kt_point_is_sound(kt_vec3 point) {

@@ -6,14 +6,14 @@
 #include "common/formats/dxf_tables.h"
 
 enum {
-    FROZEN = 1 // a flag of layers
+    FROZEN = 1,                             // a flag of layers
+    MOST_EFFORT = 500 * KT_DXF_MOST_STROKES // a line takes about 250
 };
 
 typedef struct {
     kt_dxf *dxf;
     kt_dxf_tags tags;
     kt_dxf_tables tables;
-    kt_dxf_entry undeclared; // the last layer met that the table lacks
     size_t visits;
 } reader;
 
@@ -39,15 +39,11 @@ static bool name_index(uint32_t *index, reader *in, kt_dxf_entry *entry, kt_erro
     return true;
 }
 
-static kt_dxf_entry *layer_named(reader *in, kt_bytes name) {
-    kt_dxf_entry *layer = kt_dxf_lookup(&in->tables.layers, name);
-    if (!layer && !kt_dxf_lookup(&(kt_dxf_table){&in->undeclared, 1, 1}, name)) {
-        in->undeclared = (kt_dxf_entry){.name = name};
-    }
-    return layer ? layer : &in->undeclared;
-}
-
 static bool count_visit(reader *in, kt_dxf_record entity, kt_error *error) {
+    if (in->tags.effort > MOST_EFFORT) {
+        return KT_DXF_FAIL(&in->tags, entity.first, error,
+                           "its blocks repeat more values than the limit; export the part's views alone");
+    }
     return ++in->visits <= KT_DXF_MOST_STROKES ||
            KT_DXF_FAIL(&in->tags, entity.first, error,
                        "more than %d entities once blocks are in place; export the part's views alone",
@@ -100,7 +96,7 @@ static bool draw_entity(reader *in, kt_dxf_record entity, const placement *outer
     if (own_layer.size && !kt_word_is(own_layer, "0")) {
         place.layer = own_layer;
     }
-    kt_dxf_entry *layer = layer_named(in, place.layer);
+    kt_dxf_entry *layer = kt_dxf_lookup(&in->tables.layers, place.layer);
     const bool is_insert = kt_dxf_is(entity, "insert");
     const bool off = kt_dxf_integer(layer->record, 62, 0) < 0 && !is_insert;
     if (kt_dxf_integer(entity, 60,
@@ -149,9 +145,11 @@ static bool draw_sheet(reader *in, kt_error *error) {
     }
     // Layouts other than the current one are kept as blocks.
     place.pen.style.on_paper = true;
-    for (size_t i = 0; i < in->tables.blocks.count; i++) {
+    const size_t drawn = in->dxf->strokes.count;
+    const size_t layouts = paper_has_lines(in->dxf) ? 0 : in->tables.blocks.count;
+    for (size_t i = 0; i < layouts && in->dxf->strokes.count == drawn; i++) {
         const kt_dxf_entry *block = &in->tables.blocks.items[i];
-        if (kt_word_starts_with(block->name, "*paper_space") && !paper_has_lines(in->dxf) &&
+        if (kt_word_starts_with(block->name, "*paper_space") &&
             !draw_entities(in, block->record, &place, error)) {
             return false;
         }

@@ -41,6 +41,7 @@ typedef struct {
     KT_LIST(char *) names;          // UTF-8
     double unit;                    // millimetres; 0 if the file does not say
     double dimension_factor;        // what dimensions multiply drawn lengths by; 0 if it does not say
+    size_t traced;                  // strokes, with those left out for having no length
 } kt_dxf;
 
 // Messages begin with the line, or the byte of a binary file. On failure `dxf` is left zeroed.

@@ -47,7 +47,7 @@ static bool add(const kt_dxf_pen *pen, kt_curve2 curve, bool sampled, kt_error *
     stroke.curve = curve;
     stroke.sampled = sampled;
     const double length = kt_curve2_length(&curve);
-    if (pen->dxf->strokes.count == KT_DXF_MOST_STROKES) {
+    if (++pen->dxf->traced > KT_DXF_MOST_STROKES) {
         return KT_FAIL(error, KT_ERROR_INPUT, "more than %d lines; export the part's views alone",
                        KT_DXF_MOST_STROKES);
     }

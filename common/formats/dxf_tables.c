@@ -5,7 +5,8 @@
 
 enum {
     LONGEST_NAME = 1024, // DXF allows 255 characters
-    ESCAPE_SIZE = 7      // \U+XXXX
+    LAYER_CODE = 8,
+    ESCAPE_SIZE = 7 // \U+XXXX
 };
 
 static int fold(char letter) {
@@ -46,6 +47,35 @@ static void read_header(kt_dxf_tables *tables, kt_dxf_record header) {
     }
 }
 
+static void sort(kt_dxf_table *table) {
+    if (table->count) {
+        qsort(table->items, table->count, sizeof(kt_dxf_entry), by_name);
+    }
+}
+
+// Many programs write no table of layers. Each layer that it lacks gets an entry with an empty record.
+static bool add_undeclared_layers(kt_dxf_table *layers, kt_dxf_tags *tags) {
+    const kt_dxf_tag *end = tags->list.items + tags->list.count;
+    kt_dxf_entry entry = {.name = {"0", 1}, .record = kt_dxf_record_at(tags, end)};
+    kt_dxf_table used = {0};
+    bool done = KT_PUSH(&used, entry);
+    for (const kt_dxf_tag *tag = tags->list.items; done && tag < end; tag++) {
+        entry.name = tag->text;
+        done = tag->code != LAYER_CODE || by_name(&entry, &used.items[used.count - 1]) == 0 ||
+               kt_dxf_lookup(layers, entry.name) || KT_PUSH(&used, entry);
+    }
+    sort(&used);
+    const size_t declared = layers->count;
+    for (size_t i = 0; done && i < used.count; i++) {
+        done = (i > 0 && by_name(&used.items[i], &used.items[i - 1]) == 0) ||
+               kt_dxf_lookup(&(kt_dxf_table){layers->items, declared, declared}, used.items[i].name) ||
+               KT_PUSH(layers, used.items[i]);
+    }
+    KT_LIST_FREE(&used);
+    sort(layers);
+    return done;
+}
+
 bool kt_dxf_tables_read(kt_dxf_tables *tables, kt_dxf_tags *tags, kt_error *error) {
     *tables = (kt_dxf_tables){.entities = kt_dxf_record_at(tags, tags->list.items + tags->list.count)};
     const struct {
@@ -67,11 +97,9 @@ bool kt_dxf_tables_read(kt_dxf_tables *tables, kt_dxf_tags *tags, kt_error *erro
         }
     }
     for (size_t i = 0; i < KT_COUNT_OF(kinds); i++) {
-        if (kinds[i].table->count) {
-            qsort(kinds[i].table->items, kinds[i].table->count, sizeof(kt_dxf_entry), by_name);
-        }
+        sort(kinds[i].table);
     }
-    return true;
+    return add_undeclared_layers(&tables->layers, tags) || KT_FAIL_MEMORY(error);
 }
 
 void kt_dxf_tables_free(kt_dxf_tables *tables) {
@@ -84,6 +112,7 @@ static kt_line_pattern pattern_of_dashes(kt_dxf_record line_type) {
     double shortest = INFINITY;
     double longest = 0;
     double gap = 0;
+    line_type.tags->effort += (size_t)(line_type.end - line_type.first);
     for (const kt_dxf_tag *tag = line_type.first; tag < line_type.end; tag++) {
         const double length = tag->code == 49 ? kt_dxf_value(line_type.tags, tag) : NAN;
         if (length >= 0) {

@@ -4,6 +4,7 @@
 
 enum {
     MOST_TAGS = 30000000,
+    NUMBER_EFFORT = 16, // parsing one takes as long as passing so many tags
     LAST_CODE = 1071,
     COMMENT_CODE = 999
 };
@@ -209,6 +210,7 @@ kt_dxf_record kt_dxf_next(kt_dxf_record record) {
 
 double kt_dxf_value(kt_dxf_tags *tags, const kt_dxf_tag *tag) {
     double number = tag->number;
+    tags->effort += NUMBER_EFFORT + tag->text.size;
     if ((!tag->text.data || kt_word_to_number(&number, tag->text)) && fabs(number) < LARGEST_NUMBER) {
         return number;
     }
@@ -217,12 +219,12 @@ double kt_dxf_value(kt_dxf_tags *tags, const kt_dxf_tag *tag) {
 }
 
 static const kt_dxf_tag *find(kt_dxf_record record, int code) {
-    for (const kt_dxf_tag *tag = record.first; tag < record.end; tag++) {
-        if (tag->code == code) {
-            return tag;
-        }
+    const kt_dxf_tag *tag = record.first;
+    while (tag < record.end && tag->code != code) {
+        tag++;
     }
-    return NULL;
+    record.tags->effort += (size_t)(tag - record.first) + (tag < record.end ? tag->text.size : 0);
+    return tag < record.end ? tag : NULL;
 }
 
 double kt_dxf_number(kt_dxf_record record, int code, double otherwise) {

@@ -19,6 +19,7 @@ typedef struct {
     bool binary;
     // Numbers are parsed when asked for, so that a fault in what is never used refuses nothing.
     const kt_dxf_tag *not_a_number;
+    uint64_t effort; // tags passed and characters read in lookups, which each copy of a block repeats
 } kt_dxf_tags;
 
 // `content` must outlive the tags. Close them whether or not this succeeds.

@@ -42,7 +42,7 @@ static bool read_content(kt_builder *builder, kt_format format, const kt_input *
     }
 }
 
-static bool read_file(kt_mesh *mesh, kt_format *format, kt_mesh_source source, bool refuses_misses,
+static bool read_file(kt_mesh *mesh, kt_mesh_report *report, kt_mesh_source source, bool refuses_misses,
                       kt_error *error) {
     const char *name = source.name ? source.name : source.path;
     *mesh = (kt_mesh){0};
@@ -51,10 +51,10 @@ static bool read_file(kt_mesh *mesh, kt_format *format, kt_mesh_source source, b
     bool done = kt_input_open(&input, source.path, error);
     if (done) {
         const kt_format found = kt_format_of_content(input.bytes, name);
-        if (format) {
-            *format = found;
-        }
         done = read_content(&builder, found, &input, error) && kt_builder_finish(mesh, &builder, error);
+        if (report) {
+            *report = (kt_mesh_report){found, builder.miss_count};
+        }
     }
     kt_input_close(&input);
     kt_builder_free(&builder);
@@ -73,8 +73,8 @@ static bool read_file(kt_mesh *mesh, kt_format *format, kt_mesh_source source, b
     return true;
 }
 
-bool kt_mesh_read(kt_mesh *mesh, kt_format *format, kt_mesh_source source, kt_error *error) {
-    return read_file(mesh, format, source, false, error);
+bool kt_mesh_read(kt_mesh *mesh, kt_mesh_report *report, kt_mesh_source source, kt_error *error) {
+    return read_file(mesh, report, source, false, error);
 }
 
 bool kt_mesh_read_every_point(kt_mesh *mesh, kt_mesh_source source, kt_error *error) {

@@ -12,13 +12,18 @@ typedef struct {
     double unit;      // millimetres in one unit of a file that states none; 0 stands for 1
 } kt_mesh_source;
 
+typedef struct {
+    kt_format format;
+    uint32_t miss_count; // points left out, as they are not numbers
+} kt_mesh_report;
+
 // Millimetres in "mm", "cm", "m", "um", "in" or "ft", or their full names. NULL and "" are millimetres.
 bool kt_unit_parse(double *millimetres, const char *name, kt_error *error);
 
 // Triangles come in the file's order, a polygon of n corners giving n - 2. Coordinates are finite and
-// indices valid; nothing else is promised, and vertices may repeat. `format` may be NULL.
+// indices valid; nothing else is promised, and vertices may repeat. `report` may be NULL.
 // On failure `mesh` is left zeroed.
-bool kt_mesh_read(kt_mesh *mesh, kt_format *format, kt_mesh_source source, kt_error *error);
+bool kt_mesh_read(kt_mesh *mesh, kt_mesh_report *report, kt_mesh_source source, kt_error *error);
 
 // For points that are answered by their order: one that is not a number is an error, and is not left out.
 bool kt_mesh_read_every_point(kt_mesh *mesh, kt_mesh_source source, kt_error *error);

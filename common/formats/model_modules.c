@@ -99,6 +99,16 @@ kt_vec3 kt_vector_argument(const kt_module_call *call, const char *name, double 
     return (kt_vec3){all, all, all};
 }
 
+bool kt_is_centred(const kt_module_call *call) {
+    const kt_value value = kt_argument(call, "center");
+    if (value.kind == KT_VALUE_NUMBER && value.number != 0 && value.number != 1) {
+        KT_CALL_STOP(call,
+                     "'center' is %g, not true or false; a decimal needs a point, and a vector [ ] round it",
+                     value.number);
+    }
+    return kt_value_is_true(value);
+}
+
 uint32_t kt_sides_argument(const kt_module_call *call) {
     const double sides = kt_size_argument(call, "$fn", 0);
     if (sides > KT_MODEL_MOST_SIDES) {

@@ -28,6 +28,7 @@ double kt_number_argument(const kt_module_call *call, const char *name, double o
 double kt_size_argument(const kt_module_call *call, const char *name, double otherwise);
 // A single number stands for all three.
 kt_vec3 kt_vector_argument(const kt_module_call *call, const char *name, double otherwise);
+bool kt_is_centred(const kt_module_call *call);
 // $fn: 0 for round, else at least 3.
 uint32_t kt_sides_argument(const kt_module_call *call);
 

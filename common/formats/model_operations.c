@@ -135,7 +135,7 @@ kt_model_node *kt_make_linear_extrude(const kt_module_call *call) {
     }
     kt_model_node *node = sweep(call, KT_MODEL_EXTRUSION, height);
     node->extrusion =
-        (kt_model_extrusion){kt_value_is_true(kt_argument(call, "center")) ? -height / 2 : 0, height,
+        (kt_model_extrusion){kt_is_centred(call) ? -height / 2 : 0, height,
                              kt_number_argument(call, "twist", 0) * KT_DEGREE, scale.x, scale.y};
     return node;
 }

@@ -9,10 +9,6 @@ static kt_model_node *nothing(const kt_module_call *call) {
     return kt_call_node(call, KT_MODEL_UNION, NULL);
 }
 
-static bool is_centred(const kt_module_call *call) {
-    return kt_value_is_true(kt_argument(call, "center"));
-}
-
 static kt_model_node *primitive(const kt_module_call *call, kt_model_kind kind, kt_model_primitive sizes) {
     kt_model_node *node = kt_call_node(call, kind, NULL);
     node->primitive = sizes;
@@ -21,7 +17,7 @@ static kt_model_node *primitive(const kt_module_call *call, kt_model_kind kind, 
 }
 
 static kt_model_node *moved(const kt_module_call *call, kt_model_node *centred, kt_vec3 shift) {
-    return is_centred(call) ? centred : kt_call_transformed(call, centred, kt_translation(shift));
+    return kt_is_centred(call) ? centred : kt_call_transformed(call, centred, kt_translation(shift));
 }
 
 static double radius_argument(const kt_module_call *call, const char *radius, const char *diameter,
@@ -56,11 +52,16 @@ static kt_model_node *stack_rings(const kt_module_call *call, const kt_vec3 *rin
                                   uint32_t sides) {
     kt_mesh mesh = {KT_READER_NEW(call->reader, kt_vec3, count * sides),
                     KT_READER_NEW(call->reader, kt_triangle, 2 * count * sides), 0, 0};
+    kt_vec3 spokes[KT_MODEL_MOST_SIDES];
+    for (uint32_t side = 0; side < sides; side++) {
+        spokes[side] = on_ring(1, side, sides, 0);
+    }
     for (uint32_t ring = 0; ring < count; ring++) {
         for (uint32_t side = 0; side < sides; side++) {
             const uint32_t here = mesh.vertex_count++;
             const uint32_t next = ring * sides + (side + 1) % sides;
-            mesh.vertices[here] = on_ring(rings[ring].x, side, sides, rings[ring].z);
+            mesh.vertices[here] = kt_scale(spokes[side], rings[ring].x);
+            mesh.vertices[here].z = rings[ring].z;
             if (ring > 0) {
                 mesh.triangles[mesh.triangle_count++] = (kt_triangle){{here - sides, next - sides, next}};
                 mesh.triangles[mesh.triangle_count++] = (kt_triangle){{here - sides, next, here}};
@@ -135,7 +136,7 @@ kt_model_node *kt_make_circle(const kt_module_call *call) {
 
 kt_model_node *kt_make_square(const kt_module_call *call) {
     const kt_vec3 size = sizes_argument(call, 2);
-    const double start = is_centred(call) ? -0.5 : 0;
+    const double start = kt_is_centred(call) ? -0.5 : 0;
     kt_vec3 *ends = KT_READER_NEW(call->reader, kt_vec3, 8);
     for (int end = 0; end < 8; end++) {
         const int corner = (end + 1) / 2 % 4;
@@ -180,6 +181,13 @@ static uint32_t as_index(const kt_module_call *call, kt_value value, const char 
 
 kt_model_node *kt_make_polygon(const kt_module_call *call) {
     const kt_mesh points = points_argument(call);
+    const kt_value *given = kt_argument(call, "points").items;
+    for (uint32_t i = 1; i < points.vertex_count; i++) {
+        if (given[i].count != given[0].count) {
+            KT_CALL_STOP(call, "point %u has %u numbers, and point 0 has %u; a decimal needs a point", i,
+                         given[i].count, given[0].count);
+        }
+    }
     const kt_value paths = kt_argument(call, "paths");
     const bool in_order =
         paths.kind == KT_VALUE_UNDEFINED || (paths.kind == KT_VALUE_LIST && paths.count == 0);

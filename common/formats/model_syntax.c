@@ -1,4 +1,6 @@
 // OpenSCAD's grammar, by recursive descent.
+#include <ctype.h>
+
 #include "common/formats/model_reader.h"
 
 // From the loosest to the tightest.
@@ -51,6 +53,17 @@ static kt_syntax *take_name(kt_reader *reader, kt_syntax_kind kind, const char *
     return take(reader, kind);
 }
 
+// In "r=1,5" the 5 would be the next argument, and take the place of some parameter.
+static void refuse_decimal_comma(kt_reader *reader, const char *label) {
+    const char *next = reader->at;
+    if (is_at(reader, ",") && next < reader->end && isdigit((unsigned char)next[0]) &&
+        isdigit((unsigned char)next[-2])) {
+        kt_reader_stop(reader, reader->token.place,
+                       "'%.60s' seems to have a decimal comma; write a point, or name the next argument",
+                       label);
+    }
+}
+
 // Arguments, or parameters: a bare name is then a variable without a label.
 static kt_syntax *parse_arguments(kt_reader *reader) {
     kt_syntax *first = NULL;
@@ -61,6 +74,7 @@ static kt_syntax *parse_arguments(kt_reader *reader) {
             const char *label = (*link)->text;
             *link = parse_expression(reader);
             (*link)->label = label;
+            refuse_decimal_comma(reader, label);
         }
         if (!accept(reader, ",") && !is_at(reader, ")")) {
             unexpected(reader, "',' or ')'");

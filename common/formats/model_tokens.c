@@ -91,17 +91,29 @@ static const char *take_text(kt_reader *reader, size_t length) {
 }
 
 // A backslash before anything but a quote or a backslash stays, as in a Windows path.
+static bool is_escape(const kt_reader *reader, size_t ahead) {
+    return peek(reader, ahead) == '\\' && (peek(reader, ahead + 1) == '"' || peek(reader, ahead + 1) == '\\');
+}
+
+// Of a character or an escape. In Shift JIS, GBK and Big5, a character's second byte may be a backslash's.
+static size_t letter_length(const kt_reader *reader, size_t ahead) {
+    const size_t size =
+        kt_character_size((kt_bytes){reader->at + ahead, (size_t)(reader->end - reader->at) - ahead});
+    return size ? size + is_escape(reader, ahead) : 1 + (size_t)(peek(reader, ahead + 1) == '\\');
+}
+
 static const char *take_string(kt_reader *reader) {
     size_t length = 1;
-    for (; peek(reader, length) != '"'; length += peek(reader, length) == '\\' ? 2 : 1) {
+    for (; peek(reader, length) != '"'; length += letter_length(reader, length)) {
         if (peek(reader, length) == '\0') {
             kt_reader_stop(reader, reader->place, "this string does not end; close it with \"");
         }
     }
     char *text = KT_READER_NEW(reader, char, length);
-    for (size_t from = 1, to = 0; from < length; from++) {
-        from += reader->at[from] == '\\' && (reader->at[from + 1] == '"' || reader->at[from + 1] == '\\');
-        text[to++] = reader->at[from];
+    char *to = text;
+    for (size_t from = 1; from < length; from += letter_length(reader, from)) {
+        const bool escaped = is_escape(reader, from);
+        to = mempcpy(to, reader->at + from + escaped, letter_length(reader, from) - escaped);
     }
     skip(reader, length + 1);
     return text;

@@ -1,14 +1,15 @@
 // Point lists: XYZ, CSV, PTS and the like. A header row, if there is one, names the columns and their unit.
 // Otherwise the coordinates are the first three numbers of a row, after a label or a running number.
+#include <inttypes.h>
 #include <string.h>
 
 #include "common/formats/codecs.h"
-#include "common/formats/mesh_read.h"
+#include "common/formats/heading.h"
 #include "common/formats/table.h"
 
 enum {
     MOST_TITLE_LINES = 100,
-    LONGEST_HEADING_WORD = 16
+    X_AND_Z = 1 << 0 | 1 << 2
 };
 
 typedef struct {
@@ -88,9 +89,7 @@ static bool find_first_row(layout *found, kt_text *header, kt_text *text) {
         }
         titles += !comment;
         kt_text line = *text;
-        const kt_bytes rest = kt_text_rest_of_line(&line);
-        const bool names_axes = (memchr(rest.data, 'x', rest.size) || memchr(rest.data, 'X', rest.size)) &&
-                                (memchr(rest.data, 'z', rest.size) || memchr(rest.data, 'Z', rest.size));
+        const bool names_axes = (kt_heading_read(kt_text_rest_of_line(&line)).axes & X_AND_Z) == X_AND_Z;
         *header = names_axes ? *text : *header;
     }
     return false;
@@ -106,41 +105,15 @@ static bool is_letter(char c) {
     return (c | ' ') >= 'a' && (c | ' ') <= 'z';
 }
 
-typedef struct {
-    int axis;    // -1 for none
-    bool plain;  // the heading says nothing more than the axis and a unit
-    double unit; // 0 for none
-} heading;
-
-// Reads "X", "x [mm]", "Point X", "X_in" and the like.
-static heading read_heading(kt_bytes field) {
-    heading found = {.axis = -1, .plain = true};
-    for (size_t first = 0, end = 0; first < field.size; first = ++end) {
-        while (end < field.size && (is_letter(field.data[end]) || (unsigned char)field.data[end] >= 0x80)) {
-            end++;
-        }
-        char word[LONGEST_HEADING_WORD] = {0};
-        memcpy(word, field.data + first, end - first < sizeof word ? end - first : sizeof word - 1);
-        kt_error unused;
-        const int letter = word[0] | ' ';
-        if (letter >= 'x' && letter <= 'z' && !is_letter(word[1])) {
-            found.axis = letter - 'x';
-        } else if (word[0] && !kt_unit_parse(&found.unit, word, &unused)) {
-            found.plain = false;
-        }
-    }
-    return found;
-}
-
 // A header that does not name all three axes is only a title.
 static bool apply_header(layout *found, double *unit, kt_text *header, kt_error *error) {
     kt_row row;
     kt_row_read(&row, header, found->separator);
-    heading axes[3] = {{.axis = -1}, {.axis = -1}, {.axis = -1}};
+    kt_heading axes[3] = {{.axis = -1}, {.axis = -1}, {.axis = -1}};
     size_t columns[3] = {0, 0, 0};
     size_t column = 0;
     for (size_t i = 0, last = 0; i < row.count; i++) {
-        const heading next = read_heading(row.fields[i]);
+        const kt_heading next = kt_heading_read(row.fields[i]);
         // Between blanks, a comment mark or a unit is a field of its own without being a column.
         if (found->separator == ' ' && next.axis < 0 && next.plain) {
             axes[last].unit = next.unit > 0 ? next.unit : axes[last].unit;
@@ -211,19 +184,93 @@ static void include_damaged_rows(kt_text *text, const layout *found) {
     }
 }
 
-// No scan has a coordinate that goes up by exactly one from each point to the next.
-static bool starts_with_running_number(const layout *found, kt_text text) {
-    int64_t expected = 0;
+// Of a row of units under the header, or a title such as "Units: inch"; 0 if it is neither, NaN for a
+// mixture.
+static double unit_of_title(kt_text line, const layout *found) {
+    kt_text whole = line;
+    kt_row row;
+    kt_row_read(&row, &line, found->separator);
+    double units[3] = {0, 0, 0};
+    for (int i = 0; i < 3 && found->columns[i] < row.count; i++) {
+        const kt_heading cell = kt_heading_read(row.fields[found->columns[i]]);
+        units[i] = cell.plain && cell.axis < 0 ? cell.unit : 0;
+    }
+    if (units[0] > 0 && units[1] > 0 && units[2] > 0) {
+        return units[0] == units[1] && units[0] == units[2] ? units[0] : NAN;
+    }
+    const kt_bytes text = kt_text_rest_of_line(&whole);
+    const kt_heading title = kt_heading_read(text);
+    return title.plain && title.axis < 0 && !has_digit(text) ? title.unit : 0;
+}
+
+// The number of points that a PTS file states before each scan, and where it does so.
+typedef struct {
+    int64_t stated, found;
+    const char *place;
+} scan_count;
+
+static bool is_count(scan_count *count, const kt_row *row, const layout *found) {
+    *count = (scan_count){0};
+    if (row->count != 1 || found->separator != ' ' || !kt_word_to_integer(&count->stated, row->fields[0])) {
+        return false;
+    }
+    count->place = row->fields[0].data;
+    return true;
+}
+
+static bool check_count(scan_count count, kt_text text, kt_error *error) {
+    text.at = count.place;
+    return !count.place || count.found >= count.stated ||
+           KT_TEXT_FAIL(&text, error,
+                        "it counts %" PRId64 " points, but %" PRId64
+                        " follow; copy the file again, or delete this line",
+                        count.stated, count.found);
+}
+
+// Of the lines before `first_row`.
+static bool read_titles(double *unit, scan_count *count, const layout *found, const kt_text *first_row,
+                        kt_error *error) {
+    kt_text line = *first_row;
+    line.at = line.start;
+    for (bool comment = false; next_line(&line, &comment) && line.at < first_row->at;
+         kt_text_skip_line(&line)) {
+        const double stated = unit_of_title(line, found);
+        if (isnan(stated) || (stated > 0 && *unit > 0 && stated != *unit)) {
+            return KT_TEXT_FAIL(&line, error, "x, y and z are not in one unit; convert them to one");
+        }
+        *unit = stated > 0 ? stated : *unit;
+        kt_text rest = line;
+        kt_row row;
+        kt_row_read(&row, &rest, found->separator);
+        is_count(count, &row, found);
+    }
+    return true;
+}
+
+// Without a header, the first of four or more numbers may name the point. No scan has a coordinate that goes
+// up by exactly one from each point to the next; whole numbers that rise by other steps may be either.
+static bool pass_running_number(layout *found, const kt_text *first_row, kt_error *error) {
+    kt_text text = *first_row;
+    int64_t last = 0;
     size_t rows = 0;
+    bool consecutive = true;
     for (kt_row row; next_row(&row, &text, found->separator); rows++) {
         int64_t number = 0;
         if (row.count < found->columns[2] + 2 || !is_number(row.fields[found->columns[2] + 1]) ||
-            !kt_word_to_integer(&number, row.fields[found->columns[0]]) || (rows > 0 && number != expected)) {
-            return false;
+            !kt_word_to_integer(&number, row.fields[found->columns[0]]) || (rows > 0 && number <= last)) {
+            return true;
         }
-        expected = number + 1;
+        consecutive &= rows == 0 || number == last + 1;
+        last = number;
     }
-    return rows > 2;
+    if (rows > 2 && consecutive) {
+        found->columns[0] = found->columns[1];
+        found->columns[1] = found->columns[2]++;
+    }
+    return consecutive || rows <= 2 ||
+           KT_TEXT_FAIL(
+               first_row, error,
+               "the first column may be x or the points' numbers; add a header that names x, y and z");
 }
 
 static bool check_label(const layout *found, const kt_row *row, const kt_text *text, kt_error *error) {
@@ -281,19 +328,22 @@ bool kt_points_read(kt_builder *builder, kt_text *text, kt_error *error) {
     }
     found.labelled = found.heading_count == 0 && found.columns[0] > 0;
     include_damaged_rows(text, &found);
-    if (found.heading_count == 0 && starts_with_running_number(&found, *text)) {
-        found.columns[0] = found.columns[1];
-        found.columns[1] = found.columns[2]++;
+    scan_count count = {0};
+    if ((found.heading_count == 0 && !pass_running_number(&found, text, error)) ||
+        !read_titles(&builder->unit, &count, &found, text, error)) {
+        return false;
     }
     for (kt_row row; next_row(&row, text, found.separator);) {
-        int64_t count = 0; // a PTS file puts one before each scan
-        const bool counts_points = row.count == 1 && found.separator == ' ' &&
-                                   kt_word_to_integer(&count, row.fields[0]) && text->at < text->end;
-        if (!counts_points && !read_point(builder, &found, &row, text, error)) {
+        scan_count next;
+        const bool counts_points = is_count(&next, &row, &found) && count.place;
+        if (counts_points ? !check_count(count, *text, error)
+                          : !read_point(builder, &found, &row, text, error)) {
             return false;
         }
+        count.found++;
+        count = counts_points ? next : count;
     }
-    return true;
+    return check_count(count, *text, error);
 }
 
 void kt_point_print(FILE *stream, const char *lead, kt_vec3 point, char separator) {

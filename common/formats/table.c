@@ -63,11 +63,7 @@ static bool begins_formula(char c) {
 }
 
 bool kt_field_text(char *text, size_t size, kt_bytes field) {
-    bool unicode = true;
-    for (size_t i = 0, step = 0; i < field.size && unicode; i += step) {
-        step = kt_character_size((kt_bytes){field.data + i, field.size - i});
-        unicode = step > 0;
-    }
+    const bool unicode = kt_is_unicode(field);
     size_t length = 0;
     for (size_t i = field.size > 1 && field.data[0] == '\'' && begins_formula(field.data[1]);
          i < field.size;) {

@@ -165,6 +165,13 @@ size_t kt_character_size(kt_bytes rest) {
     return code >= least[size] && code <= 0x10ffff && (code < 0xd800 || code > 0xdfff) ? size : 0;
 }
 
+bool kt_is_unicode(kt_bytes bytes) {
+    for (size_t size = 0; (size = kt_character_size(bytes)) > 0;) {
+        bytes = (kt_bytes){bytes.data + size, bytes.size - size};
+    }
+    return bytes.size == 0;
+}
+
 kt_bytes kt_word_trim(kt_bytes word) {
     const char *end = word.data + word.size;
     const char *first = past_blanks(word.data, end);

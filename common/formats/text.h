@@ -37,6 +37,9 @@ kt_bytes kt_text_rest_of_line(kt_text *text);
 // Bytes in the UTF-8 character that `rest` begins with; 0 if it begins with none.
 size_t kt_character_size(kt_bytes rest);
 
+// Whether it is all UTF-8.
+bool kt_is_unicode(kt_bytes bytes);
+
 // Without the blanks at either end.
 kt_bytes kt_word_trim(kt_bytes word);
 

@@ -14,7 +14,11 @@ bool kt_unit_parse(double *millimetres, const char *name, kt_error *error) {
         {10, {"cm", "centimetre", "centimeter"}},
         {1000, {"m", "metre", "meter"}},
         {0.001, {"um", "\xc2\xb5m", "\xce\xbcm", "micron", "micrometre", "micrometer"}},
-        {25.4, {"in", "inch", "inches"}},
+        {0.001, {"\xb5m", "\x83\xcam", "㎛"}}, // in Latin-1 and Shift JIS, and as one character
+        {1e-6, {"nm"}},
+        {100, {"dm"}},
+        {25.4, {"in", "inch", "inches", "zoll", "インチ"}},
+        {0.0254, {"mil", "mils", "thou"}},
         {304.8, {"ft", "foot", "feet"}},
     };
     const kt_bytes word = {name ? name : "", name ? strlen(name) : 0};

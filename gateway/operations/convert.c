@@ -19,6 +19,7 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     } else if (result->vertex_count > 0) {
         kt_table_row(&table, "points\t%u", result->vertex_count);
     }
+    kt_add_misses(&table, result->miss_count);
     const char *repairs = result->repair ? kt_repair_text(&table.arena, result->repair) : "";
     if (*repairs) {
         kt_table_row(&table, "repairs\t%s", repairs);

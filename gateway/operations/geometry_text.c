@@ -31,3 +31,9 @@ const char *kt_region_kind_text(const Katachi__V1__Region *region) {
         protobuf_c_message_descriptor_get_field(KT_DESCRIPTOR(region), (unsigned)region->surface_case);
     return surface ? surface->name : "unknown";
 }
+
+void kt_add_misses(kt_table *table, uint32_t count) {
+    if (count > 0) {
+        kt_table_row(table, "left out\t%u point%s with nan for a coordinate", count, kt_plural(count));
+    }
+}

@@ -11,4 +11,7 @@ const char *kt_repair_text(kt_arena *arena, const Katachi__V1__Repair *repair);
 // "plane", "cylinder" and so on.
 const char *kt_region_kind_text(const Katachi__V1__Region *region);
 
+// A row, if any points were left out.
+void kt_add_misses(kt_table *table, uint32_t count);
+
 #endif

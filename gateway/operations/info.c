@@ -24,6 +24,7 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     kt_table_row(&table, "format\t%s", info->format);
     kt_table_row(&table, "triangles\t%u", info->triangle_count);
     kt_table_row(&table, "%s\t%u", info->triangle_count ? "vertices" : "points", info->vertex_count);
+    kt_add_misses(&table, info->miss_count);
     add_bounds(&table, info->bounds);
     if (info->triangle_count > 0 && repair) {
         kt_table_row(&table, "mean edge\t%.4g mm", info->mean_edge);

@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "common/formats/model.h"
+#include "common/formats/text.h"
 #include "gateway/plan/table.h"
 #include "katachi/v1/convert.pb-c.h"
 
@@ -23,6 +24,18 @@ static const char *resolve(kt_arena *arena, const char *model_path, const char *
     return path;
 }
 
+static bool check_import(const char *path, const char *name, kt_error *error) {
+    struct stat status;
+    if (stat(path, &status) == 0) {
+        return !S_ISDIR(status.st_mode) ||
+               KT_FAIL(error, KT_ERROR_INPUT, "%s: is a folder; import one file", name);
+    }
+    return kt_is_unicode((kt_bytes){name, strlen(name)}) ||
+           KT_FAIL(error, KT_ERROR_INPUT,
+                   "the imported file's name is in a legacy code page, and is not found; save the model as "
+                   "UTF-8");
+}
+
 static bool add_imports(kt_plan *plan, kt_step *step, kt_source source, const char *port, kt_error *error) {
     kt_model model;
     if (!kt_model_read(&model, source.path, source.name, error)) {
@@ -32,10 +45,8 @@ static bool add_imports(kt_plan *plan, kt_step *step, kt_source source, const ch
     for (size_t i = 0; ok && i < model.imports.count; i++) {
         const char *name = kt_arena_print(&plan->arena, "%s", model.imports.items[i].path);
         const char *path = resolve(&plan->arena, source.path, name);
-        struct stat status;
-        ok = stat(path, &status) == 0 && S_ISDIR(status.st_mode)
-                 ? KT_FAIL(error, KT_ERROR_INPUT, "%s: is a folder; import one file", name)
-                 : kt_plan_add_file(plan, step, port, path, name, source.units, error);
+        ok = check_import(path, name, error) &&
+             kt_plan_add_file(plan, step, port, path, name, source.units, error);
         if (!ok) {
             kt_model_locate(error, model.imports.items[i].place);
             kt_error_prefix(error, "%s", source.name);

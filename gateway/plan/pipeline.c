@@ -18,6 +18,24 @@ typedef struct {
     bool uses_given;
 } reader;
 
+static const char *remedy_for(const json_error_t *problem) {
+    static const char *const remedies[][2] = {
+        {"unable to decode", "save the file as UTF-8"},
+        {"invalid escape", "write a backslash twice, or use '/'"},
+        {"parsing depth", "the limit is 2,048 levels"},
+        {"expected near '}'", "remove the comma before it, or give the missing value"},
+        {"token near ']'", "remove the comma before it"},
+        {"near '/'", "JSON has no comments, so use the key \"comment\""},
+        {"string or '}' expected", "a key needs double quotes, and a decimal a point"},
+    };
+    for (size_t i = 0; i < KT_COUNT_OF(remedies); i++) {
+        if (strstr(problem->text, remedies[i][0])) {
+            return remedies[i][1];
+        }
+    }
+    return "correct the JSON there";
+}
+
 json_t *kt_pipeline_parse(kt_bytes bytes, kt_error *error) {
     kt_text text;
     if (bytes.size > KT_MOST_PIPELINE_BYTES) {
@@ -33,11 +51,8 @@ json_t *kt_pipeline_parse(kt_bytes bytes, kt_error *error) {
                                   JSON_REJECT_DUPLICATES, &problem);
     kt_text_close(&text);
     if (!document) {
-        const char *remedy = json_error_code(&problem) == json_error_invalid_utf8 ? "save the file as UTF-8"
-                             : strstr(problem.text, "invalid escape") ? "write a backslash twice, or use '/'"
-                                                                      : "correct the JSON there";
         kt_error_set(error, KT_ERROR_INPUT, "line %d, column %d: %s; %s", problem.line, problem.column,
-                     problem.text, remedy);
+                     problem.text, remedy_for(&problem));
     }
     return document;
 }

@@ -11,6 +11,7 @@ typedef struct {
     kt_loaded_nominal loaded;
     kt_inspection_plan plan;
     kt_manifold scan; // empty for a point cloud
+    kt_mesh_report read;
     kt_cloud cloud;
     kt_inspection inspection;
     kt_colour_map map;
@@ -77,7 +78,7 @@ static bool read_scan(job *j, const kt_task_input *input, kt_error *error) {
     if (!input->path) {
         return KT_FAIL(error, KT_ERROR_INPUT, "%s", input->failure);
     }
-    if (!kt_task_mesh_source(&source, input, error) || !kt_mesh_read(&mesh, NULL, source, error)) {
+    if (!kt_task_mesh_source(&source, input, error) || !kt_mesh_read(&mesh, &j->read, source, error)) {
         return false;
     }
     bool done = false;
@@ -190,6 +191,7 @@ static bool run(job *j, kt_task *task, kt_error *error) {
         return false;
     }
     kt_progress_report(task->progress, "writing", 0.8);
+    result->miss_count = j->read.miss_count;
     kt_task_fill_inspection(task, result, &j->inspection, &j->plan);
     bool done = add_record(task, result, error);
     for (size_t i = 0; done && i < task->output_count; i++) {

@@ -2,7 +2,7 @@
 #include "services/comparison/worker/inspection_messages.h"
 
 enum {
-    MOST_NOTES = 11
+    MOST_NOTES = 12
 };
 
 // With less than this many deviations of noise in the tolerance, noise hides defects or passes for them.
@@ -108,6 +108,10 @@ void kt_task_add_notes(kt_task *task, Katachi__V1__InspectResult *result, const 
                  "Datum A, %s, was not seen, so nothing is measured against "
                  "it. --datums or a plan can name another.",
                  result->datums[0]);
+    }
+    if (result->miss_count > 0) {
+        ADD_NOTE(task, result, "Points with nan for a coordinate were left out of the scan: %u.",
+                 result->miss_count);
     }
     if (plan->lost_letters) {
         ADD_NOTE(task, result,

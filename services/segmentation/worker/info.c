@@ -6,16 +6,18 @@
 bool kt_handle_info(kt_task *task, kt_error *error) {
     Katachi__V1__InfoResult *result = KT_AS(info_result, task->result);
     kt_mesh_source source;
-    kt_format format;
+    kt_mesh_report report;
     kt_mesh mesh;
     kt_progress_report(task->progress, "reading", 0);
     if (!kt_task_mesh_source(&source, kt_task_input_of(task, "file"), error) ||
-        !kt_mesh_read(&mesh, &format, source, error)) {
+        !kt_mesh_read(&mesh, &report, source, error)) {
         return false;
     }
     const kt_measures given = kt_mesh_measure(&mesh);
-    const bool imported = format == KT_FORMAT_REGIONS && kt_format_of_name(source.name) == KT_FORMAT_STEP;
-    result->format = (char *)kt_format_name(imported ? KT_FORMAT_STEP : format);
+    const bool imported =
+        report.format == KT_FORMAT_REGIONS && kt_format_of_name(source.name) == KT_FORMAT_STEP;
+    result->format = (char *)kt_format_name(imported ? KT_FORMAT_STEP : report.format);
+    result->miss_count = report.miss_count;
     result->triangle_count = mesh.triangle_count;
     result->vertex_count = mesh.vertex_count;
     result->area = given.area;

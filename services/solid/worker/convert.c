@@ -75,9 +75,11 @@ static bool read_step(conversion *job, kt_fineness fineness, bool meshed, kt_err
 
 static bool read_mesh(conversion *job, kt_format wanted, kt_error *error) {
     kt_mesh mesh;
-    if (!kt_mesh_read(&mesh, NULL, job->source, error)) {
+    kt_mesh_report report;
+    if (!kt_mesh_read(&mesh, &report, job->source, error)) {
         return false;
     }
+    job->result->miss_count = report.miss_count;
     if (mesh.triangle_count == 0) {
         job->manifold.mesh = mesh;
         return (wanted != KT_FORMAT_STL && wanted != KT_FORMAT_3MF && wanted != KT_FORMAT_STEP) ||

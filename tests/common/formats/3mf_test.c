@@ -85,5 +85,7 @@ Test(package, a_small_file_cannot_ask_for_gigabytes) {
     KT_REQUIRE(blanks);
     memset(blanks, ' ', bomb_size);
     expect_refusal(blanks, "over the limit of 100 times");
+    blanks[20 << 20] = 0;
+    expect_refusal(blanks, "a tag or comment is over the limit");
     free(blanks);
 }

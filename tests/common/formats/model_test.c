@@ -109,6 +109,22 @@ Test(model, errors_give_line_column_and_cause) {
     check_refusal("cube(); /* open", "column 9: this comment does not end");
 }
 
+Test(model, a_decimal_comma_is_never_read_as_another_argument) {
+    check_refusal("sphere(r=2,5);", "line 1, column 11: 'r' seems to have a decimal comma");
+    check_refusal("module m(a, b) sphere(a); m(b = 1, a = 2,5);", "'a' seems to have a decimal comma");
+    check_refusal("cube(2,5);", "'center' is 5");
+    check_refusal("linear_extrude(2,5) circle(1);", "'center' is 5");
+    check_refusal("linear_extrude(1) polygon([[0,0],[1,5,0],[0,2]]);", "point 1 has 3 numbers");
+    check_radius("function f(a, b) = a - b; sphere(f(b = 2, 5) + f(7,1));", 9);
+}
+
+Test(model, a_shift_jis_character_that_ends_like_a_backslash_escapes_nothing) {
+    check_radius("color(\"\x95\x5c\") sphere(2); // \"", 2);
+    kt_model model = parsed("import(\"\x95\x5c\\\\é\\\"\\b.stl\");");
+    cr_assert_str_eq(model.imports.items[0].path, "\x95\x5c\\é\"\\b.stl");
+    kt_model_free(&model);
+}
+
 Test(model, unsupported_features_are_named) {
     check_refusal("minkowski() { cube(); sphere(); }", "OpenSCAD's minkowski() is not supported; offset3d");
     check_refusal("hull() cube();", "OpenSCAD's hull() is not supported");

@@ -99,6 +99,14 @@ Test(read, point_lists_in_every_layout_give_the_same_points) {
         "1\t10\t20.5\t30\n2\t40\t50\t60\n3\t-70\t80\t90\n",
         "//X Y Z Nx\n10 20,5 30 1\n40 50 60 1\nnan nan nan 0\n−70 80 90 1\n",
         "P1, 10, 20.5, 30\nP2, 40, 50, 60\nP3, -70, 80, 90\n",
+        "No;X;Y;Z;Angle\n-;[cm];[cm];[cm];[deg]\n7;1;2,05;3;0\n9;4;5;6;0\n4;-7;8;9;0\n",
+        "Lot 7 in bay 2\nUnits: cm\n1 2.05 3\n4 5 6\n-7 8 9\n",
+        "x [\xb5m],y [\xb5m],z [\xb5m]\n10000,20500,30000\n1,2,3\n-70000,80000,90000\n",
+        "番号,Ｚ（ｃｍ）,Ｘ（ｃｍ）,Ｙ（ｃｍ）\n7,3,1,2.05\n9,6,4,5\n4,9,-7,8\n",
+        // The last header again, in Shift JIS and with a title that gives the unit.
+        "\x92\x50\x88\xca\x81\x46 "
+        "cm\n\x94\xd4\x8d\x86,\x82\x79,\x82\x77,\x82\x78\n7,3,1,2.05\n9,6,4,5\n4,9,-7,8\n",
+        "2\n10 20.5 30\n40 50 60\n1\n-70 80 90\n",
         "# id x (m) y (m) z (m)\n5 0.01 0.0205 0.03\n2 0.04 0.05 0.06\n8 -0.07 0.08 0.09\n",
     };
     for (size_t i = 0; i < KT_COUNT_OF(lists); i++) {
@@ -138,6 +146,11 @@ Test(read, damage_is_refused_with_its_file_place_and_cause) {
         {"a.csv", "x,y,z\nn/a,2,3\n4,5,6\n", "line 2: expected the x coordinate, found 'n/a'"},
         {"a.csv", "n/a,2,3,9\n4,5,6,9\n", "line 2: the row begins with a number"},
         {"a.csv", "id,x,y,z\na,1,2,3\nTotal,1,2,3\n", "line 3: the row 'total' is a summary"},
+        {"a.csv", "x,y,z\nmm,mm,in\n1,2,3\n", "line 2: x, y and z are not in one unit"},
+        {"a.csv", "no,east,north,up\n10,1.5,2,3\n20,4,5,6\n25,7,8,9\n",
+         "line 2: the first column may be x or"},
+        {"a.pts", "2000000000\n1 2 3\n4 5 6\n", "line 1: it counts 2000000000 points, but 2 follow"},
+        {"a.xyz", "1 2 3\n4\n5 6 7\n", "line 2: the row has 1 fields"},
         {"a.xyz", "1 2 3\n4 5\n", "line 2: the row has 2 fields"},
         {"a.stl", "ISO-10303-21;\nHEADER;\n", "it is STEP, not a mesh"},
         {"a.stl", "999\na remark\n  0\nSECTION\n", "it is DXF, not a mesh"},

@@ -52,12 +52,12 @@ Test(write, every_format_reads_back_by_content) {
     for (size_t i = 0; i < KT_COUNT_OF(NAMES); i++) {
         kt_mesh written;
         kt_mesh read;
-        kt_format format;
+        kt_mesh_report report;
         kt_error error;
-        cr_assert(kt_mesh_read(&read, &format,
+        cr_assert(kt_mesh_read(&read, &report,
                                (kt_mesh_source){write_plate(NAMES[i], &written), .name = "b.dxf"}, &error));
-        cr_assert_eq(format, kt_format_of_name(NAMES[i]));
-        cr_assert(largest_difference(&written, &read) <= (format == KT_FORMAT_STL ? 1e-5 : 0));
+        cr_assert_eq(report.format, kt_format_of_name(NAMES[i]));
+        cr_assert(largest_difference(&written, &read) <= (report.format == KT_FORMAT_STL ? 1e-5 : 0));
         kt_mesh_free(&written);
         kt_mesh_free(&read);
     }
