@@ -10,6 +10,7 @@ katachi_tests(system . katachi_harness)
 set_tests_properties(system PROPERTIES ENVIRONMENT CRITERION_JOBS=4)
 
 if(NOT KATACHI_SANITIZE)
+    katachi_tests(limits limits katachi_harness z)
     add_test(NAME containers COMMAND ${PROJECT_SOURCE_DIR}/tests/containers/run ${PROJECT_BINARY_DIR})
     add_test(NAME packages COMMAND ${PROJECT_SOURCE_DIR}/tests/packages/run ${PROJECT_BINARY_DIR})
     add_test(NAME docs COMMAND /usr/bin/python3 -B ${PROJECT_SOURCE_DIR}/tests/docs/run.py ${PROJECT_BINARY_DIR})
