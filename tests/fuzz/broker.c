@@ -58,7 +58,8 @@ static bool take_answers(void *dealer, kt_error *error) {
 static void clear(lasting *self, kt_broker *broker) {
     self->database = broker->queue.database;
     KT_REQUIRE(sqlite3_exec(self->database.handle,
-                            "DELETE FROM jobs; DELETE FROM steps; DELETE FROM links; DELETE FROM file_uses",
+                            "DELETE FROM jobs; DELETE FROM steps; DELETE FROM links; DELETE FROM file_uses;"
+                            "DELETE FROM pipelines",
                             NULL, NULL, NULL) == SQLITE_OK);
     kt_files_close(&broker->files);
     kt_folder_empty(self->store.files.text);

@@ -171,7 +171,7 @@ Test(limits, every_command_works_on_ordinary_files) {
         "decompose solid.step",
         "compare parts/cube.stl parts/cube.stl",
         "similar parts/cube.stl --in parts --no-index",
-        "families --in parts --no-index",
+        "families parts --no-index",
         "offset parts/cube.stl 1 --cell 1",
         "shell parts/cube.stl 1 --cell 1",
         "fillet parts/cube.stl --convex 2 --cell 1",
