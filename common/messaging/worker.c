@@ -1,5 +1,7 @@
 #include "common/messaging/worker.h"
 
+#include <malloc.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include "common/core/signals.h"
@@ -8,6 +10,7 @@
 
 enum {
     MEGABYTE = 1 << 20,
+    HEAPS_WHEN_CONFINED = 4,
     MOST_WORKERS_IN_A_STORE = 1000
 };
 
@@ -74,7 +77,17 @@ static bool work(const kt_workplace *place, const kt_worker_limits *limits, kt_e
     return ok;
 }
 
+// The C library reserves 64 MB of addresses for each thread's heap. With many cores, that alone fills what
+// `ulimit -v` allows.
+static void share_heaps_if_confined(void) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+        mallopt(M_ARENA_MAX, HEAPS_WHEN_CONFINED);
+    }
+}
+
 int kt_worker_main(const char *service, const kt_handler *handlers, char *const *argv) {
+    share_heaps_if_confined();
     kt_workplace place = {.handlers = handlers};
     kt_worker_limits limits = {.service = service, .time_limit = 3600, .drain_limit = 60};
     const char *store = NULL;

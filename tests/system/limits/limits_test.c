@@ -158,7 +158,7 @@ Test(limits, blocks_of_a_dxf_neither_include_each_other_nor_multiply) {
                          "more than 2000000 lines");
 }
 
-// With as many threads as a large server has, since each takes address space.
+// With the threads and heaps that a server of 96 cores gets, since each takes address space.
 Test(limits, every_command_works_on_ordinary_files) {
     static const char *const commands[] = {
         "info scan.stl",
@@ -172,7 +172,7 @@ Test(limits, every_command_works_on_ordinary_files) {
         "compare parts/cube.stl parts/cube.stl",
         "similar parts/cube.stl --in parts --no-index",
         "families parts --no-index",
-        "offset parts/cube.stl 1 --cell 1",
+        "offset scan.stl 1 --cell 0.3",
         "shell parts/cube.stl 1 --cell 1",
         "fillet parts/cube.stl --convex 2 --cell 1",
         "hull parts/cube.stl 5 --cell 1",
@@ -186,6 +186,7 @@ Test(limits, every_command_works_on_ordinary_files) {
          "echo 'translate([20, 0, 0]) cube(9);' > far.scad && "
          "echo '{\"operation\": \"info\", \"inputs\": {\"file\": \"{input}\"}}' > pipeline.json");
     for (size_t i = 0; i < KT_COUNT_OF(commands); i++) {
-        must("export OMP_NUM_THREADS=64 OMP_WAIT_POLICY=passive; " LIMITED "%s", commands[i]);
+        must("export OMP_NUM_THREADS=96 MALLOC_ARENA_MAX=768 OMP_WAIT_POLICY=passive; " LIMITED "%s",
+             commands[i]);
     }
 }
