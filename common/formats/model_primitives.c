@@ -179,15 +179,20 @@ static uint32_t as_index(const kt_module_call *call, kt_value value, const char 
     return (uint32_t)index;
 }
 
-kt_model_node *kt_make_polygon(const kt_module_call *call) {
-    const kt_mesh points = points_argument(call);
-    const kt_value *given = kt_argument(call, "points").items;
-    for (uint32_t i = 1; i < points.vertex_count; i++) {
-        if (given[i].count != given[0].count) {
+// Or [1,5,0] among pairs would be the point (1, 5).
+static void require_like_points(const kt_module_call *call) {
+    const kt_value points = kt_argument(call, "points");
+    for (uint32_t i = 1; i < points.count; i++) {
+        if (points.items[i].count != points.items[0].count) {
             KT_CALL_STOP(call, "point %u has %u numbers, and point 0 has %u; a decimal needs a point", i,
-                         given[i].count, given[0].count);
+                         points.items[i].count, points.items[0].count);
         }
     }
+}
+
+kt_model_node *kt_make_polygon(const kt_module_call *call) {
+    const kt_mesh points = points_argument(call);
+    require_like_points(call);
     const kt_value paths = kt_argument(call, "paths");
     const bool in_order =
         paths.kind == KT_VALUE_UNDEFINED || (paths.kind == KT_VALUE_LIST && paths.count == 0);
@@ -196,7 +201,7 @@ kt_model_node *kt_make_polygon(const kt_module_call *call) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < (in_order ? 1 : paths.count); i++) {
         const uint32_t length = in_order ? points.vertex_count : paths.items[i].count;
-        for (uint32_t end = 0; end < 2 * length; end++) {
+        for (uint32_t end = 0; length > 0 && end < 2 * length; end++) {
             const uint32_t at = (end + 1) / 2 % length;
             ends[count] = points.vertices[in_order ? at
                                                    : as_index(call, paths.items[i].items[at], "paths",

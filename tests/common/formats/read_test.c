@@ -104,8 +104,8 @@ Test(read, point_lists_in_every_layout_give_the_same_points) {
         "x [\xb5m],y [\xb5m],z [\xb5m]\n10000,20500,30000\n1,2,3\n-70000,80000,90000\n",
         "番号,Ｚ（ｃｍ）,Ｘ（ｃｍ）,Ｙ（ｃｍ）\n7,3,1,2.05\n9,6,4,5\n4,9,-7,8\n",
         // The last header again, in Shift JIS and with a title that gives the unit.
-        "\x92\x50\x88\xca\x81\x46 "
-        "cm\n\x94\xd4\x8d\x86,\x82\x79,\x82\x77,\x82\x78\n7,3,1,2.05\n9,6,4,5\n4,9,-7,8\n",
+        ("\x92\x50\x88\xca\x81\x46 "
+         "cm\n\x94\xd4\x8d\x86,\x82\x79,\x82\x77,\x82\x78\n7,3,1,2.05\n9,6,4,5\n4,9,-7,8\n"),
         "2\n10 20.5 30\n40 50 60\n1\n-70 80 90\n",
         "# id x (m) y (m) z (m)\n5 0.01 0.0205 0.03\n2 0.04 0.05 0.06\n8 -0.07 0.08 0.09\n",
     };
