@@ -25,7 +25,9 @@ class Browser {
     const { sessionId } = await browser.send('POST', 'session', { capabilities: { alwaysMatch: {
       'goog:loggingPrefs': { browser: 'SEVERE' },
       'goog:chromeOptions': {
-        args: ['--headless', '--no-sandbox', '--enable-unsafe-swiftshader', '--disable-dev-shm-usage', `--user-data-dir=${folder}/profile`,
+        // Chromium without its toolbars, which take much of the time. Debian's script for it would leave it running.
+        binary: '/usr/lib/chromium/chromium-headless-shell',
+        args: ['--no-sandbox', '--enable-unsafe-swiftshader', '--disable-dev-shm-usage', `--user-data-dir=${folder}/profile`,
           '--no-proxy-server', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--window-size=1366,900'],
         prefs: { 'download.default_directory': `${folder}/downloads`, 'profile.default_content_setting_values.automatic_downloads': 1 },
       },

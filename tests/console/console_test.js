@@ -101,6 +101,21 @@ test('inspect fails a long part with its map, and names stay text', async (brows
   assert.match(await browser.text('.caption'), /^plane-\d: [+-]?0\.0\d+ mm here/);
 });
 
+test('without WebGL the verdict and the figures stand', async (browser) => {
+  await browser.evaluate(() => {
+    window.getContext = HTMLCanvasElement.prototype.getContext;
+    HTMLCanvasElement.prototype.getContext = () => null;
+    window.dispatchEvent(new Event('hashchange'));
+  });
+  await browser.find('.stage .problem', 'There is no 3D view');
+  assert.match(await rig.outcome('no-webgl'), /^FAIL/);
+  assert.match(await browser.text('.panel tbody'), /80\.3\d+\sfail/);
+  await browser.evaluate(() => { HTMLCanvasElement.prototype.getContext = window.getContext; });
+  await browser.click('nav a', 'New job');
+  await browser.find('.settings form');
+  await browser.errors();
+});
+
 test('a batch opens each of its scans', async (browser) => {
   assert.match(await rig.run('inspect', ['scan.stl', LONG, 'broken.stl', 'plate.ktr'], { tolerance: '0.1' }, 'batch'), /^FAIL/);
   await assertFact('Passed', 1, 0);
