@@ -16,7 +16,6 @@ enum {
 };
 
 static const kt_colour GREY = {196, 201, 208};
-static const kt_colour SLATE = {70, 90, 120};
 
 typedef struct {
     kt_triangle *triangles;
@@ -32,6 +31,7 @@ typedef struct {
 typedef struct {
     const kt_display *given;
     kt_arena arena;
+    kt_box bounds;
     kt_vec3 origin;
     KT_LIST(kt_vec3) positions, edges;
     KT_LIST(vertex_copy) copies; // beside `positions`
@@ -192,6 +192,15 @@ static void write_points(FILE *stream, kt_vec3 origin, const kt_vec3 *points, si
     }
 }
 
+// A point has no normal to light it by, so its place shows the shape: each axis tints one channel.
+static kt_colour tint_of(const builder *self, kt_vec3 point) {
+    const kt_vec3 size = kt_sub(self->bounds.high, self->bounds.low);
+    const kt_vec3 from = kt_sub(point, self->bounds.low);
+    return (kt_colour){(uint8_t)(40 + 80 * fmin(1, fmax(0, from.x / size.x))),
+                       (uint8_t)(50 + 190 * fmin(1, fmax(0, from.z / size.z))),
+                       (uint8_t)(130 + 100 * fmin(1, fmax(0, from.y / size.y)))};
+}
+
 static void write_file(FILE *stream, const builder *self, const char *header) {
     const kt_display *given = self->given;
     const int padding = 3 - (int)((strlen(HEADING) + strlen(header)) % 4);
@@ -210,7 +219,8 @@ static void write_file(FILE *stream, const builder *self, const char *header) {
         fwrite_unlocked(&self->copies.items[i].colour, sizeof(kt_colour), 1, stream);
     }
     for (uint32_t i = 0; i < given->dot_count; i += dot_stride(given)) {
-        fwrite_unlocked(given->dot_colours ? &given->dot_colours[i] : &SLATE, sizeof(kt_colour), 1, stream);
+        const kt_colour colour = given->dot_colours ? given->dot_colours[i] : tint_of(self, given->dots[i]);
+        fwrite_unlocked(&colour, sizeof colour, 1, stream);
     }
 }
 
@@ -218,7 +228,7 @@ bool kt_display_write(const char *path, const kt_display *display, kt_error *err
     const kt_box bounds = display->mesh.triangle_count > 0
                               ? kt_box_of(display->mesh.vertices, display->mesh.vertex_count)
                               : kt_box_of(display->dots, display->dot_count);
-    builder self = {.given = display, .origin = kt_box_centre(bounds)};
+    builder self = {.given = display, .bounds = bounds, .origin = kt_box_centre(bounds)};
     char *header =
         add_finest_level(&self) && add_coarse_levels(&self) && add_edges(&self) ? header_of(&self) : NULL;
     kt_output output = {0};

@@ -83,7 +83,7 @@ class KatachiLayer {
           float light = 0.62 + 0.42 * max(dot(facing, vec3(-0.34, 0.48, 0.81)), 0.0);
           gl_FragColor = vec4(tint * light, ${opacity.toFixed(2)});
         }`,
-      extensions: { derivatives: true }, vertexColors: THREE.VertexColors, side: THREE.DoubleSide,
+      extensions: { derivatives: true }, vertexColors: THREE.VertexColors, side: opacity < 1 && depthTest ? THREE.FrontSide : THREE.DoubleSide,
       transparent: opacity < 1, depthWrite: opacity === 1, depthTest,
       polygonOffset: true, polygonOffsetFactor: 1.5, polygonOffsetUnits: 1,
     });

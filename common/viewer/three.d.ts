@@ -1,6 +1,7 @@
 // The part of three.js (Debian's libjs-three) that the viewer uses.
 declare namespace THREE {
   const DoubleSide: number;
+  const FrontSide: number;
   const VertexColors: number;
   class Vector3 {
     constructor(x?: number, y?: number, z?: number);

@@ -177,13 +177,14 @@ class KatachiViewer {
     }
     path.addPath(new Path2D(`M${ends[0].join(' ')} L${ends[1].join(' ')}`));
     const [x, y] = ends[0];
-    const side = x > 0.7 * width ? -1 : 1;
+    const side = x > 0.7 * width || (x < width / 2 && x > 0.25 * width) ? -1 : 1; // outwards, where there is room
+    path.addPath(new Path2D(`M${x + 3 * side} ${y - 4} l${21 * side} -28`));
     Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5, textAlign: side > 0 ? 'left' : 'right' });
     pen.stroke(path);
-    pen.strokeText(mark.text, x + 10 * side, y - 8);
+    pen.strokeText(mark.text, x + 27 * side, y - 33);
     Object.assign(pen, { strokeStyle: '#111', fillStyle: '#111', lineWidth: 2 });
     pen.stroke(path);
-    pen.fillText(mark.text, x + 10 * side, y - 8);
+    pen.fillText(mark.text, x + 27 * side, y - 33);
   }
 
   /** @param {number} x @param {number} y @param {number} z */

@@ -31,7 +31,8 @@ function downloads(step, operation) {
     const output = await step.output(port, [format]);
     save(await (await step.fetch(output)).blob(), output.name || step.fileName(format));
   }), attributes);
-  const others = (operation?.outputs ?? []).map((port) => {
+  // An index is of a folder, which only the command line has.
+  const others = (operation?.outputs ?? []).filter((port) => port.name !== 'index').map((port) => {
     const formats = port.formats.filter((format) => !made.some((own) => own.port === port.name && own.format === format));
     return formats.length > 0 && element('li', {}, element('span', {}, title(port.help)),
       element('span', { class: 'actions' }, formats.map((format) => offer(format.toUpperCase(), port.name, format, {}))));

@@ -50,7 +50,7 @@ declare namespace V1 {
     side: string; area: number; centroid: Point; rms_residual: number; radius_uncertainty: number;
     span: number; length: number;
   }
-  interface InfoResult { triangle_count: number; area: number; volume: number; closed: boolean; bounds: Box }
+  interface InfoResult { triangle_count: number; vertex_count: number; area: number; volume: number; closed: boolean; bounds: Box }
   interface ConvertResult { triangle_count: number; face_count: number; closed: boolean; volume: number }
   interface SegmentResult { regions: Region[]; fillets: object[]; triangle_count: number; noise: number }
   interface SolidResult {

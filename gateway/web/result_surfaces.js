@@ -126,7 +126,8 @@ export const info = {
     ({ tone: 'done', word: 'Done', text: triangles === 0 ? 'A point cloud.' : closed ? 'A closed mesh.' : 'An open mesh, which has no volume.' }),
   show(result, step, screen) {
     screen.card('Measures', facts({
-      Triangles: amount(result.triangle_count), Area: amount(result.area, 'mm²'),
+      ...result.triangle_count > 0 ? { Triangles: amount(result.triangle_count), Area: amount(result.area, 'mm²') }
+        : { Points: amount(result.vertex_count) },
       Volume: result.closed && amount(result.volume, 'mm³'), Size: boxSize(result.bounds),
     }));
     return showInput(step, screen);

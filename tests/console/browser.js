@@ -27,12 +27,14 @@ class Browser {
       'goog:chromeOptions': {
         // Chromium without its toolbars, which take much of the time. Debian's script for it would leave it running.
         binary: '/usr/lib/chromium/chromium-headless-shell',
-        args: ['--no-sandbox', '--enable-unsafe-swiftshader', '--disable-dev-shm-usage', `--user-data-dir=${folder}/profile`,
-          '--no-proxy-server', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--window-size=1366,900'],
-        prefs: { 'download.default_directory': `${folder}/downloads`, 'profile.default_content_setting_values.automatic_downloads': 1 },
+        args: ['--no-sandbox', '--enable-unsafe-swiftshader', '--disable-dev-shm-usage',
+          '--no-proxy-server', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--window-size=1366,760'],
       },
     } } });
-    return Object.assign(browser, { url: `${driverUrl}/session/${sessionId}` });
+    Object.assign(browser, { url: `${driverUrl}/session/${sessionId}` });
+    await browser.send('POST', 'goog/cdp/execute',
+      { cmd: 'Browser.setDownloadBehavior', params: { behavior: 'allow', downloadPath: `${folder}/downloads` } });
+    return browser;
   }
 
   async send(method, path, body) {

@@ -201,7 +201,7 @@ test('thickness maps the walls, and clearance marks the gap', async (browser) =>
   await browser.drag('.stage canvas', [0, -40]);
   assert.equal(await browser.text('.caption'), 'The wall is 4.000 mm here');
   assert.match(await rig.run('clearance', ['cube.off', 'far.scad'], { min: '0.3', cell: '1' }), /^PASS \| The least gap is 0.500 mm/);
-  await assertColours(0, { blue: VISIBLE, orange: 2000 });
+  await assertColours(0, { blue: VISIBLE, orange: 1000 });
 });
 
 test('a drawing stands beside its solid, and one that no solid matches says so', async (browser) => {
