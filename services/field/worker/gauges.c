@@ -8,7 +8,8 @@
 #include "services/field/worker/parts.h"
 
 enum {
-    MOST_PLACES = 1000
+    MOST_PLACES = 1000,
+    SCALE_STOPS = 5
 };
 
 // A wall is gauged only where both its sides were scanned. Holes beyond this share leave too much unknown to
@@ -75,10 +76,10 @@ static bool write_display(kt_task *task, const char *path, const kt_thickness *f
         values[t] = (float)found->gauges[t].thickness;
     }
     const double start = found->limit > 0 ? found->limit : found->least.thickness;
-    kt_scale_stop scale[5];
+    const double step = (kt_thickness_scale_end(found) - start) / (SCALE_STOPS - 1.0);
+    kt_scale_stop scale[SCALE_STOPS];
     for (size_t i = 0; i < KT_COUNT_OF(scale); i++) {
-        scale[i].value =
-            start + (kt_thickness_scale_end(found) - start) * (double)i / (KT_COUNT_OF(scale) - 1.0);
+        scale[i].value = start + step * (double)i;
         scale[i].colour = kt_thickness_colour(found, &(kt_gauge){.thickness = scale[i].value});
     }
     const kt_display display = {.mesh = found->map,

@@ -88,7 +88,8 @@ Test(display, each_triangle_keeps_its_label_and_value_and_each_level_the_volume)
         cr_assert_eq(count_of(&file, "source_triangles"), scan.mesh.triangle_count);
         size_t mislabelled = 0;
         for (size_t i = 0; i < 3 * level_size(&file, 0); i++) {
-            mislabelled += (float)file.labels[file.levels[0][i / 3].corners[i % 3]] != file.values[i / 3];
+            const uint32_t label = file.labels[file.levels[0][i / 3].corners[i % 3]];
+            mislabelled += label != (uint32_t)file.values[i / 3];
         }
         cr_assert_eq(mislabelled, 0);
         size_t level = 0;
