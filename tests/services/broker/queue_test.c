@@ -174,7 +174,9 @@ Test(queue, a_store_of_the_first_schema_is_upgraded_with_its_jobs) {
     submit_sized("s", 1, 0);
     cr_assert(kt_database_commit(&queue.database, &error));
     cr_assert_eq(sqlite3_exec(queue.database.handle,
-                              "DROP INDEX steps_queued_by_size; PRAGMA user_version = 1", NULL, NULL, NULL),
+                              "DROP INDEX steps_queued_by_size; DROP TABLE pipelines;"
+                              "ALTER TABLE jobs DROP COLUMN caveat; PRAGMA user_version = 1",
+                              NULL, NULL, NULL),
                  SQLITE_OK);
     kt_database_close(&queue.database);
     cr_assert(kt_database_open(&queue.database, kt_scratch_path("data/jobs.sqlite"), &error));
