@@ -104,6 +104,9 @@ static bool need_given(reader *self, const char *placeholder, kt_error *error) {
 }
 
 static bool expand_name(const char **text, reader *self, kt_error *error) {
+    if (strlen(*text) >= PATH_MAX) { // each placeholder copies the whole
+        return KT_FAIL(error, KT_ERROR_INPUT, "a file's name is over the limit of %d bytes", PATH_MAX - 1);
+    }
     for (size_t done = 0; strstr(*text + done, GIVEN_NAME);) {
         if (!need_given(self, GIVEN_NAME, error)) {
             return false;

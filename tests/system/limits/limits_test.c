@@ -55,6 +55,8 @@ Test(limits, deep_nesting_overflows_no_stack) {
     }
     write_nested("a.json", "", "{\"steps\":[", "]}", "");
     assert_stops("run", "a.json", "the limit is 2,048 levels");
+    write_nested("b.json", "{\"operation\": \"info\", \"inputs\": {\"file\": \"", "{name}", "", "\"}}");
+    assert_refused(run(LIMITED "run b.json a.json"), "a file's name is over the limit");
     write_nested("a.step", "ISO-10303-21;\nHEADER;\nENDSEC;\nDATA;\n#1=A", "(", ")",
                  ";\nEND-ISO-10303-21;\n");
     assert_stops("info", "a.step", "line 5: lists nest more than the limit");
