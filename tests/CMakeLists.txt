@@ -15,7 +15,9 @@ katachi_tests(decomposition services/decomposition katachi_decomposition katachi
 katachi_tests(comparison services/comparison katachi_comparison katachi_decomposition katachi_support)
 katachi_tests(plan gateway/plan katachi_plan katachi_support)
 
-add_subdirectory(fuzz)
+if(KATACHI_FUZZ OR NOT KATACHI_SANITIZE)
+    add_subdirectory(fuzz)
+endif()
 add_subdirectory(system)
 add_subdirectory(console)
 katachi_tests(segmentation services/segmentation katachi_segmentation katachi_support)
