@@ -29,8 +29,8 @@ static const char *const MIGRATIONS[] = {
     "CREATE TABLE file_uses (job INTEGER, file TEXT, PRIMARY KEY (job, file)) WITHOUT ROWID;"
     "CREATE INDEX file_uses_by_file ON file_uses (file);",
     "CREATE INDEX steps_queued_by_size ON steps (service, memory, rank, due) WHERE state = 2;",
-    "ALTER TABLE jobs ADD COLUMN caveat TEXT;"
-    "CREATE TABLE pipelines (number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, text TEXT NOT NULL);",
+    ("ALTER TABLE jobs ADD COLUMN caveat TEXT;"
+     "CREATE TABLE pipelines (number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, text TEXT NOT NULL);"),
 };
 
 static void note(kt_database *database, int code) {
