@@ -30,6 +30,9 @@ static const char *const HEADINGS[COLUMNS] = {"name",        "kind",        "fac
 static const char TITLE[] = "katachi inspection plan";
 // Of the part's size. A face that is farther than this from where the plan has it is another face.
 static const double SAME_PLACE = 0.01;
+// A plan is written to six decimals, which must neither overflow nor make its limits equal.
+static const double LARGEST_NUMBER = 1e9;
+static const double NARROWEST = 2e-6;
 
 static void write_row(FILE *stream, const char *name, const char *kind, const kt_face *face,
                       const kt_face *reference, const double *values) {
@@ -148,7 +151,8 @@ static bool read_number(double *number, plan_reader *reader, column c) {
     snprintf(wanted, sizeof wanted, "a number for '%s'", HEADINGS[c]);
     return field.size == 0 ||
            (kt_text_number(number, &reader->text, field, wanted, reader->error) &&
-            (isfinite(*number) || REFUSE(reader, "'%s' is not a finite number", HEADINGS[c])));
+            (fabs(*number) <= LARGEST_NUMBER ||
+             REFUSE(reader, "'%s' is not a finite number up to %g", HEADINGS[c], LARGEST_NUMBER)));
 }
 
 // An empty cell gives KT_NONE.
@@ -184,7 +188,7 @@ static bool read_placed_face(uint32_t *face, plan_reader *reader) {
 
 static bool read_limits(kt_limits *limits, plan_reader *reader) {
     return read_number(&limits->lower, reader, LOWER) && read_number(&limits->upper, reader, UPPER) &&
-           (limits->lower < limits->upper ||
+           (limits->lower + NARROWEST < limits->upper ||
             REFUSE(reader, "a limit is missing, or the lower is not below the upper"));
 }
 

@@ -82,6 +82,8 @@ Test(plan, a_mistake_is_refused_with_its_line) {
         {"diametre,hole-1,7,9", "did you mean 'diameter'"},
         {"diameter,hole-1,-0.1,0.1", "write the limits themselves"},
         {"diameter,hole-1,8.1,7.9", "the lower is not below the upper"},
+        {"diameter,hole-1,7.9,1e308", "line 2: 'upper limit' is not a finite number up to"},
+        {"flatness,plane-1,0,1e-9", "the lower is not below the upper"},
         {"diameter,hole-1,7.9,8.1,20", "hole-1 is at (64.000, 14.000, 5.000)"},
         {"flatness,hole-1,0,0.1", "flatness cannot be measured on the face 'hole-1'"},
         {"diameter,hole-1,7.9,08-Jan", "expected a number for 'upper limit', found '08-Jan'"},
