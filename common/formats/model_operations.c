@@ -27,13 +27,16 @@ kt_model_node *kt_make_complement(const kt_module_call *call) {
 
 kt_model_node *kt_call_transformed(const kt_module_call *call, kt_model_node *shape, kt_transform transform) {
     kt_vec3 *rows = transform.rows;
+    if (kt_model_is_nothing(shape)) {
+        return shape;
+    }
     if (shape->flat) {
         // A flat shape stays in its plane. Scaling z by the mean of the others keeps an even scale even.
         rows[0].z = rows[1].z = transform.shift.z = 0;
         rows[2] = (kt_vec3){0, 0, sqrt(fabs(rows[0].x * rows[1].y - rows[0].y * rows[1].x))};
     }
     const double volume = fabs(kt_transform_determinant(&transform));
-    if (!kt_model_is_nothing(shape) &&
+    if (!isnormal(volume) ||
         !(volume > 1e-12 * kt_length(rows[0]) * kt_length(rows[1]) * kt_length(rows[2]))) {
         KT_CALL_STOP(call, "this flattens its children to nothing");
     }

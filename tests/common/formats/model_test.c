@@ -125,6 +125,13 @@ Test(model, a_shift_jis_character_that_ends_like_a_backslash_escapes_nothing) {
     kt_model_free(&model);
 }
 
+Test(model, every_transform_has_an_inverse) {
+    check_refusal("scale([1, 1e-320, 3]) cube(1);", "flattens its children");
+    kt_model model = parsed("scale([1, 0, 3]) {}");
+    cr_assert(model.root->kind == KT_MODEL_UNION && !model.root->first_child);
+    kt_model_free(&model);
+}
+
 Test(model, unsupported_features_are_named) {
     check_refusal("minkowski() { cube(); sphere(); }", "OpenSCAD's minkowski() is not supported; offset3d");
     check_refusal("hull() cube();", "OpenSCAD's hull() is not supported");
