@@ -89,6 +89,7 @@ def main() -> int:
         parser.error("set KATACHI_SERVER to the server's URL")
     server = Server(os.environ["KATACHI_SERVER"], os.environ.get("KATACHI_TOKEN", ""))
     try:
+        server.ask("/v1/workers")  # an upload that is refused halfway would show only as a broken pipe
         result = inspect(server, given.scan, given.nominal, given.tolerance, given.report)
     except (Failure, OSError) as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
