@@ -14,6 +14,11 @@ static inline bool kt_same(const char *a, const char *b) {
     return strcmp(a, b) == 0;
 }
 
+// Of ASCII, in any locale.
+static inline bool kt_is_letter(char c) {
+    return (c | ' ') >= 'a' && (c | ' ') <= 'z';
+}
+
 static inline bool kt_starts_with(const char *text, const char *start) {
     return strncmp(text, start, strlen(start)) == 0;
 }

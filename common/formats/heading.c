@@ -2,16 +2,13 @@
 
 #include <string.h>
 
+#include "common/core/words.h"
 #include "common/formats/mesh_read.h"
 #include "common/formats/text.h"
 
 enum {
     LONGEST_WORD = 16
 };
-
-static bool is_letter(char c) {
-    return (c | ' ') >= 'a' && (c | ' ') <= 'z';
-}
 
 // One byte, or the ASCII for a full-width character of UTF-8 or Shift JIS.
 static char take_narrow(kt_bytes *rest, bool unicode) {
@@ -36,7 +33,7 @@ static char take_narrow(kt_bytes *rest, bool unicode) {
 static void take_word(char word[LONGEST_WORD], kt_bytes *rest, bool unicode) {
     for (size_t length = 0; rest->size > 0;) {
         const char c = take_narrow(rest, unicode);
-        if (!is_letter(c) && (unsigned char)c < 0x80) {
+        if (!kt_is_letter(c) && (unsigned char)c < 0x80) {
             return;
         }
         if (length + 1 < LONGEST_WORD) {
@@ -59,7 +56,7 @@ kt_heading kt_heading_read(kt_bytes text) {
         take_word(word, &text, unicode);
         kt_error unused;
         const int letter = word[0] | ' ';
-        if (letter >= 'x' && letter <= 'z' && !is_letter(word[1])) {
+        if (letter >= 'x' && letter <= 'z' && !kt_is_letter(word[1])) {
             found.axis = letter - 'x';
             found.axes |= 1U << found.axis;
         } else if (word[0] && !kt_unit_parse(&found.unit, word, &unused) &&

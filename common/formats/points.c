@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "common/core/words.h"
 #include "common/formats/codecs.h"
 #include "common/formats/heading.h"
 #include "common/formats/table.h"
@@ -101,10 +102,6 @@ bool kt_points_recognise(kt_text text) {
     return find_first_row(&found, &header, &text);
 }
 
-static bool is_letter(char c) {
-    return (c | ' ') >= 'a' && (c | ' ') <= 'z';
-}
-
 // A header that does not name all three axes is only a title.
 static bool apply_header(layout *found, double *unit, kt_text *header, kt_error *error) {
     kt_row row;
@@ -176,7 +173,7 @@ static void include_damaged_rows(kt_text *text, const layout *found) {
         int numeric = 0;
         for (int i = 0; i < 3 && found->columns[i] < row.count; i++) {
             const kt_bytes field = row.fields[found->columns[i]];
-            numeric += has_digit(field) && !is_letter(field.data[0]);
+            numeric += has_digit(field) && !kt_is_letter(field.data[0]);
         }
         if (!comment && numeric >= 2 && (found->separator != ' ' || row.count == found->field_count)) {
             text->at = line.at;

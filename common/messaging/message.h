@@ -58,6 +58,11 @@ Katachi__V1__Fault kt_fault_of(kt_error_code code);
 // Fills `error`, and is false.
 bool kt_fail_with(kt_error *error, const Katachi__V1__Failure *failure);
 
+// For a message's string field, which may be neither NULL nor const.
+static inline char *kt_text_or_empty(const char *text) {
+    return (char *)(text ? text : "");
+}
+
 // Whether a job or step in this state will do no more.
 static inline bool kt_state_ended(Katachi__V1__State state) {
     return state >= KATACHI__V1__STATE__STATE_SUCCEEDED;

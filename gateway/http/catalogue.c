@@ -7,10 +7,6 @@
 // What users bring, from which a form guesses the files that suit an input.
 #define EXTENSIONS "stl ply obj off 3mf xyz ktr step stp dxf scad csg features"
 
-static char *text_or_empty(const char *text) {
-    return (char *)(text ? text : "");
-}
-
 static char **split(size_t *count, kt_arena *arena, const char *words) {
     char **list = KT_TAKE(arena, char *, strlen(words));
     char *rest = kt_arena_print(arena, "%s", words);
@@ -22,7 +18,7 @@ static char **split(size_t *count, kt_arena *arena, const char *words) {
 
 static void describe_input(kt_arena *arena, Katachi__V1__InputPort *message, const kt_input_port *port) {
     message->name = (char *)port->name;
-    message->help = text_or_empty(port->help);
+    message->help = kt_text_or_empty(port->help);
     message->optional = port->optional;
     message->many = port->many;
     size_t count = 0;
@@ -38,8 +34,8 @@ static void describe_input(kt_arena *arena, Katachi__V1__InputPort *message, con
 static void describe_option(kt_arena *arena, Katachi__V1__Option *message, const kt_option *option,
                             const ProtobufCFieldDescriptor *field) {
     message->name = (char *)option->field;
-    message->value = text_or_empty(option->value);
-    message->help = text_or_empty(option->help);
+    message->value = kt_text_or_empty(option->value);
+    message->help = kt_text_or_empty(option->help);
     message->required = option->required;
     message->repeated = field->label == PROTOBUF_C_LABEL_REPEATED;
     message->type = field->type == PROTOBUF_C_TYPE_BOOL     ? "boolean"

@@ -7,10 +7,6 @@ enum {
     USUAL_MEMORY_FACTOR = 4
 };
 
-static char *text_or_empty(const char *text) {
-    return (char *)(text ? text : "");
-}
-
 static bool add_input(kt_arena *arena, Katachi__V1__Step *message, const kt_source *source, bool tolerant) {
     Katachi__V1__Input *input = KT_APPEND(arena, message, inputs, input);
     if (!input || (source->id && !(input->file = KT_MESSAGE(arena, file)))) {
@@ -20,11 +16,11 @@ static bool add_input(kt_arena *arena, Katachi__V1__Step *message, const kt_sour
         input->file->id = (char *)source->id;
     }
     input->port = (char *)source->port;
-    input->name = text_or_empty(source->name);
-    input->units = text_or_empty(source->units);
-    input->step = text_or_empty(source->step ? source->step->name : NULL);
-    input->output = text_or_empty(source->output);
-    input->failure = text_or_empty(source->failure);
+    input->name = kt_text_or_empty(source->name);
+    input->units = kt_text_or_empty(source->units);
+    input->step = kt_text_or_empty(source->step ? source->step->name : NULL);
+    input->output = kt_text_or_empty(source->output);
+    input->failure = kt_text_or_empty(source->failure);
     input->tolerant = tolerant;
     return true;
 }
@@ -55,7 +51,7 @@ static bool add_step(kt_arena *arena, Katachi__V1__Graph *graph, const kt_step *
         }
         output->port = (char *)target->port;
         output->format = (char *)target->format;
-        output->name = (char *)kt_path_name(text_or_empty(target->path));
+        output->name = (char *)kt_path_name(kt_text_or_empty(target->path));
     }
     return true;
 }
@@ -69,9 +65,9 @@ Katachi__V1__Graph *kt_plan_graph(kt_plan *plan, kt_error *error) {
         (void)KT_FAIL_MEMORY(error);
         return NULL;
     }
-    graph->result_step = text_or_empty(plan->result ? plan->result->name : NULL);
+    graph->result_step = kt_text_or_empty(plan->result ? plan->result->name : NULL);
     graph->prepared = true;
     graph->priority = plan->priority;
-    graph->label = text_or_empty(plan->label);
+    graph->label = kt_text_or_empty(plan->label);
     return graph;
 }
