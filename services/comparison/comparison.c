@@ -282,15 +282,13 @@ static bool has_like_volume(const kt_features *part, const kt_feature *feature, 
 
 // A mirror changes no volume, which spares most pairs of parts the second comparison.
 static bool could_be_mirrored(const kt_comparison *result, const kt_features *a, const kt_features *b,
-                              double ignore_below) {
+                              const kt_measures wholes[2], double ignore_below) {
     bool alike = true;
     for (size_t i = 0; alike && i < a->list.count; i++) {
         alike = a->list.items[i].volume < ignore_below ||
                 has_like_volume(b, &a->list.items[i], result->tolerance + result->facet_gap);
     }
-    const kt_measures whole = kt_mesh_measure(&a->skin.mesh);
-    return !result->same &&
-           (alike || fabs(kt_mesh_measure(&b->skin.mesh).volume - whole.volume) <= a->tolerance * whole.area);
+    return alike || fabs(wholes[1].volume - wholes[0].volume) <= a->tolerance * wholes[0].area;
 }
 
 static bool compare_with_image(kt_comparison *result, const kt_features *a, const kt_features *b,
@@ -315,18 +313,16 @@ static bool look_for_mirror(kt_comparison *result, const kt_features *a, const k
 
 // Pairing by place and volume fails on a copy in other units, or one scaled for shrinkage.
 static bool look_for_scale(kt_comparison *result, const kt_features *a, const kt_features *b,
-                           kt_compare_options options, kt_error *error) {
-    const kt_measures of_a = kt_mesh_measure(&a->skin.mesh);
-    const kt_measures of_b = kt_mesh_measure(&b->skin.mesh);
-    const double scale = cbrt(of_b.volume / of_a.volume);
+                           const kt_measures wholes[2], kt_compare_options options, kt_error *error) {
+    const double scale = cbrt(wholes[1].volume / wholes[0].volume);
     // A change of one feature changes the volume too, but not the size in step with it.
-    if (!(fabs(of_b.area / (scale * scale * of_a.area) - 1) < SIMILAR_AREAS &&
+    if (!(fabs(wholes[1].area / (scale * scale * wholes[0].area) - 1) < SIMILAR_AREAS &&
           fabs(b->size - scale * a->size) < fabs(b->size - a->size) / 2 &&
           fabs(b->size - a->size) > result->tolerance)) {
         return true;
     }
     const kt_transform shrinking = {{{1 / scale, 0, 0}, {0, 1 / scale, 0}, {0, 0, 1 / scale}},
-                                    kt_scale(of_b.centroid, 1 - 1 / scale)};
+                                    kt_scale(wholes[1].centroid, 1 - 1 / scale)};
     kt_comparison with_image = {0};
     bool done =
         compare_with_image(&with_image, a, b, &shrinking, (kt_compare_options){0, options.tolerance}, error);
@@ -352,10 +348,14 @@ bool kt_compare(kt_comparison *result, const kt_features *a, const kt_features *
         return KT_FAIL(error, KT_ERROR_INPUT, "--tolerance: %g is no length; give more than 0 mm",
                        options.tolerance);
     }
-    const bool done = compare_as_given(result, a, b, NULL, options, error) &&
-                      (!could_be_mirrored(result, a, b, options.ignore_below) ||
-                       look_for_mirror(result, a, b, options, error)) &&
-                      (result->same || result->mirrored || look_for_scale(result, a, b, options, error));
+    bool done = compare_as_given(result, a, b, NULL, options, error);
+    if (done && !result->same) {
+        const kt_measures wholes[2] = {kt_mesh_measure(&a->skin.mesh), kt_mesh_measure(&b->skin.mesh)};
+        if (could_be_mirrored(result, a, b, wholes, options.ignore_below)) {
+            done = look_for_mirror(result, a, b, options, error);
+        }
+        done = done && (result->mirrored || look_for_scale(result, a, b, wholes, options, error));
+    }
     if (!done) {
         kt_comparison_free(result);
     }
