@@ -19,6 +19,10 @@ static inline bool kt_is_letter(char c) {
     return (c | ' ') >= 'a' && (c | ' ') <= 'z';
 }
 
+static inline bool kt_is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
 static inline bool kt_starts_with(const char *text, const char *start) {
     return strncmp(text, start, strlen(start)) == 0;
 }

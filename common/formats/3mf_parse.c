@@ -6,9 +6,10 @@
 #include <zip.h>
 
 #include "common/core/sort.h"
+#include "common/core/words.h"
 #include "common/formats/3mf_model.h"
-#include "common/formats/mesh_read.h"
 #include "common/formats/text.h"
+#include "common/formats/units.h"
 
 #define PRODUCTION "http://schemas.microsoft.com/3dmanufacturing/production/2015/06"
 
@@ -46,7 +47,7 @@ static const char *local_name(const char *name, const char *space) {
 
 static const char *attribute(const char **attributes, const char *name) {
     for (; *attributes; attributes += 2) {
-        if (strcmp(*attributes, name) == 0) {
+        if (kt_same(*attributes, name)) {
             return attributes[1];
         }
     }
@@ -156,15 +157,15 @@ static bool read_in_object(package *state, const char *name, const char **attrib
     kt_3mf_model *model = state->model;
     kt_3mf_object *object = &model->objects.items[model->objects.count - 1];
     kt_3mf_use use;
-    if (strcmp(name, "triangle") == 0) {
+    if (kt_same(name, "triangle")) {
         object->triangles.count++;
         return read_triangle(state, object, attributes);
     }
-    if (strcmp(name, "vertex") == 0) {
+    if (kt_same(name, "vertex")) {
         object->vertices.count++;
         return read_vertex(state, attributes);
     }
-    if (strcmp(name, "component") == 0) {
+    if (kt_same(name, "component")) {
         object->components.count++;
         return read_use(&use, state, attributes) &&
                (KT_PUSH(&model->components, use) || KT_FAIL_MEMORY(state->error));
@@ -175,9 +176,9 @@ static bool read_in_object(package *state, const char *name, const char **attrib
 // These extensions add or remove material that no triangle shows.
 static bool changes_shape(const char *name) {
     const char *local = strrchr(name, ' ');
-    return local && strncmp(name, "http://schemas.", strlen("http://schemas.")) == 0 &&
-           (strcmp(local, " beamlattice") == 0 || strcmp(local, " booleanshape") == 0 ||
-            strcmp(local, " displacementmesh") == 0 || strcmp(local, " levelset") == 0);
+    return local && kt_starts_with(name, "http://schemas.") &&
+           (kt_same(local, " beamlattice") || kt_same(local, " booleanshape") ||
+            kt_same(local, " displacementmesh") || kt_same(local, " levelset"));
 }
 
 static bool read_model_element(package *state, const char *full_name, const char **attributes) {
@@ -191,13 +192,13 @@ static bool read_model_element(package *state, const char *full_name, const char
     if (state->in_object) {
         return read_in_object(state, name, attributes);
     }
-    if (strcmp(name, "model") == 0) {
+    if (kt_same(name, "model")) {
         return kt_unit_parse(&state->unit, attribute(attributes, "unit"), state->error);
     }
-    if (strcmp(name, "object") == 0) {
+    if (kt_same(name, "object")) {
         return begin_object(state, attributes);
     }
-    if (strcmp(name, "item") == 0 && state->part == state->parts.items[0]) {
+    if (kt_same(name, "item") && state->part == state->parts.items[0]) {
         return read_use(&use, state, attributes) &&
                (KT_PUSH(&state->model->items, use) || KT_FAIL_MEMORY(state->error));
     }
@@ -236,7 +237,7 @@ static void on_end(void *context, const char *full_name) {
     package *state = context;
     const char *name = local_name(full_name, KT_3MF_CORE);
     state->depth--;
-    state->in_object &= !name || strcmp(name, "object") != 0;
+    state->in_object &= !name || !kt_same(name, "object");
 }
 
 // The standard forbids these, whose entities can expand without bound.

@@ -9,6 +9,10 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "binary files are read and written in place");
 
+enum {
+    KT_STL_RECORD_SIZE = 50
+};
+
 // Whether the size is that of a binary STL with the count in its header, or at most `slack` bytes more.
 bool kt_stl_size_fits(kt_bytes content, size_t slack);
 // Whether it decodes to text without control characters, judged by its first 64 kB.

@@ -8,7 +8,6 @@
 enum {
     SNIFFED_BYTES = 65536,
     SNIFFED_STATEMENTS = 200,
-    STL_RECORD_SIZE = 50,
     IGES_SECTION_COLUMN = 72
 };
 
@@ -40,20 +39,11 @@ const char *kt_format_extension(kt_format format) {
     return format == KT_FORMAT_UNKNOWN ? "" : formats[format].extensions[0];
 }
 
-static bool is_among(kt_bytes word, const char *const *keywords, size_t count) {
-    for (size_t i = 0; i < count && keywords[i]; i++) {
-        if (kt_word_is(word, keywords[i])) {
-            return true;
-        }
-    }
-    return false;
-}
-
 kt_format kt_format_of_name(const char *name) {
     const char *extension = kt_path_extension(name);
     for (size_t f = 0; f < KT_COUNT_OF(formats); f++) {
-        if (is_among((kt_bytes){extension, strlen(extension)}, formats[f].extensions,
-                     KT_COUNT_OF(formats[f].extensions))) {
+        if (kt_word_is_among((kt_bytes){extension, strlen(extension)}, formats[f].extensions,
+                             KT_COUNT_OF(formats[f].extensions))) {
             return (kt_format)f;
         }
     }
@@ -112,7 +102,7 @@ static bool is_obj(kt_text head) {
         if (kt_word_is(word, "v") || kt_word_is(word, "vn") || kt_word_is(word, "vt")) {
             return kt_word_to_number(&number, kt_text_word(&head));
         }
-        if (!is_among(word, statements, KT_COUNT_OF(statements))) {
+        if (!kt_word_is_among(word, statements, KT_COUNT_OF(statements))) {
             return false;
         }
         kt_text_skip_line(&head);
@@ -195,7 +185,7 @@ kt_format kt_format_of_content(kt_bytes content, const char *name) {
         } else if (is_printable(&head)) {
             format = format_of_text(head, by_name);
         } else if (format == KT_FORMAT_UNKNOWN) {
-            format = kt_stl_size_fits(content, STL_RECORD_SIZE) ? KT_FORMAT_STL : by_name;
+            format = kt_stl_size_fits(content, KT_STL_RECORD_SIZE) ? KT_FORMAT_STL : by_name;
         }
     }
     kt_text_close(&head);

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "common/core/words.h"
-#include "common/formats/mesh_read.h"
 #include "common/formats/text.h"
+#include "common/formats/units.h"
 
 enum {
     LONGEST_WORD = 16

@@ -4,6 +4,7 @@
 #define KATACHI_FORMATS_MESH_READ_H
 
 #include "common/formats/format.h"
+#include "common/formats/units.h"
 #include "common/geometry/repair.h"
 
 typedef struct {
@@ -16,9 +17,6 @@ typedef struct {
     kt_format format;
     uint32_t miss_count; // points left out, as they are not numbers
 } kt_mesh_report;
-
-// Millimetres in "mm", "cm", "m", "um", "in" or "ft", or their full names. NULL and "" are millimetres.
-bool kt_unit_parse(double *millimetres, const char *name, kt_error *error);
 
 // Triangles come in the file's order, a polygon of n corners giving n - 2. Coordinates are finite and
 // indices valid; nothing else is promised, and vertices may repeat. `report` may be NULL.

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "common/core/words.h"
 #include "common/formats/codecs.h"
 
 // A backslash at the end of a line continues the statement. It is honoured only among numbers, as in a name
@@ -76,7 +77,7 @@ static bool read_face(kt_builder *builder, highest_use *highest, kt_text *text, 
 static bool is_mangled(kt_bytes keyword) {
     const bool geometry = kt_word_starts_with(keyword, "v") || kt_word_starts_with(keyword, "f");
     return memchr(keyword.data, 0, keyword.size) ||
-           (geometry && keyword.size > 1 && ((keyword.data[1] | ' ') < 'a' || (keyword.data[1] | ' ') > 'z'));
+           (geometry && keyword.size > 1 && !kt_is_letter(keyword.data[1]));
 }
 
 bool kt_obj_read(kt_builder *builder, kt_text *text, kt_error *error) {

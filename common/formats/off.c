@@ -1,6 +1,7 @@
 // The Object File Format, as text. Normals, colours and texture coordinates are passed over.
 #include <inttypes.h>
 
+#include "common/core/words.h"
 #include "common/formats/codecs.h"
 
 enum {
@@ -21,7 +22,7 @@ static size_t keyword_size(kt_bytes word) {
         return 0;
     }
     size += 3;
-    return size == word.size || (word.data[size] >= '0' && word.data[size] <= '9') ? size : 0;
+    return size == word.size || kt_is_digit(word.data[size]) ? size : 0;
 }
 
 bool kt_off_recognise(kt_bytes word) {

@@ -154,7 +154,7 @@ static bool has_digit(kt_bytes field) {
         const unsigned char *c = (const unsigned char *)field.data + i;
         const bool full_width =
             i + 2 < field.size && c[0] == 0xef && c[1] == 0xbc && c[2] >= 0x90 && c[2] <= 0x99;
-        if ((*c >= '0' && *c <= '9') || full_width) {
+        if (kt_is_digit(field.data[i]) || full_width) {
             return true;
         }
     }

@@ -9,7 +9,7 @@
 enum {
     HEADER_SIZE = 84,
     COUNT_OFFSET = 80,
-    RECORD_SIZE = 50,
+    RECORD_SIZE = KT_STL_RECORD_SIZE,
     BATCH = 8192, // triangles, as are the next two
     EVICTED_EVERY = 32 * BATCH,
     FEWEST_FOR_THREADS = 32 * BATCH,
@@ -71,8 +71,7 @@ static inline uint32_t vertex_at(vertex_table *table, kt_builder *builder, kt_ve
     for (; table->slots[slot]; slot = slot_after(table, slot)) {
         if (kt_keyed_key(table->slots[slot]) == hash) {
             const uint32_t number = kt_keyed_number(table->slots[slot]) - 1;
-            const kt_vec3 known = builder->vertices.items[number];
-            if (known.x == point.x && known.y == point.y && known.z == point.z) {
+            if (kt_same_point(builder->vertices.items[number], point)) {
                 return number;
             }
         }

@@ -199,6 +199,15 @@ bool kt_word_is(kt_bytes word, const char *keyword) {
     return word.size == strlen(keyword) && kt_word_starts_with(word, keyword);
 }
 
+bool kt_word_is_among(kt_bytes word, const char *const *keywords, size_t count) {
+    for (size_t i = 0; i < count && keywords[i]; i++) {
+        if (kt_word_is(word, keywords[i])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool kt_text_number(double *number, kt_text *text, kt_bytes word, const char *wanted, kt_error *error) {
     if (!kt_word_to_number(number, word)) {
         kt_text_unexpected(text, word, wanted, error);

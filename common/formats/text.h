@@ -47,6 +47,9 @@ kt_bytes kt_word_trim(kt_bytes word);
 bool kt_word_is(kt_bytes word, const char *keyword);
 bool kt_word_starts_with(kt_bytes word, const char *keyword);
 
+// The list ends after `count` keywords, or at a NULL.
+bool kt_word_is_among(kt_bytes word, const char *const *keywords, size_t count);
+
 // Correctly rounded. "nan" and "inf" are numbers. Takes a decimal point or a decimal comma.
 bool kt_word_to_number(double *number, kt_bytes word);
 bool kt_word_to_integer(int64_t *integer, kt_bytes word);

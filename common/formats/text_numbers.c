@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/core/words.h"
 #include "common/formats/text.h"
 
 enum {
@@ -23,10 +24,6 @@ static locale_t no_locale(void) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, make_plain_locale);
     return plain_locale;
-}
-
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
 }
 
 // Takes the sign off the word, and says whether it was a minus; a word processor's minus is one too.
@@ -68,12 +65,12 @@ bool kt_word_to_number(double *number, kt_bytes word) {
     uint64_t mantissa = 0;
     int64_t digits = 0;
     int64_t exponent = 0;
-    for (; at < end && is_digit(*at); at++, digits++) {
+    for (; at < end && kt_is_digit(*at); at++, digits++) {
         mantissa = 10 * mantissa + (uint64_t)(*at - '0');
     }
     // A comma with nothing after it is a separator.
     if (at < end && (*at == '.' || (*at == ',' && at + 1 < end))) {
-        for (at++; at < end && is_digit(*at); at++, digits++, exponent--) {
+        for (at++; at < end && kt_is_digit(*at); at++, digits++, exponent--) {
             mantissa = 10 * mantissa + (uint64_t)(*at - '0');
         }
     }
@@ -97,7 +94,7 @@ bool kt_word_to_integer(int64_t *integer, kt_bytes word) {
     const bool negative = take_sign(&word);
     int64_t value = 0;
     for (size_t i = 0; i < word.size; i++) {
-        if (!is_digit(word.data[i]) || value >= INT64_MAX / 100) {
+        if (!kt_is_digit(word.data[i]) || value >= INT64_MAX / 100) {
             return false;
         }
         value = 10 * value + (word.data[i] - '0');

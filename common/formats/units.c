@@ -1,8 +1,8 @@
-// Apart from the readers, so that a program can check a unit without loading their libraries.
+#include "common/formats/units.h"
+
 #include <string.h>
 
 #include "common/core/memory.h"
-#include "common/formats/mesh_read.h"
 #include "common/formats/text.h"
 
 bool kt_unit_parse(double *millimetres, const char *name, kt_error *error) {

@@ -41,12 +41,6 @@ kt_symmetric3 kt_surface_spread(const kt_mesh *mesh, kt_vec3 origin) {
     return spread;
 }
 
-kt_vec3 kt_spread_direction(uint32_t index, uint32_t count) {
-    const double height = 1 - (2.0 * index + 1) / count;
-    const double turn = index * M_PI * (3 - sqrt(5));
-    return (kt_vec3){sqrt(1 - height * height) * cos(turn), sqrt(1 - height * height) * sin(turn), height};
-}
-
 static int compare_faces(const void *a, const void *b) {
     const double excess = ((const kt_body_face *)b)->area - ((const kt_body_face *)a)->area;
     return (excess > 0) - (excess < 0);
@@ -87,14 +81,10 @@ static void measure_chords(kt_body *body, const kt_manifold *manifold, const kt_
 }
 
 static bool find_faces(kt_body *body, const kt_mesh *hull, kt_error *error) {
-    kt_mesh copy = {KT_NEW(kt_vec3, hull->vertex_count), KT_NEW(kt_triangle, hull->triangle_count),
-                    hull->vertex_count, hull->triangle_count};
-    if (!copy.vertices || !copy.triangles) {
-        kt_mesh_free(&copy);
-        return KT_FAIL_MEMORY(error);
+    kt_mesh copy;
+    if (!kt_mesh_copy(&copy, hull, error)) {
+        return false;
     }
-    memcpy(copy.vertices, hull->vertices, hull->vertex_count * sizeof(kt_vec3));
-    memcpy(copy.triangles, hull->triangles, hull->triangle_count * sizeof(kt_triangle));
     kt_manifold manifold = {0};
     kt_flats flats = {0};
     bool done = kt_repair(&manifold, NULL, &copy, error) && kt_flats_find(&flats, &manifold, error);

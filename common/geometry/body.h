@@ -33,7 +33,4 @@ double kt_support(const kt_mesh *mesh, kt_vec3 origin, kt_vec3 direction);
 // The covariance of a mesh's surface about `origin`, which does not depend on its triangulation.
 kt_symmetric3 kt_surface_spread(const kt_mesh *mesh, kt_vec3 origin);
 
-// Number `index` of `count` unit vectors spread evenly over the sphere.
-kt_vec3 kt_spread_direction(uint32_t index, uint32_t count);
-
 #endif

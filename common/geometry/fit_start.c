@@ -307,11 +307,8 @@ static void search_directions(kt_surface *best, double *least, kt_surface_kind k
         few[i] = samples.points[i * samples.count / count];
     }
     const kt_samples sparse = {few, NULL, count};
-    const double golden_angle = M_PI * (3 - sqrt(5));
-    for (int i = 0; i < SEARCHED_DIRECTIONS; i++) {
-        const double z = (i + 0.5) / SEARCHED_DIRECTIONS;
-        const double ring = sqrt(1 - z * z);
-        const kt_vec3 direction = {ring * cos(golden_angle * i), ring * sin(golden_angle * i), z};
+    for (uint32_t i = 0; i < SEARCHED_DIRECTIONS; i++) {
+        const kt_vec3 direction = kt_spread_direction(i, 2 * SEARCHED_DIRECTIONS);
         kt_surface candidate;
         if (kind == KT_SURFACE_CYLINDER
                 ? kt_fit_along(&candidate, direction, sparse)

@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "common/core/error.h"
 #include "common/geometry/vec3.h"
 
 #define KT_NONE UINT32_MAX
@@ -30,6 +31,9 @@ typedef struct {
     uint32_t *from_source; // per triangle of the source mesh: its triangle here, or KT_NONE if dropped
     uint32_t source_triangle_count;
 } kt_manifold;
+
+// The copy owns its arrays. On failure it is left zeroed.
+bool kt_mesh_copy(kt_mesh *copy, const kt_mesh *mesh, kt_error *error);
 
 // Both accept a zeroed struct and leave one.
 void kt_mesh_free(kt_mesh *mesh);

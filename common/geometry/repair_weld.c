@@ -22,16 +22,12 @@ typedef struct {
     uint32_t count;
 } welding;
 
-static bool same_point(kt_vec3 a, kt_vec3 b) {
-    return a.x == b.x && a.y == b.y && a.z == b.z;
-}
-
 static void weld_cell(welding *weld, const uint64_t *items, uint32_t count, bool all_same) {
     const uint32_t first = weld->count;
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t v = kt_keyed_number(items[i]);
         uint32_t match = first;
-        while (match < weld->count && !all_same && !same_point(weld->to[match], weld->from[v])) {
+        while (match < weld->count && !all_same && !kt_same_point(weld->to[match], weld->from[v])) {
             match++;
         }
         if (match == weld->count) {

@@ -3,6 +3,8 @@
 #define KATACHI_GEOMETRY_VEC3_H
 
 #include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
 
 #define KT_DEGREE (M_PI / 180)
 
@@ -13,6 +15,11 @@ typedef struct {
 // Axis 0 is x.
 static inline double kt_coordinate(kt_vec3 point, int axis) {
     return axis == 0 ? point.x : axis == 1 ? point.y : point.z;
+}
+
+// Exactly.
+static inline bool kt_same_point(kt_vec3 a, kt_vec3 b) {
+    return a.x == b.x && a.y == b.y && a.z == b.z;
 }
 
 static inline kt_vec3 kt_add(kt_vec3 a, kt_vec3 b) {
@@ -62,6 +69,13 @@ static inline kt_vec3 kt_reject(kt_vec3 a, kt_vec3 axis) {
 // Some unit vector perpendicular to `a`.
 static inline kt_vec3 kt_perpendicular(kt_vec3 a) {
     return kt_unit(fabs(a.x) > fabs(a.z) ? (kt_vec3){-a.y, a.x, 0} : (kt_vec3){0, -a.z, a.y});
+}
+
+// Number `index` of `count` unit vectors spread evenly over the sphere. The first half have a positive z.
+static inline kt_vec3 kt_spread_direction(uint32_t index, uint32_t count) {
+    const double height = 1 - (2.0 * index + 1) / count;
+    const double turn = index * M_PI * (3 - sqrt(5));
+    return (kt_vec3){sqrt(1 - height * height) * cos(turn), sqrt(1 - height * height) * sin(turn), height};
 }
 
 // Radians, 0 to pi; accurate for nearly parallel vectors too.

@@ -1,22 +1,18 @@
 #include "tests/support/scratch.h"
 
-#include <ftw.h>
 #include <string.h>
 
 #include "common/core/file.h"
+#include "common/core/folder.h"
 #include "common/core/memory.h"
 #include "tests/support/require.h"
 
 static char folder[] = "/tmp/katachi-test-XXXXXX";
 static kt_arena results;
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
-    (void)status, (void)kind, (void)place;
-    return remove(path);
-}
-
 static void remove_folder(void) {
-    nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    kt_folder_empty(folder);
+    remove(folder);
     kt_arena_free(&results);
 }
 

@@ -1,19 +1,13 @@
 // The regions that a perfect segmentation of a simulated scan would find.
-#include <string.h>
-
 #include "common/core/memory.h"
 #include "common/geometry/repair.h"
 #include "tests/support/require.h"
 #include "tests/support/scan.h"
 
 kt_mesh kt_mesh_clone(const kt_mesh *mesh) {
-    kt_mesh copy = {KT_NEW(kt_vec3, mesh->vertex_count), KT_NEW(kt_triangle, mesh->triangle_count),
-                    mesh->vertex_count, mesh->triangle_count};
-    KT_REQUIRE(copy.vertices && copy.triangles);
-    memcpy(copy.vertices, mesh->vertices, mesh->vertex_count * sizeof(kt_vec3));
-    if (mesh->triangle_count > 0) {
-        memcpy(copy.triangles, mesh->triangles, mesh->triangle_count * sizeof(kt_triangle));
-    }
+    kt_mesh copy;
+    kt_error error;
+    KT_REQUIRE(kt_mesh_copy(&copy, mesh, &error));
     return copy;
 }
 
