@@ -102,24 +102,32 @@ bool kt_points_recognise(kt_text text) {
     return find_first_row(&found, &header, &text);
 }
 
+static bool is_unit_or_nothing(kt_heading heading) {
+    return heading.axis < 0 && heading.sense == KT_HEADING_PLAIN;
+}
+
 // A header that does not name all three axes is only a title.
 static bool apply_header(layout *found, double *unit, kt_text *header, kt_error *error) {
     kt_row row;
     kt_row_read(&row, header, found->separator);
     kt_heading axes[3] = {{.axis = -1}, {.axis = -1}, {.axis = -1}};
     size_t columns[3] = {0, 0, 0};
+    bool tied[3] = {false, false, false};
     size_t column = 0;
     for (size_t i = 0, last = 0; i < row.count; i++) {
         const kt_heading next = kt_heading_read(row.fields[i]);
         // Between blanks, a comment mark or a unit is a field of its own without being a column.
-        if (found->separator == ' ' && next.axis < 0 && next.plain) {
+        if (found->separator == ' ' && is_unit_or_nothing(next)) {
             axes[last].unit = next.unit > 0 ? next.unit : axes[last].unit;
             continue;
         }
-        if (next.axis >= 0 && (axes[next.axis].axis < 0 || (next.plain && !axes[next.axis].plain))) {
+        if (next.axis >= 0 && next.sense > axes[next.axis].sense) {
             last = (size_t)next.axis;
             axes[last] = next;
             columns[last] = column;
+            tied[last] = false;
+        } else if (next.axis >= 0 && next.sense == axes[next.axis].sense) {
+            tied[next.axis] = true;
         }
         column++;
     }
@@ -130,11 +138,16 @@ static bool apply_header(layout *found, double *unit, kt_text *header, kt_error 
         return KT_TEXT_FAIL(header, error, "x, y and z are not in one unit; convert them to one");
     }
     *unit = axes[0].unit;
-    if (found->separator != ' ' || column == found->field_count) {
-        memcpy(found->columns, columns, sizeof columns);
-        found->heading_count = column;
+    if (found->separator == ' ' && column != found->field_count) {
+        return true;
     }
-    return true;
+    memcpy(found->columns, columns, sizeof columns);
+    found->heading_count = column;
+    return !(tied[0] || tied[1] || tied[2]) ||
+           KT_TEXT_FAIL(
+               header, error,
+               "several columns could be the points' x, y and z; delete the others, or head the right "
+               "ones 'Measured X' and so on");
 }
 
 static bool next_row(kt_row *row, kt_text *text, char separator) {
@@ -190,14 +203,14 @@ static double unit_of_title(kt_text line, const layout *found) {
     double units[3] = {0, 0, 0};
     for (int i = 0; i < 3 && found->columns[i] < row.count; i++) {
         const kt_heading cell = kt_heading_read(row.fields[found->columns[i]]);
-        units[i] = cell.plain && cell.axis < 0 ? cell.unit : 0;
+        units[i] = is_unit_or_nothing(cell) ? cell.unit : 0;
     }
     if (units[0] > 0 && units[1] > 0 && units[2] > 0) {
         return units[0] == units[1] && units[0] == units[2] ? units[0] : NAN;
     }
     const kt_bytes text = kt_text_rest_of_line(&whole);
     const kt_heading title = kt_heading_read(text);
-    return title.plain && title.axis < 0 && !has_digit(text) ? title.unit : 0;
+    return is_unit_or_nothing(title) && !has_digit(text) ? title.unit : 0;
 }
 
 // The number of points that a PTS file states before each scan, and where it does so.

@@ -106,6 +106,14 @@ Test(read, point_lists_in_every_layout_give_the_same_points) {
         // The last header again, in Shift JIS and with a title that gives the unit.
         ("\x92\x50\x88\xca\x81\x46 "
          "cm\n\x94\xd4\x8d\x86,\x82\x79,\x82\x77,\x82\x78\n7,3,1,2.05\n9,6,4,5\n4,9,-7,8\n"),
+        // What was measured, not what was meant or how far the two differ.
+        ("Nominal X,Nominal Y,Nominal Z,Actual X,Actual Y,Actual Z,Dev X,Dev Y,Dev Z\n"
+         "1,1,1,10,20.5,30,0,0,0\n2,2,2,40,50,60,0,0,0\n3,3,3,-70,80,90,0,0,0\n"),
+        "Xnom Xact Ynom Yact Znom Zact\n1 10 1 20.5 1 30\n2 40 2 50 2 60\n3 -70 3 80 3 90\n",
+        "X,Y,Z,実測X,実測Y,実測Z\n1,1,1,10,20.5,30\n2,2,2,40,50,60\n3,3,3,-70,80,90\n",
+        ("Normal X;Normal Y;Normal Z;Point X;Point Y;Point "
+         "Z\n0;0;1;10;20.5;30\n0;0;1;40;50;60\n0;0;1;-70;80;90\n"),
+        "Px,Py,Pz,Nx,Ny,Nz\n10,20.5,30,0,0,1\n40,50,60,0,0,1\n-70,80,90,0,0,1\n",
         "2\n10 20.5 30\n40 50 60\n1\n-70 80 90\n",
         "# id x (m) y (m) z (m)\n5 0.01 0.0205 0.03\n2 0.04 0.05 0.06\n8 -0.07 0.08 0.09\n",
     };
@@ -149,6 +157,7 @@ Test(read, damage_is_refused_with_its_file_place_and_cause) {
         {"a.csv", "x,y,z\nmm,mm,in\n1,2,3\n", "line 2: x, y and z are not in one unit"},
         {"a.csv", "no,east,north,up\n10,1.5,2,3\n20,4,5,6\n25,7,8,9\n",
          "line 2: the first column may be x or"},
+        {"a.csv", "Nominal,,,Actual\nX,Y,Z,X,Y,Z\n1,2,3,4,5,6\n", "line 2: several columns could be"},
         {"a.pts", "2000000000\n1 2 3\n4 5 6\n", "line 1: it counts 2000000000 points, but 2 follow"},
         {"a.xyz", "1 2 3\n4\n5 6 7\n", "line 2: the row has 1 fields"},
         {"a.xyz", "1 2 3\n4 5\n", "line 2: the row has 2 fields"},
