@@ -17,8 +17,11 @@ static bool run_steps(kt_repair_work *work) {
         return false;
     }
     work->report.non_manifold_edges = work->crowded_edges;
-    if (work->crowded_edges > 0 && (!kt_repair_remove_walls(work, &changed) || (changed && !connect(work)) ||
-                                    !kt_repair_uncrowd(work))) {
+    const bool doubled = work->crowded_edges > 0 || work->report.duplicate_triangles > 0;
+    if (doubled && (!kt_repair_remove_walls(work, &changed) || (changed && !connect(work)))) {
+        return false;
+    }
+    if (work->crowded_edges > 0 && !kt_repair_uncrowd(work)) {
         return false;
     }
     return kt_repair_orient(work) && kt_repair_split_fans(work);

@@ -5,9 +5,14 @@
 // Radians. Of two sheets that coincide, the one that ends a body comes before the one that begins the next.
 static const double COINCIDENCE_BIAS = 1e-6;
 
+// Of the whole area. A smaller patch that the source gave both ways is a fold that rounding has pressed flat;
+// a larger one may be a sheet that is meant to be seen from both sides.
+static const double MOST_FLAP_SHARE = 1e-3;
+
 // Triangles joined by ordinary edges.
 typedef struct {
     uint32_t size;
+    double area;
     bool loose;        // has a free edge, as a stray fin does
     bool one_sided;    // has a triangle that the source gave one way only
     bool needed;       // some edge would be left open without it
@@ -17,6 +22,7 @@ typedef struct {
 typedef struct {
     uint32_t *of_triangle;
     patch *items;
+    double area;
     bool *seen; // per half-edge
     kt_arena arena;
 } patchwork;
@@ -24,6 +30,7 @@ typedef struct {
 typedef struct {
     uint32_t half_edge;
     double rank;
+    bool ends_body; // going round the edge; otherwise it begins one
 } sheet;
 
 static bool is_crowded(const uint32_t *twins, uint32_t h) {
@@ -48,6 +55,11 @@ static bool find_patches(patchwork *patches, const kt_repair_work *work) {
         own->size++;
         own->loose |= manifold->twins[h] == KT_NONE;
         own->one_sided |= !work->two_sided[h / 3];
+    }
+    for (uint32_t t = 0; t < count; t++) {
+        const double area = kt_triangle_area(&manifold->mesh, t);
+        patches->items[patches->of_triangle[t]].area += area;
+        patches->area += area;
     }
     return true;
 }
@@ -82,7 +94,9 @@ bool kt_repair_remove_walls(kt_repair_work *work, bool *changed) {
     *changed = false;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         const patch *own = patch_at(&patches, 3 * t);
-        if (own->meets_a_skin && !own->one_sided && !own->loose && !own->needed) {
+        const bool wall = own->meets_a_skin && !own->loose;
+        const bool flap = own->area < MOST_FLAP_SHARE * patches.area;
+        if ((wall || flap) && !own->one_sided && !own->needed) {
             mesh->triangles[t] = (kt_triangle){{0, 0, 0}};
             work->report.duplicate_triangles++;
             work->report.degenerate_triangles--; // kt_repair_order is about to count it as one
@@ -102,6 +116,45 @@ static int compare_sheets(const void *first, const void *second) {
     return (a->half_edge > b->half_edge) - (a->half_edge < b->half_edge);
 }
 
+static void join(uint32_t *twins, uint32_t a, uint32_t b) {
+    twins[a] = b;
+    twins[b] = a;
+}
+
+// As brackets are matched, from a place where none is open. Sheets that cross each other are then still
+// joined only to ones that run the other way, so the shell keeps its two sides.
+static void pair_as_brackets(uint32_t *twins, const sheet *sheets, size_t count) {
+    size_t start = 0;
+    for (ptrdiff_t i = 0, depth = 0, least = 0; i < (ptrdiff_t)count; i++) {
+        depth += sheets[i].ends_body ? -1 : 1;
+        start = depth < least ? (size_t)i + 1 : start;
+        least = depth < least ? depth : least;
+    }
+    uint32_t open = KT_NONE; // a stack, linked through the twins
+    for (size_t i = 0; i < count; i++) {
+        const sheet *next = &sheets[(start + i) % count];
+        if (next->ends_body) {
+            const uint32_t innermost = open;
+            open = twins[innermost];
+            join(twins, innermost, next->half_edge);
+        } else {
+            twins[next->half_edge] = open;
+            open = next->half_edge;
+        }
+    }
+}
+
+// Where some are flipped, by the way that most of them run.
+static void pair_neighbours(uint32_t *twins, const sheet *sheets, size_t count) {
+    size_t votes_for_odd = 0;
+    for (size_t i = 0; i < count; i++) {
+        votes_for_odd += sheets[i].ends_body == (i % 2 == 0);
+    }
+    for (size_t i = 2 * votes_for_odd > count; i < count; i += 2) {
+        join(twins, sheets[i].half_edge, sheets[(i + 1) % count].half_edge);
+    }
+}
+
 // Sorts the sheets round the edge, and pairs those that have material between them.
 static void pair_round_edge(kt_manifold *manifold, sheet *sheets, size_t count) {
     const kt_mesh *mesh = &manifold->mesh;
@@ -110,24 +163,22 @@ static void pair_round_edge(kt_manifold *manifold, sheet *sheets, size_t count) 
     const kt_vec3 axis =
         kt_unit(kt_sub(mesh->vertices[kt_half_edge_head(mesh, sheets[0].half_edge)], origin));
     const kt_vec3 across = kt_perpendicular(axis);
+    size_t ends = 0;
     for (size_t i = 0; i < count; i++) {
         const uint32_t h = sheets[i].half_edge;
         const kt_vec3 spoke =
             kt_sub(mesh->vertices[kt_half_edge_tail(mesh, kt_half_edge_previous(h))], origin);
         const double angle = atan2(kt_dot(spoke, kt_cross(axis, across)), kt_dot(spoke, across));
         const bool ends_body = kt_half_edge_tail(mesh, h) == tail;
-        sheets[i].rank = remainder(angle + (ends_body ? -COINCIDENCE_BIAS : COINCIDENCE_BIAS), 2 * M_PI);
+        const double bias = ends_body ? -COINCIDENCE_BIAS : COINCIDENCE_BIAS;
+        sheets[i] = (sheet){h, remainder(angle + bias, 2 * M_PI), ends_body};
+        ends += ends_body;
     }
     qsort(sheets, count, sizeof *sheets, compare_sheets);
-    size_t votes_for_odd = 0;
-    for (size_t i = 0; i < count; i++) {
-        votes_for_odd += (kt_half_edge_tail(mesh, sheets[i].half_edge) == tail) == (i % 2 == 0);
-    }
-    for (size_t i = 2 * votes_for_odd > count; i < count; i += 2) {
-        const uint32_t a = sheets[i].half_edge;
-        const uint32_t b = sheets[(i + 1) % count].half_edge;
-        manifold->twins[a] = b;
-        manifold->twins[b] = a;
+    if (2 * ends == count) {
+        pair_as_brackets(manifold->twins, sheets, count);
+    } else {
+        pair_neighbours(manifold->twins, sheets, count);
     }
 }
 
@@ -147,7 +198,7 @@ bool kt_repair_uncrowd(kt_repair_work *work) {
         for (uint32_t h = first; done && h != KT_NONE && twins[h] != KT_NONE;) {
             // Closed patches first, then the larger, so that strays come last.
             const patch *own = patch_at(&patches, h);
-            done = KT_PUSH(&sheets, (sheet){h, own->loose + 1.0 / own->size});
+            done = KT_PUSH(&sheets, (sheet){h, .rank = own->loose + 1.0 / own->size});
             const uint32_t next = twins[h];
             twins[h] = KT_NONE;
             h = next;

@@ -30,7 +30,8 @@ bool kt_repair_order(kt_repair_work *work);
 // Fills the twins whichever way the triangles face. The half-edges of a crowded edge form a ring.
 bool kt_repair_link(kt_repair_work *work);
 
-// Collapses the walls between bodies that touch, for kt_repair_order to drop. Sets `changed` if it did.
+// Collapses the walls between bodies that touch, and small flaps without thickness, for kt_repair_order to
+// drop. Sets `changed` if it did.
 bool kt_repair_remove_walls(kt_repair_work *work, bool *changed);
 
 // Turns each ring into pairs and boundary.

@@ -182,6 +182,31 @@ Test(repair, a_stray_fin_does_not_open_the_body) {
     cr_assert(result.report.non_manifold_edges == 1 && result.report.boundary_edge_count == 3);
 }
 
+// Single precision merges the nearest vertices of a large scan, and folds some triangles onto each other.
+Test(repair, a_closed_scan_stays_closed_when_rounding_merges_its_vertices) {
+    const kt_part part = kt_part_bracket((kt_bracket_faults){0});
+    for (uint64_t seed = 1; seed <= 12; seed++) {
+        kt_scan scan = kt_scan_simulate(&part, (kt_scan_options){8000, 0.05, seed, .posed = true});
+        const double step = scan.mean_edge * 0.1 * (double)seed;
+        for (kt_vec3 *v = scan.mesh.vertices; v < scan.mesh.vertices + scan.mesh.vertex_count; v++) {
+            *v = kt_scale((kt_vec3){round(v->x / step), round(v->y / step), round(v->z / step)}, step);
+        }
+        const double volume = kt_mesh_measure(&scan.mesh).volume;
+        const outcome result = repair(&scan.mesh);
+        cr_assert_eq(result.report.boundary_edge_count, 0, "seed %d", (int)seed);
+        cr_assert_float_eq(result.volume, volume, 1e-4 * volume, "seed %d", (int)seed);
+        kt_scan_free(&scan);
+    }
+}
+
+Test(repair, a_large_sheet_that_is_given_both_ways_is_kept) {
+    kt_mesh soup = new_soup();
+    add(&soup, (kt_vec3){0, 0, 0}, (kt_vec3){1, 0, 0}, (kt_vec3){0, -1, -1});
+    add(&soup, (kt_vec3){1, 0, 0}, (kt_vec3){0, 0, 0}, (kt_vec3){0, -1, -1});
+    add_cube(&soup, (kt_vec3){0, 0, 0}, 1, false);
+    cr_assert_eq(repair(&soup).triangles, 13);
+}
+
 Test(repair, an_open_pocket_faces_as_the_file_has_it) {
     kt_mesh soup = new_soup();
     add_cube(&soup, (kt_vec3){0, 0, 0}, 1, true);
