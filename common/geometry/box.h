@@ -48,4 +48,26 @@ static inline bool kt_box_holds(kt_box outer, kt_box inner) {
            outer.high.x >= inner.high.x && outer.high.y >= inner.high.y && outer.high.z >= inner.high.z;
 }
 
+static inline bool kt_box_is_void(kt_box box) {
+    return !(box.low.x <= box.high.x && box.low.y <= box.high.y && box.low.z <= box.high.z);
+}
+
+static inline kt_box kt_box_grown(kt_box box, double margin) {
+    const kt_vec3 step = {margin, margin, margin};
+    const kt_box grown = {kt_sub(box.low, step), kt_add(box.high, step)};
+    return kt_box_is_void(grown) ? kt_box_empty() : grown;
+}
+
+static inline kt_box kt_box_common(kt_box a, kt_box b) {
+    const kt_box box = {{fmax(a.low.x, b.low.x), fmax(a.low.y, b.low.y), fmax(a.low.z, b.low.z)},
+                        {fmin(a.high.x, b.high.x), fmin(a.high.y, b.high.y), fmin(a.high.z, b.high.z)}};
+    return kt_box_is_void(box) ? kt_box_empty() : box;
+}
+
+// Bits 0, 1 and 2 of `corner` choose the high end of x, y and z.
+static inline kt_vec3 kt_box_corner(kt_box box, int corner) {
+    return (kt_vec3){(corner & 1 ? box.high : box.low).x, (corner & 2 ? box.high : box.low).y,
+                     (corner & 4 ? box.high : box.low).z};
+}
+
 #endif

@@ -65,12 +65,6 @@ static kt_sample measure_intersection(const kt_field *field, kt_vec3 point, kt_c
     return measure_least(field, point, cursor, -1);
 }
 
-static kt_box common_box(kt_box a, kt_box b) {
-    const kt_box box = {{fmax(a.low.x, b.low.x), fmax(a.low.y, b.low.y), fmax(a.low.z, b.low.z)},
-                        {fmin(a.high.x, b.high.x), fmin(a.high.y, b.high.y), fmin(a.high.z, b.high.z)}};
-    return kt_box_is_void(box) ? kt_box_empty() : box;
-}
-
 static kt_field *combine(kt_arena *arena, kt_field *first, kt_field *second, bool is_union) {
     kt_field *field = first && second ? kt_field_new(arena, sizeof *field,
                                                      is_union ? measure_union : measure_intersection, first)
@@ -84,13 +78,13 @@ static kt_field *combine(kt_arena *arena, kt_field *first, kt_field *second, boo
     const bool confines[2] = {first->unbounded == is_union, second->unbounded == is_union};
     field->unbounded = (confines[0] || confines[1]) == is_union;
     const kt_box joined = kt_box_join(first->bounds, second->bounds);
-    field->bounds = confines[0] && confines[1] ? common_box(first->bounds, second->bounds)
+    field->bounds = confines[0] && confines[1] ? kt_box_common(first->bounds, second->bounds)
                     : confines[0]              ? first->bounds
                     : confines[1]              ? second->bounds
                                                : joined;
     const double margin = kt_box_is_void(joined) ? 0 : KT_FIELD_TOUCH * kt_box_diagonal(joined);
     const bool apart = !confines[0] && !confines[1] &&
-                       kt_box_is_void(common_box(kt_box_grown(first->bounds, margin), second->bounds));
+                       kt_box_is_void(kt_box_common(kt_box_grown(first->bounds, margin), second->bounds));
     field->tight_outside = first->tight_outside && second->tight_outside && (is_union || apart);
     field->tight_inside = first->tight_inside && second->tight_inside && (!is_union || apart);
     return field;

@@ -100,14 +100,4 @@ static inline int kt_longest_axis(kt_vec3 a) {
     return fabs(a.x) >= fabs(a.y) && fabs(a.x) >= fabs(a.z) ? 0 : fabs(a.y) >= fabs(a.z) ? 1 : 2;
 }
 
-static inline bool kt_box_is_void(kt_box box) {
-    return !(box.low.x <= box.high.x && box.low.y <= box.high.y && box.low.z <= box.high.z);
-}
-
-static inline kt_box kt_box_grown(kt_box box, double margin) {
-    const kt_vec3 step = {margin, margin, margin};
-    const kt_box grown = {kt_sub(box.low, step), kt_add(box.high, step)};
-    return kt_box_is_void(grown) ? kt_box_empty() : grown;
-}
-
 #endif
