@@ -42,9 +42,13 @@ static bool read_content(kt_builder *builder, kt_format format, const kt_input *
     }
 }
 
+static const char *name_of(kt_mesh_source source) {
+    return source.name ? source.name : source.path;
+}
+
 static bool read_file(kt_mesh *mesh, kt_mesh_report *report, kt_mesh_source source, bool refuses_misses,
                       kt_error *error) {
-    const char *name = source.name ? source.name : source.path;
+    const char *name = name_of(source);
     *mesh = (kt_mesh){0};
     kt_builder builder = {.refuses_misses = refuses_misses};
     kt_input input;
@@ -90,25 +94,37 @@ static bool has_area(const kt_mesh *mesh) {
     return false;
 }
 
-bool kt_manifold_read(kt_manifold *manifold, kt_repair_report *report, kt_mesh_source source,
-                      kt_error *error) {
+bool kt_manifold_or_points_read(kt_manifold *manifold, kt_mesh_report *report, kt_repair_report *repair,
+                                kt_mesh_source source, kt_error *error) {
     kt_mesh mesh;
     *manifold = (kt_manifold){0};
-    if (!kt_mesh_read(&mesh, NULL, source, error)) {
+    if (!kt_mesh_read(&mesh, report, source, error)) {
         return false;
     }
-    bool done = false;
     if (mesh.triangle_count == 0) {
-        kt_error_set(error, KT_ERROR_INPUT, "it holds %u points but no triangles; export it as a mesh",
-                     mesh.vertex_count);
-    } else if (!has_area(&mesh)) {
-        kt_error_set(error, KT_ERROR_INPUT, "none of its triangles has an area; export it again");
-    } else {
-        done = kt_repair(manifold, report, &mesh, error);
+        manifold->mesh = mesh;
+        return true;
     }
+    const bool done = has_area(&mesh) ? kt_repair(manifold, repair, &mesh, error)
+                                      : KT_FAIL(error, KT_ERROR_INPUT,
+                                                "none of its triangles has an area; export it again");
     kt_mesh_free(&mesh);
     if (!done) {
-        kt_error_prefix(error, "%s", source.name ? source.name : source.path);
+        kt_error_prefix(error, "%s", name_of(source));
     }
     return done;
+}
+
+bool kt_manifold_read(kt_manifold *manifold, kt_repair_report *report, kt_mesh_source source,
+                      kt_error *error) {
+    if (!kt_manifold_or_points_read(manifold, NULL, report, source, error)) {
+        return false;
+    }
+    if (manifold->mesh.triangle_count == 0) {
+        kt_error_set(error, KT_ERROR_INPUT, "%s: it holds %u points but no triangles; export it as a mesh",
+                     name_of(source), manifold->mesh.vertex_count);
+        kt_manifold_free(manifold);
+        return false;
+    }
+    return true;
 }

@@ -30,4 +30,9 @@ bool kt_mesh_read_every_point(kt_mesh *mesh, kt_mesh_source source, kt_error *er
 bool kt_manifold_read(kt_manifold *manifold, kt_repair_report *report, kt_mesh_source source,
                       kt_error *error);
 
+// The same, but a point cloud is taken too, as the vertices of a manifold that has nothing else. Either
+// report may be NULL, and `repair` is set only for a mesh.
+bool kt_manifold_or_points_read(kt_manifold *manifold, kt_mesh_report *report, kt_repair_report *repair,
+                                kt_mesh_source source, kt_error *error);
+
 #endif

@@ -74,19 +74,19 @@ static bool choose_plan(job *j, const kt_task *task, const Katachi__V1__InspectP
 
 static bool read_scan(job *j, const kt_task_input *input, kt_error *error) {
     kt_mesh_source source;
-    kt_mesh mesh;
     if (!input->path) {
         return KT_FAIL(error, KT_ERROR_INPUT, "%s", input->failure);
     }
-    if (!kt_task_mesh_source(&source, input, error) || !kt_mesh_read(&mesh, &j->read, source, error)) {
+    if (!kt_task_mesh_source(&source, input, error) ||
+        !kt_manifold_or_points_read(&j->scan, &j->read, NULL, source, error)) {
         return false;
     }
     bool done = false;
-    if (mesh.triangle_count == 0) {
-        done = kt_cloud_of_points(&j->cloud, mesh.vertices, mesh.vertex_count, error);
-        kt_mesh_free(&mesh);
+    if (j->scan.mesh.triangle_count == 0) {
+        done = kt_cloud_of_points(&j->cloud, j->scan.mesh.vertices, j->scan.mesh.vertex_count, error);
+        kt_manifold_free(&j->scan);
     } else {
-        done = kt_repair(&j->scan, NULL, &mesh, error) && kt_cloud_of_mesh(&j->cloud, &j->scan, error);
+        done = kt_cloud_of_mesh(&j->cloud, &j->scan, error);
     }
     if (!done) {
         kt_error_prefix(error, "%s", input->name);

@@ -45,18 +45,6 @@ static bool read_features(part *self, kt_task *task, const kt_task_input *input,
     return ok;
 }
 
-static bool read_mesh(part *self, kt_mesh_source source, kt_error *error) {
-    kt_mesh mesh;
-    if (!kt_mesh_read(&mesh, NULL, source, error)) {
-        return false;
-    }
-    if (mesh.triangle_count == 0) {
-        self->manifold.mesh = mesh;
-        return true;
-    }
-    return kt_repair(&self->manifold, NULL, &mesh, error);
-}
-
 static bool read_part(part *self, kt_task *task, kt_error *error) {
     const kt_task_input *input = kt_task_input_of(task, "part");
     kt_mesh_source source;
@@ -69,9 +57,10 @@ static bool read_part(part *self, kt_task *task, kt_error *error) {
         file.bytes.size > strlen(heading) && memcmp(file.bytes.data, heading, strlen(heading)) == 0;
     const kt_format format = kt_format_of_content(file.bytes, source.name);
     kt_input_close(&file);
-    return has_features                  ? read_features(self, task, input, error)
-           : format == KT_FORMAT_REGIONS ? read_regions(self, source, error)
-                                         : read_mesh(self, source, error);
+    return has_features ? read_features(self, task, input, error)
+           : format == KT_FORMAT_REGIONS
+               ? read_regions(self, source, error)
+               : kt_manifold_or_points_read(&self->manifold, NULL, NULL, source, error);
 }
 
 bool kt_handle_display(kt_task *task, kt_error *error) {
