@@ -22,7 +22,8 @@
 namespace {
 
 // Merging takes milliseconds for each primitive, unless it has fallen into an endless loop.
-constexpr double merging_seconds_per_node = 0.02;
+constexpr double MERGING_SECONDS = 1;
+constexpr double MERGING_SECONDS_PER_NODE = 0.02;
 
 gp_Pnt placed(const kt_csg_node &node, kt_vec3 point) {
     return katachi::to_xyz(kt_transform_point(&node.frame, point));
@@ -90,12 +91,12 @@ TopoDS_Shape with_faces_merged(const TopoDS_Shape &shape) {
     return BRepCheck_Analyzer(merging.Shape()).IsValid() ? merging.Shape() : TopoDS_Shape();
 }
 
-TopoDS_Shape combined(BOPAlgo_Operation operation, const TopoDS_Shape &first,
-                      const TopTools_ListOfShape &others, double fuzz) {
+TopoDS_Shape combined(BOPAlgo_Operation operation, const TopoDS_Shape &first, const TopoDS_Shape &tool,
+                      double fuzz) {
     BOPAlgo_BOP boolean;
     boolean.SetOperation(operation);
     boolean.AddArgument(first);
-    boolean.SetTools(others);
+    boolean.AddTool(tool);
     boolean.SetFuzzyValue(fuzz);
     boolean.SetToFillHistory(false);
     boolean.Perform();
@@ -117,9 +118,7 @@ TopoDS_Shape build(const kt_csg &tree, uint32_t index, double fuzz) {
     // One tool at a time: tools that touch each other defeat the kernel more often than they save time.
     for (uint32_t child = tree.nodes.items[node.first_child].next_sibling; child != KT_NONE;
          child = tree.nodes.items[child].next_sibling) {
-        TopTools_ListOfShape tools;
-        tools.Append(build(tree, child, fuzz));
-        shape = combined(operation, shape, tools, fuzz);
+        shape = combined(operation, shape, build(tree, child, fuzz), fuzz);
     }
     return shape;
 }
@@ -133,9 +132,9 @@ bool kt_shape_from_csg(kt_shape **shape, const kt_csg *tree, double fuzz, double
         if (whole.IsNull()) {
             return KT_FAIL(error, KT_ERROR_INPUT, "the CAD kernel could not combine these solids");
         }
-        const TopoDS_Shape merged =
-            katachi::isolated([&] { return with_faces_merged(whole); },
-                              merging_seconds_per_node * static_cast<double>(tree->nodes.count));
+        const TopoDS_Shape merged = katachi::isolated(
+            [&] { return with_faces_merged(whole); },
+            MERGING_SECONDS + MERGING_SECONDS_PER_NODE * static_cast<double>(tree->nodes.count));
         *shape = new kt_shape{merged.IsNull() ? whole : merged};
         return true;
     });

@@ -15,14 +15,16 @@
 
 namespace {
 
-void limit_processor_time(double seconds) {
+bool limit_processor_time(double seconds) {
     sigset_t timer;
     sigemptyset(&timer);
     sigaddset(&timer, SIGPROF);
     sigprocmask(SIG_UNBLOCK, &timer, nullptr);
     signal(SIGPROF, SIG_DFL);
-    const itimerval limit = {{0, 0}, {static_cast<time_t>(std::ceil(seconds)), 0}};
-    setitimer(ITIMER_PROF, &limit, nullptr);
+    // A timer of zero would be no limit at all.
+    const auto microseconds = static_cast<long>(std::fmax(std::ceil(seconds * 1e6), 1));
+    const itimerval limit = {{0, 0}, {microseconds / 1000000, microseconds % 1000000}};
+    return setitimer(ITIMER_PROF, &limit, nullptr) == 0;
 }
 
 bool send_result(int channel, const std::function<TopoDS_Shape()> &work) noexcept {
@@ -57,8 +59,7 @@ TopoDS_Shape katachi::isolated(const std::function<TopoDS_Shape()> &work, double
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         close(ends[0]);
-        limit_processor_time(seconds);
-        _exit(send_result(ends[1], work) ? 0 : 1);
+        _exit(limit_processor_time(seconds) && send_result(ends[1], work) ? 0 : 1);
     }
     const int cause = errno;
     close(ends[1]);
