@@ -71,15 +71,14 @@ gp_Pnt place_on(const TopoDS_Face &face) {
 }
 
 void add(kt_defects *defects, const gp_Pnt &place, const TopoDS_Shape &face) {
-    if (defects->count == KT_MOST_DEFECTS) {
+    kt_defect *const defect = kt_defects_add(defects, katachi::to_vec3(place.XYZ()));
+    if (!defect) {
         return;
     }
-    kt_defect &defect = defects->items[defects->count++];
-    defect = {katachi::to_vec3(place.XYZ()), {}, 0};
     TopTools_IndexedMapOfShape edges;
     TopExp::MapShapes(face, TopAbs_EDGE, edges);
     for (int i = 1; i <= edges.Extent(); i += 1 + (edges.Extent() - 1) / KT_DEFECT_MARKS) {
-        defect.marks[defect.mark_count++] =
+        defect->marks[defect->mark_count++] =
             katachi::to_vec3(points_along(TopoDS::Edge(edges(i)), 1)[0].XYZ());
     }
 }

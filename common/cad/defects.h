@@ -2,6 +2,8 @@
 #ifndef KATACHI_CAD_DEFECTS_H
 #define KATACHI_CAD_DEFECTS_H
 
+#include <stddef.h>
+
 #include "common/cad/shape.h"
 
 #ifdef __cplusplus
@@ -25,6 +27,17 @@ typedef struct {
     kt_defect items[KT_MOST_DEFECTS];
     uint32_t count;
 } kt_defects;
+
+// One without marks. NULL if the list is full.
+static inline kt_defect *kt_defects_add(kt_defects *defects, kt_vec3 place) {
+    if (defects->count == KT_MOST_DEFECTS) {
+        return NULL;
+    }
+    kt_defect *defect = &defects->items[defects->count++];
+    defect->place = place;
+    defect->mark_count = 0;
+    return defect;
+}
 
 // Each invalid face, and each edge that has one face alone if the shape is to be `closed`. Failing those,
 // each face that cannot be meshed to within `chord`. A shape can be invalid as a whole, with no place to

@@ -2,9 +2,9 @@
 
 #include "common/cad/brep.h"
 #include "common/core/memory.h"
-#include "common/geometry/bvh.h"
 #include "common/geometry/flats.h"
 #include "common/geometry/repair.h"
+#include "common/geometry/shells.h"
 
 typedef struct {
     const kt_manifold *manifold;
@@ -66,50 +66,19 @@ static void trace_loops(facets *all) {
     }
 }
 
-typedef struct {
-    double volume;
-    kt_vec3 farthest; // along the ray that looks for its owner
-} shell_extent;
-
-// A ray from a void's far end meets either the solid's outer shell or another void of the same solid, whose
-// own far end is farther still.
-static bool find_owners(facets *all, const shell_extent *extents, kt_vec3 ray, kt_error *error) {
-    kt_bvh bvh = {0};
-    for (uint32_t shell = 0; shell < all->shell_count; shell++) {
-        uint32_t owner = shell;
-        for (uint32_t hops = 0;
-             all->shells[owner].closed && extents[owner].volume < 0 && hops < all->shell_count; hops++) {
-            if (!bvh.nodes && !kt_bvh_build(&bvh, &all->manifold->mesh, error)) {
-                return false;
-            }
-            const kt_hit hit =
-                kt_bvh_cast(&bvh, extents[owner].farthest, ray, all->flats.tolerance, INFINITY);
-            owner = hit.triangle == KT_NONE ? owner : all->shell_of[hit.triangle];
-        }
-        all->shells[shell].within = all->shells[owner].closed && extents[owner].volume > 0 ? owner : shell;
+static bool nest_shells(facets *all, kt_error *error) {
+    kt_shells shells;
+    kt_bvh index = {0};
+    const bool done = (kt_shells_measure(&shells, all->manifold, all->shell_of, all->shell_count) ||
+                       KT_FAIL_MEMORY(error)) &&
+                      kt_bvh_build(&index, &all->manifold->mesh, error);
+    for (uint32_t shell = 0; done && shell < shells.count; shell++) {
+        all->shells[shell] =
+            (kt_brep_shell){!shells.items[shell].open, kt_shell_owner(&shells, shell, &index)};
     }
-    kt_bvh_free(&bvh);
-    return true;
-}
-
-static bool nest_shells(facets *all, shell_extent *extents, kt_error *error) {
-    const kt_mesh *mesh = &all->manifold->mesh;
-    const kt_vec3 ray = kt_unit((kt_vec3){0.53, 0.71, 0.29}); // along no edge of an ordinary part
-    for (uint32_t shell = 0; shell < all->shell_count; shell++) {
-        all->shells[shell].closed = true;
-        extents[shell].farthest = kt_add_scaled(all->flats.centre, ray, -all->flats.size);
-    }
-    for (uint32_t half_edge = 0; half_edge < 3 * mesh->triangle_count; half_edge++) {
-        const uint32_t shell = all->shell_of[half_edge / 3];
-        const kt_vec3 corner = mesh->vertices[kt_half_edge_tail(mesh, half_edge)];
-        all->shells[shell].closed = all->shells[shell].closed && all->manifold->twins[half_edge] != KT_NONE;
-        extents[shell].volume +=
-            kt_dot(kt_sub(corner, all->flats.centre), kt_triangle_cross(mesh, half_edge / 3)) / 18;
-        if (kt_dot(kt_sub(corner, extents[shell].farthest), ray) > 0) {
-            extents[shell].farthest = corner;
-        }
-    }
-    return find_owners(all, extents, ray, error);
+    kt_bvh_free(&index);
+    free(shells.items);
+    return done;
 }
 
 static bool check_flats(const kt_flats *flats, kt_error *error) {
@@ -144,7 +113,6 @@ static bool build(kt_shape **shape, facets *all, kt_arena *arena, kt_error *erro
     all->uses = KT_TAKE(arena, kt_brep_use, border_count);
     all->faces = KT_TAKE(arena, kt_brep_face, all->flats.count);
     all->shells = KT_TAKE(arena, kt_brep_shell, all->shell_count);
-    shell_extent *extents = KT_TAKE(arena, shell_extent, all->shell_count);
     if (arena->failed) {
         return KT_FAIL_MEMORY(error);
     }
@@ -153,7 +121,7 @@ static bool build(kt_shape **shape, facets *all, kt_arena *arena, kt_error *erro
     const kt_brep brep = {mesh->vertices,     all->edges,      all->uses,        all->faces,      all->shells,
                           mesh->vertex_count, all->edge_count, all->flats.count, all->shell_count};
     double widest_gap;
-    return nest_shells(all, extents, error) && kt_shape_from_brep(shape, &widest_gap, &brep, error);
+    return nest_shells(all, error) && kt_shape_from_brep(shape, &widest_gap, &brep, error);
 }
 
 bool kt_shape_from_mesh(kt_shape **shape, const kt_manifold *manifold, kt_error *error) {

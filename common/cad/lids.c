@@ -1,25 +1,8 @@
 #include "common/cad/lids.h"
 
-#include "common/core/memory.h"
+#include "common/geometry/rims.h"
 
-typedef KT_LIST(uint32_t) rim_list; // half-edges, each ending where the one before starts
-
-static bool trace_rim(rim_list *rim, const kt_manifold *body, uint32_t start) {
-    rim->count = 0;
-    uint32_t half_edge = start;
-    do {
-        if (!KT_PUSH(rim, half_edge)) {
-            return false;
-        }
-        half_edge = kt_half_edge_previous(half_edge);
-        while (body->twins[half_edge] != KT_NONE) {
-            half_edge = kt_half_edge_previous(body->twins[half_edge]);
-        }
-    } while (half_edge != start);
-    return true;
-}
-
-static kt_lid measure_lid(double *area, const kt_mesh *mesh, const rim_list *rim) {
+static kt_lid measure_lid(double *area, const kt_mesh *mesh, const kt_rim *rim) {
     kt_lid lid = {.width = 0};
     double perimeter = 0;
     for (size_t i = 0; i < rim->count; i++) {
@@ -45,33 +28,13 @@ static bool make_room(kt_manifold *body, size_t added) {
            kt_list_grow(&body->twins, &rooms[2], rooms[2] + 3 * added, sizeof(uint32_t));
 }
 
-static void join(kt_manifold *body, uint32_t a, uint32_t b) {
-    body->twins[a] = b;
-    body->twins[b] = a;
-}
-
-static void add_fan(kt_manifold *body, const rim_list *rim, kt_vec3 centre) {
-    kt_mesh *mesh = &body->mesh;
-    const uint32_t first = mesh->triangle_count;
-    const uint32_t count = (uint32_t)rim->count;
-    for (uint32_t i = 0; i < count; i++) {
-        mesh->triangles[first + i] =
-            (kt_triangle){{kt_half_edge_head(mesh, rim->items[i]), kt_half_edge_tail(mesh, rim->items[i]),
-                           mesh->vertex_count}};
-        join(body, 3 * (first + i), rim->items[i]);
-        join(body, 3 * (first + i) + 1, 3 * (first + (i + 1) % count) + 2);
-    }
-    mesh->triangle_count += count;
-    mesh->vertices[mesh->vertex_count++] = centre;
-}
-
 bool kt_lids_put(kt_manifold *body, double most_area, kt_lid *widest) {
     const uint32_t half_edge_count = 3 * body->mesh.triangle_count;
     size_t open_count = 0;
     for (uint32_t half_edge = 0; half_edge < half_edge_count; half_edge++) {
         open_count += body->twins[half_edge] == KT_NONE;
     }
-    rim_list rim = {0};
+    kt_rim rim = {0};
     bool ok = open_count == 0 || make_room(body, open_count);
     double area = 0;
     // After one gap that stays open, the others do not matter.
@@ -79,10 +42,10 @@ bool kt_lids_put(kt_manifold *body, double most_area, kt_lid *widest) {
         if (body->twins[start] != KT_NONE) {
             continue;
         }
-        ok = trace_rim(&rim, body, start);
+        ok = kt_rim_trace(&rim, body->twins, start);
         const kt_lid lid = measure_lid(&area, &body->mesh, &rim);
         if (ok && area <= most_area) {
-            add_fan(body, &rim, lid.centre);
+            kt_rim_cap(&body->mesh, body->twins, &rim, lid.centre);
             *widest = lid.width > widest->width ? lid : *widest;
         }
     }

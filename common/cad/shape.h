@@ -28,9 +28,10 @@ typedef struct {
 
 bool kt_shape_measure(kt_shape_facts *facts, const kt_shape *shape, kt_error *error);
 
-// AP214, in millimetres, with `name` as the product's. Writes `path` in place: the caller publishes it.
-// The same shape gives the same bytes, since the header carries no time.
-bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *name, kt_error *error);
+// AP214, in millimetres. The product is named after `source`, the file that the shape was made from, less its
+// folder and extension. Writes `path` in place: the caller publishes it. The same shape gives the same bytes,
+// since the header carries no time.
+bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *source, kt_error *error);
 
 #ifdef __cplusplus
 }

@@ -1,9 +1,7 @@
-// From a tessellation to what the other services take: a manifold, and a region for each whole face.
-#include "common/cad/tessellate.h"
+#include "common/cad/shape_regions.h"
 
 #include <string.h>
 
-#include "common/cad/lids.h"
 #include "common/core/disjoint_sets.h"
 #include "common/core/memory.h"
 #include "common/core/sort.h"

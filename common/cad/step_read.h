@@ -1,4 +1,4 @@
-// Reads STEP (AP203, AP214, AP242) whole or not at all. docs/step.md says what is refused.
+// Reads STEP (AP203, AP214, AP242) whole or not at all. docs/solid.md says what is refused.
 #ifndef KATACHI_CAD_STEP_READ_H
 #define KATACHI_CAD_STEP_READ_H
 

@@ -30,6 +30,11 @@ static Handle(TCollection_HAsciiString) step_text(const char *text) {
     return new TCollection_HAsciiString(plain.c_str());
 }
 
+static std::string stem_of(const std::string &path) {
+    const std::string name = path.substr(path.rfind('/') + 1);
+    return name.substr(0, name.rfind('.'));
+}
+
 // The kernel's own names count the translations made by this process, and its header has the time.
 static void name_model(const Handle(StepData_StepModel) & model, const char *name) {
     APIHeaderSection_MakeHeader header(model);
@@ -57,7 +62,7 @@ static void state_uncertainty(const TopoDS_Shape &shape) {
                               std::min(ShapeAnalysis_ShapeTolerance().Tolerance(shape, AVERAGE), 1.0));
 }
 
-bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *name, kt_error *error) {
+bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *source, kt_error *error) {
     return katachi::guarded(error, "writing STEP", [&] {
         katachi::prepare_step();
         state_uncertainty(shape->shape);
@@ -65,7 +70,7 @@ bool kt_shape_write_step(const kt_shape *shape, const char *path, const char *na
         if (writer.Transfer(shape->shape, STEPControl_AsIs) != IFSelect_RetDone) {
             return KT_FAIL(error, KT_ERROR_INTERNAL, "%s: the shape cannot be expressed in STEP", path);
         }
-        name_model(writer.Model(), name);
+        name_model(writer.Model(), stem_of(source).c_str());
         if (writer.Write(path) != IFSelect_RetDone) {
             return KT_FAIL(error, KT_ERROR_RESOURCE, "%s: cannot be written; check the folder and the disk",
                            path);

@@ -9,7 +9,7 @@ extern "C" {
 #endif
 
 #include "common/geometry/mesh.h"
-#include "common/geometry/regions.h"
+#include "common/geometry/surface.h"
 
 // The chords of a circle then lose 0.13% of its area.
 #define KT_DEFAULT_MESH_ANGLE (5 * KT_DEGREE)
@@ -42,21 +42,6 @@ bool kt_shape_tessellate(kt_tessellation *tessellation, const kt_shape *shape, k
 
 // Accepts a zeroed struct and leaves one.
 void kt_tessellation_free(kt_tessellation *tessellation);
-
-// The tessellation, welded. Each solid is closed, and apart from any that it touches. Neighbouring faces on
-// one surface are one region. The source mesh of `manifold` is the tessellation. On failure both are zeroed.
-bool kt_shape_to_regions(kt_manifold *manifold, kt_regions *regions, const kt_shape *shape,
-                         kt_fineness fineness, kt_error *error);
-
-typedef struct {
-    kt_vec3 centre;
-    double width; // twice its area over its perimeter; 0 if there is no lid
-} kt_lid;
-
-// The same, but where the kernel's triangles leave a small gap in a solid at every fineness tried, it gets a
-// flat lid. The lids make one freeform region.
-bool kt_shape_to_regions_with_lids(kt_manifold *manifold, kt_regions *regions, kt_lid *widest,
-                                   const kt_shape *shape, kt_fineness fineness, kt_error *error);
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,7 @@
 #include "services/drawing/answer.h"
 
 #include "common/cad/csg_build.h"
-#include "common/cad/tessellate.h"
+#include "common/cad/shape_regions.h"
 
 #define MESH_ANGLE (12 * KT_DEGREE) // the chord decides, except in the smallest holes
 

@@ -1,6 +1,6 @@
 #include "services/solid/assembly.h"
 
-#include "common/geometry/box.h"
+#include "common/geometry/shells.h"
 #include "services/solid/traces.h"
 
 // In blurs: how near an edge's image in a chart comes to the edge.
@@ -284,50 +284,31 @@ static bool add_face(assembler *state, uint32_t number) {
     return ok && KT_PUSH(&state->result->faces, face);
 }
 
-typedef struct {
-    kt_box bounds;
-    double volume;
-    bool used, open;
-} shell_extent;
-
+// A shell is open if it has a lid, and is left out if it has nothing else.
 static bool add_shells(assembler *state) {
     const kt_layout *layout = state->network->layout;
-    shell_extent *extents = KT_TAKE(&state->result->arena, shell_extent, layout->shell_count);
-    if (!extents) {
+    const kt_manifold with_lids = {.mesh = layout->mesh, .twins = layout->twins};
+    bool *used = KT_TAKE(&state->result->arena, bool, layout->shell_count);
+    kt_shells shells;
+    if (!used || !kt_shells_measure(&shells, &with_lids, layout->shells, layout->shell_count)) {
         return false;
     }
     for (uint32_t triangle = 0; triangle < layout->mesh.triangle_count; triangle++) {
-        shell_extent *extent = &extents[layout->shells[triangle]];
-        const kt_vec3 corner = kt_triangle_corner(&layout->mesh, triangle, 0);
-        extent->open |= layout->labels[triangle] == KT_LABEL_NOTHING;
-        extent->bounds = kt_box_add(extent->used ? extent->bounds : kt_box_empty(), corner);
-        extent->used |= layout->labels[triangle] != KT_LABEL_NOTHING;
-        extent->volume +=
-            kt_dot(kt_triangle_cross(&layout->mesh, triangle), kt_sub(corner, layout->mesh.vertices[0])) / 6;
+        shells.items[layout->shells[triangle]].open |= layout->labels[triangle] == KT_LABEL_NOTHING;
+        used[layout->shells[triangle]] |= layout->labels[triangle] != KT_LABEL_NOTHING;
     }
-    for (uint32_t shell = 0, count = 0; shell < layout->shell_count; count += extents[shell++].used) {
+    for (uint32_t shell = 0, count = 0; shell < shells.count; count += used[shell++]) {
         state->shell_of[shell] = count;
     }
-    for (uint32_t shell = 0; shell < layout->shell_count; shell++) {
-        const shell_extent *inner = &extents[shell];
-        uint32_t within = shell;
-        for (uint32_t other = 0;
-             inner->used && !inner->open && inner->volume < 0 && other < layout->shell_count; other++) {
-            const shell_extent *outer = &extents[other];
-            if (outer->used && !outer->open && outer->volume > -inner->volume &&
-                kt_box_holds(outer->bounds, inner->bounds) &&
-                (within == shell || outer->volume < extents[within].volume)) {
-                within = other;
-            }
-        }
+    bool ok = true;
+    for (uint32_t shell = 0; ok && shell < shells.count; shell++) {
+        const uint32_t owner = kt_shell_owner(&shells, shell, &layout->index);
         // A void in an open shell is no solid of its own.
-        const bool closed = !inner->open && (inner->volume > 0 || within != shell);
-        if (inner->used &&
-            !KT_PUSH(&state->result->shells, (kt_brep_shell){closed, state->shell_of[within]})) {
-            return false;
-        }
+        const bool closed = !shells.items[owner].open && shells.items[owner].volume > 0;
+        ok = !used[shell] || KT_PUSH(&state->result->shells, (kt_brep_shell){closed, state->shell_of[owner]});
     }
-    return true;
+    free(shells.items);
+    return ok;
 }
 
 static bool assemble(assembler *state) {

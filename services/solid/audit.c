@@ -1,10 +1,16 @@
 #include "services/solid/audit.h"
 
-#include "common/cad/defects.h"
+#include "services/solid/crossings.h"
 
 // In grains. No face that has passed the builder's checks is this far from its scan.
 static const double FARTHEST_FROM_SHAPE = 3;
 static const double FARTHEST_FROM_SCAN = 12;
+// In spacings: the error of the mesh on which the shape is measured.
+static const double CHORD = 0.02;
+// In chords. The meshes of two faces that only touch can cross by two.
+static const double LEAST_CROSSING = 2.5;
+// In grains: the width of the smallest disc that mending cuts out.
+static const double CROSSINGS_APART = 4;
 
 static bool count_faces(kt_solid_report *report, const kt_network *network) {
     const kt_layout *layout = network->layout;
@@ -92,7 +98,7 @@ static bool add_defect(kt_solid_report *report, kt_faults *faults, const kt_netw
         const bool adrift = face != KT_NONE && hit.distance > FARTHEST_FROM_SHAPE * kt_layout_grain(layout);
         const uint32_t vertex = adrift ? kt_face_nearest_vertex(network, face, defect->place)
                                        : layout->mesh.triangles[hit.triangle].corners[0];
-        kt_faults_add(faults, (kt_fault){KT_FAULT_REFUSED, vertex, face, {KT_NONE, KT_NONE}});
+        kt_faults_add(faults, (kt_fault){KT_FAULT_REFUSED, vertex, face, KT_NONE});
     }
     return !faults->out_of_memory && KT_PUSH(&report->defects, defect->place);
 }
@@ -122,13 +128,28 @@ static bool read_facts(kt_solid_report *report, bool *closed, const kt_shape *re
     return true;
 }
 
-static void check_deviation(kt_defects *defects, const kt_deviation *deviation, double grain) {
-    if (deviation->from_shape.distance > FARTHEST_FROM_SHAPE * grain) {
-        defects->items[defects->count++] = (kt_defect){.place = deviation->from_shape.place};
+static double chord_of(const kt_layout *layout) {
+    return CHORD * layout->spacing;
+}
+
+// What the kernel's checks do not see: faces that are off the scan, or that cross.
+static bool measure(kt_solid_report *report, kt_defects *defects, const kt_shape *read,
+                    const kt_layout *layout, kt_error *error) {
+    const double grain = kt_layout_grain(layout);
+    kt_shape_mesh mesh;
+    report->measured = kt_shape_mesh_make(&mesh, read, chord_of(layout), error);
+    if (report->measured) {
+        report->deviation = kt_deviation_measure(&mesh, layout);
+        if (report->deviation.from_shape.distance > FARTHEST_FROM_SHAPE * grain) {
+            kt_defects_add(defects, report->deviation.from_shape.place);
+        }
+        if (report->deviation.from_scan.distance > FARTHEST_FROM_SCAN * grain) {
+            kt_defects_add(defects, report->deviation.from_scan.place);
+        }
+        kt_crossings_find(defects, &mesh, LEAST_CROSSING * mesh.chord, CROSSINGS_APART * grain);
     }
-    if (deviation->from_scan.distance > FARTHEST_FROM_SCAN * grain) {
-        defects->items[defects->count++] = (kt_defect){.place = deviation->from_scan.place};
-    }
+    kt_shape_mesh_free(&mesh);
+    return report->measured || error->code != KT_ERROR_RESOURCE;
 }
 
 bool kt_audit(kt_solid_report *report, kt_faults *faults, const kt_shape *read, const kt_brep *written,
@@ -139,21 +160,18 @@ bool kt_audit(kt_solid_report *report, kt_faults *faults, const kt_shape *read, 
         !read_facts(report, &closed, read, written, error)) {
         return false;
     }
-    report->measured = kt_deviation_measure(&report->deviation, read, layout, error);
-    if (!report->measured && error->code == KT_ERROR_RESOURCE) {
+    kt_defects by_measure = {.count = 0};
+    kt_defects by_kernel = {.count = 0};
+    if (!measure(report, &by_measure, read, layout, error) ||
+        ((!report->valid || !report->measured) &&
+         !kt_shape_find_defects(&by_kernel, read, closed, chord_of(layout), error))) {
         return false;
     }
-    kt_defects defects = {.count = 0};
-    if ((!report->valid || !report->measured) &&
-        !kt_shape_find_defects(&defects, read, closed, kt_deviation_chord(layout), error)) {
-        return false;
-    }
-    if (defects.count == 0 && report->measured) {
-        check_deviation(&defects, &report->deviation, kt_layout_grain(layout));
-    }
-    report->valid &= report->measured && defects.count == 0;
-    for (uint32_t i = 0; i < defects.count; i++) {
-        if (!add_defect(report, faults, network, &defects.items[i])) {
+    // The measures of a face that the kernel refuses mean little.
+    const kt_defects *defects = by_kernel.count > 0 ? &by_kernel : &by_measure;
+    report->valid &= report->measured && defects->count == 0;
+    for (uint32_t i = 0; i < defects->count; i++) {
+        if (!add_defect(report, faults, network, &defects->items[i])) {
             return KT_FAIL_MEMORY(error);
         }
     }

@@ -7,8 +7,8 @@
 #include "services/solid/network.h"
 #include "services/solid/solid.h"
 
-// Fills an empty report, but for its gaps and debris. Adds a fault wherever `read` is invalid or off the
-// scan.
+// Fills an empty report, but for its gaps and debris. Adds a fault wherever `read` is invalid, crosses
+// itself or is off the scan.
 bool kt_audit(kt_solid_report *report, kt_faults *faults, const kt_shape *read, const kt_brep *written,
               const kt_network *network, kt_error *error);
 

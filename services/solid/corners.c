@@ -6,10 +6,12 @@
 static const double SHORTEST_EDGE = 0.35;
 // In blurs. A corner may slide this far along tangent joins, provided that it stays on the scan.
 static const double LONGEST_SLIDE = 25;
+// In blurs. Patches are guesses beyond their points, so they may draw a corner only this far.
+static const double PATCH_PULL = 1.5;
 
 // Everything that meets at a corner, or at several that are to be merged.
 typedef struct {
-    kt_constraints all, analytic;
+    kt_locus_constraints all, analytic;
     uint32_t faces[KT_MOST_CONSTRAINTS], face_count;
     kt_vec3 sum; // of the mesh vertices
     uint32_t corner_count;
@@ -78,8 +80,8 @@ static kt_vec3 position_of(const meeting *place, const kt_layout *layout) {
     kt_vec3 start = kt_scale(place->sum, 1.0 / place->corner_count);
     kt_vec3 point = start;
     if (!layout->crisp && !place->faceted && place->all.chart_count > place->analytic.chart_count &&
-        kt_locus_settle(&point, &place->all, 0.1, layout->size * 1e5) &&
-        kt_distance(point, start) < 1.5 * layout->blur) {
+        kt_locus_settle(&point, &place->all, KT_TRACED_FIRMNESS, layout->size * KT_ROUGHLY) &&
+        kt_distance(point, start) < PATCH_PULL * layout->blur) {
         start = point;
     }
     const bool all_analytic = !place->faceted && place->analytic.chart_count == place->face_count;

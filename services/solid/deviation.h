@@ -2,8 +2,8 @@
 #ifndef KATACHI_SOLID_DEVIATION_H
 #define KATACHI_SOLID_DEVIATION_H
 
-#include "common/cad/shape.h"
 #include "services/solid/layout.h"
+#include "services/solid/shape_mesh.h"
 
 typedef struct {
     double distance;
@@ -16,13 +16,7 @@ typedef struct {
     kt_farthest from_scan;  // the shape's point that is farthest from the scan and its bridges
 } kt_deviation;
 
-// The error of the shape's tessellation, which remains in distances to splines and to edges.
-static inline double kt_deviation_chord(const kt_layout *layout) {
-    return 0.02 * layout->spacing;
-}
-
-// A face that cannot be meshed is KT_ERROR_INPUT.
-bool kt_deviation_measure(kt_deviation *deviation, const kt_shape *shape, const kt_layout *layout,
-                          kt_error *error);
+// The mesh's chord remains in distances to splines and to edges.
+kt_deviation kt_deviation_measure(const kt_shape_mesh *shape, const kt_layout *layout);
 
 #endif

@@ -1,9 +1,9 @@
 #include "services/solid/draft.h"
 
+#include "services/solid/coincident.h"
 #include "services/solid/corners.h"
 #include "services/solid/edges.h"
 #include "services/solid/joins.h"
-#include "services/solid/mend.h"
 #include "services/solid/patches.h"
 #include "services/solid/tidy.h"
 
@@ -16,7 +16,7 @@ static bool make_network(kt_network *network, kt_layout *layout) {
     bool covered = false;
     bool ok = kt_tidy_specks(layout) && kt_patches_cover(layout, &covered) &&
               (!covered || kt_tidy_specks(layout)) && kt_network_make(network, layout);
-    while (ok && kt_mend_twins(layout, network)) {
+    while (ok && kt_coincident_faces_join(layout, network)) {
         ok = remake(network, layout);
     }
     return ok && kt_joins_find(network) &&

@@ -226,8 +226,7 @@ static bool gapes(const kt_network *network, const kt_chain *chain, double lengt
     const kt_layout *layout = network->layout;
     const kt_curve *curve = &chain->curve;
     if (layout->crisp || chain->join != KT_JOIN_TRACED || steps < LONG_EDGE ||
-        kt_face_carrier(network, chain->faces[0])->kind != KT_CARRIER_ANALYTIC ||
-        kt_face_carrier(network, chain->faces[1])->kind != KT_CARRIER_ANALYTIC) {
+        !kt_chain_is_analytic(network, chain)) {
         return false;
     }
     double gap = 0;
@@ -258,10 +257,8 @@ static void check_course(const kt_network *network, uint32_t number, kt_faults *
         const course here = gaping ? OFF_FACE : course_at(network, chain, point);
         // One point alone may be where the noise took a vertex.
         if (here == OFF_FACE || (here == OFF_SCAN && previous >= OFF_SCAN)) {
-            kt_faults_add(faults, (kt_fault){KT_FAULT_ASTRAY,
-                                             kt_chain_nearest_vertex(network, chain, point),
-                                             KT_NONE,
-                                             {number, KT_NONE}});
+            kt_faults_add(faults, (kt_fault){KT_FAULT_ASTRAY, kt_chain_nearest_vertex(network, chain, point),
+                                             KT_NONE, number});
         }
         if (here == GUESSED) {
             faults->out_of_memory |=
@@ -292,12 +289,12 @@ static bool draw_edge(kt_network *network, uint32_t number, kt_faults *faults) {
     }
     const kt_curve *curve = &chain->curve;
     const double speed = kt_length(kt_curve_velocity(curve, curve->start));
-    const double shortest = chain->join == KT_JOIN_STRAIGHT ? 1e-7 * layout->size : NO_LENGTH * layout->blur;
+    const double shortest =
+        chain->join == KT_JOIN_STRAIGHT ? KT_LEAST_FACET * layout->size : NO_LENGTH * layout->blur;
     if (backwards || !((curve->end - curve->start) * speed > shortest)) {
         kt_faults_add(faults, (kt_fault){KT_FAULT_REVERSED,
-                                         kt_chain_vertex(network, chain, chain->half_edge_count / 2),
-                                         KT_NONE,
-                                         {number, KT_NONE}});
+                                         kt_chain_vertex(network, chain, chain->half_edge_count / 2), KT_NONE,
+                                         number});
     } else {
         check_course(network, number, faults);
     }

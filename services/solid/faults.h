@@ -14,9 +14,9 @@ typedef enum {
 
 typedef struct {
     kt_fault_kind kind;
-    uint32_t vertex;    // of the mesh
-    uint32_t face;      // or KT_NONE
-    uint32_t chains[2]; // either may be KT_NONE
+    uint32_t vertex; // of the mesh
+    uint32_t face;   // or KT_NONE
+    uint32_t chain;  // or KT_NONE
 } kt_fault;
 
 typedef struct {

@@ -2,6 +2,8 @@
 
 // In blurs: two edges that leave a corner tangent to each other cross by this much, as polygons.
 static const double CUSP_DEPTH = 0.02;
+// A line of sight starts this far off its vertex, since a regular part has others at exactly the same x.
+static const double OFF_VERTEX = 1.234e-9;
 
 static double between(const double ends[2], double share) {
     return ends[0] + (ends[1] - ends[0]) * share;
@@ -11,19 +13,16 @@ static kt_vec3 point_along(const kt_stroke *stroke, double share) {
     return kt_add_scaled(stroke->points[0], kt_sub(stroke->points[1], stroke->points[0]), share);
 }
 
-static void fault_at(const kt_figure *figure, const kt_stroke *stroke, double share, const kt_stroke *other,
-                     kt_faults *faults) {
+static void fault_at(const kt_figure *figure, const kt_stroke *stroke, double share, kt_faults *faults) {
     const kt_chain *chain = &figure->network->chains[stroke->chain];
     kt_faults_add(faults,
                   (kt_fault){KT_FAULT_TANGLED,
                              kt_chain_nearest_vertex(figure->network, chain, point_along(stroke, share)),
-                             figure->face,
-                             {stroke->chain, other ? other->chain : KT_NONE}});
+                             figure->face, stroke->chain});
 }
 
-void kt_figure_fault(const kt_figure *figure, const kt_stroke *stroke, const kt_stroke *other,
-                     kt_faults *faults) {
-    fault_at(figure, stroke, 0.5, other, faults);
+void kt_figure_fault(const kt_figure *figure, const kt_stroke *stroke, kt_faults *faults) {
+    fault_at(figure, stroke, 0.5, faults);
 }
 
 bool kt_stroke_passes(const kt_stroke *stroke, double x, bool wraps, double *share) {
@@ -108,7 +107,7 @@ bool kt_figure_check_crossings(const kt_figure *figure, kt_faults *faults) {
             const double after = side_of(b, a, 1);
             if (before * after < 0 && side_of(a, b, 0) * side_of(a, b, 1) < 0 && !share_a_point(a, b) &&
                 !form_a_cusp(figure->network, a, b)) {
-                fault_at(figure, a, before / (before - after), b, faults);
+                fault_at(figure, a, before / (before - after), faults);
             }
         }
     }
@@ -130,9 +129,8 @@ void kt_figure_check_nesting(const kt_figure *figure, kt_faults *faults) {
         double lowest = INFINITY;
         for (const kt_stroke *stroke = strokes; stroke < strokes + figure->strokes.count; stroke++) {
             double share;
-            // Off the vertex, since a regular part has others at exactly the same x.
             if (stroke->loop != number &&
-                kt_stroke_passes(stroke, top->x[0] + 1.234e-9, figure->wraps, &share) &&
+                kt_stroke_passes(stroke, top->x[0] + OFF_VERTEX, figure->wraps, &share) &&
                 between(stroke->y, share) > top->y[0] && between(stroke->y, share) < lowest) {
                 lowest = between(stroke->y, share);
                 above = stroke;
@@ -140,7 +138,7 @@ void kt_figure_check_nesting(const kt_figure *figure, kt_faults *faults) {
         }
         const bool face_above = loop->winding ? loop->winding > 0 : loop->area < 0;
         if (face_above != (above ? above->x[1] < above->x[0] : figure->unbounded)) {
-            fault_at(figure, top, 0, NULL, faults);
+            fault_at(figure, top, 0, faults);
         }
     }
 }

@@ -32,9 +32,8 @@ typedef struct {
 bool kt_figure_check_crossings(const kt_figure *figure, kt_faults *faults);
 void kt_figure_check_nesting(const kt_figure *figure, kt_faults *faults);
 
-// A fault of the face at one of its strokes, and perhaps another.
-void kt_figure_fault(const kt_figure *figure, const kt_stroke *stroke, const kt_stroke *other,
-                     kt_faults *faults);
+// A fault of the face at one of its strokes.
+void kt_figure_fault(const kt_figure *figure, const kt_stroke *stroke, kt_faults *faults);
 
 // Whether the stroke passes x, or if the face wraps, x plus whole turns; and at what share of its length.
 bool kt_stroke_passes(const kt_stroke *stroke, double x, bool wraps, double *share);

@@ -3,6 +3,7 @@
 #include "services/solid/gaps.h"
 
 #include "common/geometry/box.h"
+#include "common/geometry/rims.h"
 
 enum {
     LONGEST_RIM = 400, // edges; the work grows with the cube
@@ -12,8 +13,9 @@ enum {
 // Gap sizes, as shares of the part's: under one known surface, and under freeform or unexplained triangles.
 static const double WIDEST_EXPLAINED = 0.35;
 static const double WIDEST_GUESSED = 0.06;
-// A gap of up to this many spacings is bridged whatever lies around it.
+// A gap of up to this many spacings, and this share of the part's size, is bridged whatever lies around it.
 static const double PINHOLE = 16;
+static const double WIDEST_PINHOLE = 0.2;
 // A triangle with this misfit or more (about a blur away, or 60 degrees askew) is not on the surface.
 static const double UNEXPLAINED = 3;
 // A wide gap takes more: about 35 degrees, so that the missing end of a chamfered shaft gets no pointed tip.
@@ -81,7 +83,7 @@ static kt_vec3 rim_area(const kt_layout *layout, const uint32_t *rim, size_t cou
 }
 
 // Whether the scan stops all round a hole or a shaft, so that a bridge would be a face of its own.
-static bool is_mouth(const kt_layout *layout, const kt_indices *rim, double size) {
+static bool is_mouth(const kt_layout *layout, const kt_rim *rim, double size) {
     kt_vec3 sum = {0, 0, 0};
     for (size_t i = 0; i < rim->count; i++) {
         const kt_carrier *carrier = kt_carrier_under(layout, rim->items[i] / 3);
@@ -163,11 +165,6 @@ static double explained_balance(const bridge *gap, uint32_t first, uint32_t last
            explained_balance(gap, apex, last);
 }
 
-static void join(kt_layout *layout, uint32_t a, uint32_t b) {
-    layout->twins[a] = b;
-    layout->twins[b] = a;
-}
-
 // Returns the half-edge that runs from `last` to `first`.
 static uint32_t lay(const bridge *gap, uint32_t first, uint32_t last) {
     if (last - first < 2) {
@@ -181,14 +178,14 @@ static uint32_t lay(const bridge *gap, uint32_t first, uint32_t last) {
         (kt_triangle){{kt_half_edge_head(mesh, gap->rim[first]), kt_half_edge_head(mesh, gap->rim[apex]),
                        kt_half_edge_head(mesh, gap->rim[last])}};
     layout->labels[triangle] = judge(gap, first, apex, last).label;
-    join(layout, 3 * triangle, lay(gap, first, apex));
-    join(layout, 3 * triangle + 1, lay(gap, apex, last));
+    kt_twins_join(layout->twins, 3 * triangle, lay(gap, first, apex));
+    kt_twins_join(layout->twins, 3 * triangle + 1, lay(gap, apex, last));
     return 3 * triangle + 2;
 }
 
 static bool is_small(const kt_layout *layout, double size) {
-    return !layout->crisp &&
-           size <= fmax(WIDEST_GUESSED * layout->size, fmin(PINHOLE * layout->spacing, 0.2 * layout->size));
+    return !layout->crisp && size <= fmax(WIDEST_GUESSED * layout->size,
+                                          fmin(PINHOLE * layout->spacing, WIDEST_PINHOLE * layout->size));
 }
 
 // Leaves the rim's twins unset if the gap is not to be bridged.
@@ -210,46 +207,29 @@ static bool try_bridge(kt_layout *layout, const uint32_t *rim, uint32_t count, d
         read_surfaces(&gap);
         plan(&gap);
         if (small || explained_balance(&gap, 0, count - 1) >= 0) {
-            join(layout, lay(&gap, 0, count - 1), rim[count - 1]);
+            kt_twins_join(layout->twins, lay(&gap, 0, count - 1), rim[count - 1]);
         }
     }
     kt_arena_free(&arena);
     return ok;
 }
 
-static void put_lid(kt_layout *layout, const uint32_t *rim, uint32_t count, kt_vec3 centre) {
-    kt_mesh *mesh = &layout->mesh;
-    const uint32_t first = mesh->triangle_count;
-    for (uint32_t i = 0; i < count; i++) {
-        mesh->triangles[first + i] = (kt_triangle){
-            {kt_half_edge_head(mesh, rim[i]), kt_half_edge_tail(mesh, rim[i]), mesh->vertex_count}};
-        layout->labels[first + i] = KT_LABEL_NOTHING;
-        join(layout, 3 * (first + i), rim[i]);
-        join(layout, 3 * (first + i) + 1, 3 * (first + (i + 1) % count) + 2);
+static void put_lid(kt_layout *layout, const kt_rim *rim, kt_vec3 centre) {
+    for (size_t i = 0; i < rim->count; i++) {
+        layout->labels[layout->mesh.triangle_count + i] = KT_LABEL_NOTHING;
     }
-    mesh->triangle_count += count;
-    mesh->vertices[mesh->vertex_count++] = centre;
+    kt_rim_cap(&layout->mesh, layout->twins, rim, centre);
 }
 
-static bool trace_rim(kt_indices *rim, kt_gap *gap, const kt_layout *layout, uint32_t start) {
+static kt_gap gap_within(const kt_layout *layout, const kt_rim *rim) {
     kt_box bounds = kt_box_empty();
-    rim->count = 0;
-    uint32_t half_edge = start;
-    do {
-        if (!KT_PUSH(rim, half_edge)) {
-            return false;
-        }
-        bounds = kt_box_add(bounds, kt_layout_tail(layout, half_edge));
-        half_edge = kt_half_edge_previous(half_edge);
-        while (layout->twins[half_edge] != KT_NONE) {
-            half_edge = kt_half_edge_previous(layout->twins[half_edge]);
-        }
-    } while (half_edge != start);
-    *gap = (kt_gap){kt_box_centre(bounds), kt_box_diagonal(bounds)};
-    return true;
+    for (size_t i = 0; i < rim->count; i++) {
+        bounds = kt_box_add(bounds, kt_layout_tail(layout, rim->items[i]));
+    }
+    return (kt_gap){kt_box_centre(bounds), kt_box_diagonal(bounds)};
 }
 
-static bool bridge_gaps(kt_layout *layout, kt_indices *rim, bool mouths) {
+static bool bridge_gaps(kt_layout *layout, kt_rim *rim, bool mouths) {
     const uint32_t half_edge_count = 3 * layout->scanned_count;
     // Where a whole side is unseen, a hole that runs towards it may well go through.
     const bool allowed = !mouths || layout->open.count == 0;
@@ -259,8 +239,8 @@ static bool bridge_gaps(kt_layout *layout, kt_indices *rim, bool mouths) {
         if (layout->twins[start] != KT_NONE || seen[start] || layout->labels[start / 3] == KT_LABEL_NOTHING) {
             continue;
         }
-        kt_gap gap;
-        ok = trace_rim(rim, &gap, layout, start);
+        ok = kt_rim_trace(rim, layout->twins, start);
+        const kt_gap gap = gap_within(layout, rim);
         if (ok && mouths == (is_small(layout, gap.size) && is_mouth(layout, rim, gap.size))) {
             ok = !allowed || try_bridge(layout, rim->items, (uint32_t)rim->count, gap.size, mouths);
             kt_gaps *list = layout->twins[start] == KT_NONE ? &layout->open : &layout->bridged;
@@ -276,15 +256,14 @@ static bool bridge_gaps(kt_layout *layout, kt_indices *rim, bool mouths) {
 
 bool kt_gaps_close(kt_layout *layout) {
     const uint32_t half_edge_count = 3 * layout->scanned_count;
-    kt_indices rim = {0};
-    kt_gap gap;
+    kt_rim rim = {0};
     bool ok = bridge_gaps(layout, &rim, false) && bridge_gaps(layout, &rim, true);
     layout->surface_count = layout->mesh.triangle_count;
     for (uint32_t start = 0; ok && start < half_edge_count; start++) {
         if (layout->twins[start] == KT_NONE) {
-            ok = trace_rim(&rim, &gap, layout, start);
+            ok = kt_rim_trace(&rim, layout->twins, start);
             if (ok) {
-                put_lid(layout, rim.items, (uint32_t)rim.count, gap.centre);
+                put_lid(layout, &rim, gap_within(layout, &rim).centre);
             }
         }
     }

@@ -6,7 +6,7 @@
 // steadied the small faces.
 static bool find_relations(kt_refit *refit, const kt_regions *regions, const kt_manifold *manifold,
                            double snap) {
-    if (!kt_faces_gather(&refit->faces, regions, &manifold->mesh) || !kt_refit_settle(refit)) {
+    if (!kt_intent_faces_gather(&refit->faces, regions, &manifold->mesh) || !kt_refit_settle(refit)) {
         return false;
     }
     kt_propose_tangents(refit, regions, manifold);
@@ -61,10 +61,9 @@ static bool publish(kt_intent *intent, kt_regions *regions, const kt_refit *refi
         related[relation.regions[0]] = related[relation.regions[1]] = true;
     }
     qsort(intent->relations.items, intent->relations.count, sizeof(kt_relation), compare_relations);
-    intent->rejected_count = refit->rejected_count;
     for (uint32_t i = 0; i < regions->count; i++) {
         if (related[i]) {
-            kt_faces_publish(&regions->items[i], &refit->faces, i, mesh);
+            kt_intent_faces_publish(&regions->items[i], &refit->faces, i, mesh);
         }
     }
     free(related);
@@ -74,10 +73,6 @@ static bool publish(kt_intent *intent, kt_regions *regions, const kt_refit *refi
 bool kt_intent_apply(kt_intent *intent, kt_regions *regions, const kt_manifold *manifold,
                      const kt_intent_options *options, kt_error *error) {
     *intent = (kt_intent){0};
-    if (!isfinite(options->snap) || options->snap < 0) {
-        return KT_FAIL(error, KT_ERROR_INPUT, "--snap: %g is not a step; give a length above 0, such as 0.5",
-                       options->snap);
-    }
     if (options->exact_fit || regions->count == 0) {
         return true;
     }
@@ -88,13 +83,6 @@ bool kt_intent_apply(kt_intent *intent, kt_regions *regions, const kt_manifold *
     return done || KT_FAIL_MEMORY(error);
 }
 
-bool kt_intent_relates(const kt_intent *intent, kt_relation_kind kind, uint32_t a, uint32_t b) {
-    const kt_relation key = {kind, {a < b ? a : b, a < b ? b : a}, 0};
-    return intent->relations.count > 0 &&
-           bsearch(&key, intent->relations.items, intent->relations.count, sizeof key, compare_relations);
-}
-
 void kt_intent_free(kt_intent *intent) {
     KT_LIST_FREE(&intent->relations);
-    intent->rejected_count = 0;
 }

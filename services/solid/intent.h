@@ -38,7 +38,6 @@ typedef struct {
 typedef struct {
     // In order of kind, then regions. Every tangent pair is listed; of the others, enough to imply the rest.
     KT_LIST(kt_relation) relations;
-    uint32_t rejected_count; // held for the pair alone, but conflicted with those applied
 } kt_intent;
 
 // Rewrites the surfaces of `regions` and their residuals; kinds, order and labels stay. Afterwards each
@@ -46,9 +45,6 @@ typedef struct {
 // `intent` is zeroed.
 bool kt_intent_apply(kt_intent *intent, kt_regions *regions, const kt_manifold *manifold,
                      const kt_intent_options *options, kt_error *error);
-
-// Whether the two regions, in either order, are listed with this relation.
-bool kt_intent_relates(const kt_intent *intent, kt_relation_kind kind, uint32_t a, uint32_t b);
 
 // Accepts a zeroed struct and leaves one.
 void kt_intent_free(kt_intent *intent);

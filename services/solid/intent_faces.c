@@ -84,7 +84,7 @@ static size_t list_vertices(const region_index *index, const kt_region *region, 
 
 // A real face's form error makes neighbouring residuals alike, so they count for fewer. Vertices that are
 // near in the list are near in space, which lets the means of batches measure it.
-static double independent_vertices(const kt_face *face, const kt_surface *surface, const kt_mesh *mesh,
+static double independent_vertices(const kt_intent_face *face, const kt_surface *surface, const kt_mesh *mesh,
                                    double noise) {
     const size_t batch = face->vertex_count / BATCHES;
     double excess = 0;
@@ -98,7 +98,7 @@ static double independent_vertices(const kt_face *face, const kt_surface *surfac
     return fmin((double)face->vertex_count / fmax(excess, 1), MOST_INDEPENDENT_VERTICES);
 }
 
-static void measure_extent(kt_face *face) {
+static void measure_extent(kt_intent_face *face) {
     const kt_vec3 middle = kt_box_centre(kt_box_of(face->samples.points, face->samples.count));
     kt_vec3 normals = {0, 0, 0};
     for (size_t i = 0; i < face->samples.count; i++) {
@@ -110,7 +110,7 @@ static void measure_extent(kt_face *face) {
 
 // A small face keeps its vertices. A large one keeps some, moved onto its surface: their cost then has the
 // same minimum and nearly the same normal equations as the cost of all.
-static void sample_face(kt_face *face, kt_faces *faces, const kt_mesh *mesh) {
+static void sample_face(kt_intent_face *face, kt_intent_faces *faces, const kt_mesh *mesh) {
     const size_t count = face->vertex_count < MOST_SAMPLES ? face->vertex_count : MOST_SAMPLES;
     kt_vec3 *points = KT_TAKE(&faces->arena, kt_vec3, count);
     if (!points) {
@@ -130,10 +130,10 @@ static void sample_face(kt_face *face, kt_faces *faces, const kt_mesh *mesh) {
     face->parameter_count = face->reach > 0 ? (uint32_t)kt_surface_parameters(face->surface.kind)->count : 0;
 }
 
-static void gather_face(kt_faces *faces, const region_index *index, const kt_regions *regions, uint32_t label,
-                        const kt_mesh *mesh) {
+static void gather_face(kt_intent_faces *faces, const region_index *index, const kt_regions *regions,
+                        uint32_t label, const kt_mesh *mesh) {
     const kt_region *region = &regions->items[label];
-    kt_face *face = &faces->items[label];
+    kt_intent_face *face = &faces->items[label];
     face->trust = 1;
     face->surface = region->surface;
     face->surface.point = kt_sub(region->surface.point, faces->origin);
@@ -151,15 +151,15 @@ static void gather_face(kt_faces *faces, const region_index *index, const kt_reg
     if (face->parameter_count > 0) {
         face->weight = independent_vertices(face, &region->surface, mesh, noise) /
                        ((double)face->samples.count * noise * noise);
-        face->free_cost = kt_face_cost(face);
+        face->free_cost = kt_intent_face_cost(face);
     }
 }
 
-bool kt_faces_gather(kt_faces *faces, const kt_regions *regions, const kt_mesh *mesh) {
+bool kt_intent_faces_gather(kt_intent_faces *faces, const kt_regions *regions, const kt_mesh *mesh) {
     const kt_box bounds = kt_box_of(mesh->vertices, mesh->vertex_count);
-    *faces =
-        (kt_faces){.count = regions->count, .origin = kt_box_centre(bounds), .size = kt_box_diagonal(bounds)};
-    faces->items = KT_TAKE(&faces->arena, kt_face, regions->count);
+    *faces = (kt_intent_faces){
+        .count = regions->count, .origin = kt_box_centre(bounds), .size = kt_box_diagonal(bounds)};
+    faces->items = KT_TAKE(&faces->arena, kt_intent_face, regions->count);
     kt_arena scratch = {0};
     const region_index index = {.starts = KT_TAKE(&scratch, uint32_t, (size_t)regions->count + 2),
                                 .triangles = KT_TAKE(&scratch, uint32_t, mesh->triangle_count),
@@ -177,8 +177,9 @@ bool kt_faces_gather(kt_faces *faces, const kt_regions *regions, const kt_mesh *
     return ready && !faces->arena.failed;
 }
 
-void kt_faces_publish(kt_region *region, const kt_faces *faces, uint32_t index, const kt_mesh *mesh) {
-    const kt_face *face = &faces->items[index];
+void kt_intent_faces_publish(kt_region *region, const kt_intent_faces *faces, uint32_t index,
+                             const kt_mesh *mesh) {
+    const kt_intent_face *face = &faces->items[index];
     region->surface = face->surface;
     region->surface.point = kt_add(face->surface.point, faces->origin);
     double squares = 0;
@@ -191,11 +192,11 @@ void kt_faces_publish(kt_region *region, const kt_faces *faces, uint32_t index, 
     region->rms_residual = sqrt(squares / (double)face->vertex_count);
 }
 
-double kt_face_cost(const kt_face *face) {
+double kt_intent_face_cost(const kt_intent_face *face) {
     return face->weight * kt_fit_squares(&face->surface, face->samples);
 }
 
-void kt_face_rebase(kt_face *face) {
+void kt_intent_face_rebase(kt_intent_face *face) {
     for (size_t i = 0; i < face->samples.count; i++) {
         face->points[i] = kt_surface_project(&face->surface, face->points[i]);
     }
@@ -203,7 +204,7 @@ void kt_face_rebase(kt_face *face) {
 }
 
 // How far a parameter can change while the distances change in proportion.
-static double linear_range(const kt_face *face, uint32_t k) {
+static double linear_range(const kt_intent_face *face, uint32_t k) {
     const kt_surface *surface = &face->surface;
     const kt_parameter parameter = kt_surface_parameters(surface->kind)->items[k];
     if (parameter == KT_PARAMETER_TILT_U || parameter == KT_PARAMETER_TILT_V ||
@@ -217,7 +218,7 @@ static double linear_range(const kt_face *face, uint32_t k) {
     return LINEAR_SHARE * (surface->radius + (of_spine ? fabs(surface->major_radius) : 0));
 }
 
-void kt_face_linearise(kt_face *face, bool pulled) {
+void kt_intent_face_linearise(kt_intent_face *face, bool pulled) {
     kt_least_squares normal;
     kt_fit_equations(&normal, &face->surface, face->samples);
     face->cost = face->weight * normal.squares;
@@ -251,7 +252,7 @@ void kt_face_linearise(kt_face *face, bool pulled) {
 }
 
 // What the normal equations, without their prior, expect `step` to add to the cost.
-static double expected_change(const kt_face *face, const double *step) {
+static double expected_change(const kt_intent_face *face, const double *step) {
     double change = 0;
     for (uint32_t i = 0; i < face->parameter_count; i++) {
         double along = 0;
@@ -264,7 +265,7 @@ static double expected_change(const kt_face *face, const double *step) {
     return change;
 }
 
-double kt_face_move(kt_face *face, const double *step) {
+double kt_intent_face_move(kt_intent_face *face, const double *step) {
     double excess = 1;
     for (uint32_t k = 0; k < face->parameter_count; k++) {
         excess = fmax(excess, fabs(step[k]) / linear_range(face, k));
@@ -275,14 +276,14 @@ double kt_face_move(kt_face *face, const double *step) {
     }
     const double expected = expected_change(face, taken);
     face->surface = kt_surface_step(&face->surface, taken);
-    const double change = kt_face_cost(face) - face->cost;
+    const double change = kt_intent_face_cost(face) - face->cost;
     if (change - expected > MOST_SURPRISE) {
         face->trust = fmax(face->trust * TRUST_CUT, LEAST_TRUST);
     }
     return change;
 }
 
-double kt_face_variance(const kt_face *face, const double *row) {
+double kt_intent_face_variance(const kt_intent_face *face, const double *row) {
     double solved[KT_BLOCK_MOST];
     double variance = 0;
     for (uint32_t i = 0; i < face->parameter_count; i++) {

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/core/sort.h"
 #include "common/geometry/mesh.h"
 
 typedef struct {
@@ -82,10 +83,6 @@ static void order_blocks(kt_filter *filter, coupling *graph) {
     }
 }
 
-static int compare_columns(const void *a, const void *b) {
-    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 static void lay_out_block(kt_filter *filter, const coupling *graph, uint32_t index, uint32_t *columns) {
     filter_block *block = &filter->blocks[index];
     block->parent = KT_NONE;
@@ -102,7 +99,7 @@ static void lay_out_block(kt_filter *filter, const coupling *graph, uint32_t ind
             block->parent = other;
         }
     }
-    qsort(columns, block->width, sizeof *columns, compare_columns);
+    kt_sort_indices(columns, block->width);
     block->columns = KT_TAKE(&filter->arena, uint32_t, block->width);
     block->rows = KT_TAKE(&filter->arena, double, (size_t)block->size *(block->width + 1));
     if (block->columns) {

@@ -30,7 +30,7 @@ typedef struct {
     double deviations[KT_ROWS_MOST]; // from the two faces' own data
 } linear_constraint;
 
-static kt_face *face_of(const kt_refit *refit, const kt_constraint *constraint, int side) {
+static kt_intent_face *face_of(const kt_refit *refit, const kt_constraint *constraint, int side) {
     return &refit->faces.items[constraint->faces.blocks[side]];
 }
 
@@ -65,7 +65,7 @@ static void linearise(linear_constraint *linear, const kt_refit *refit, const kt
     *linear = (linear_constraint){0};
     evaluate(&linear->equations, refit, constraint);
     for (int side = 0; side < 2; side++) {
-        const kt_face *face = face_of(refit, constraint, side);
+        const kt_intent_face *face = face_of(refit, constraint, side);
         const kt_surface *other = &face_of(refit, constraint, 1 - side)->surface;
         for (uint32_t k = 0; k < face->parameter_count; k++) {
             kt_equations ends[2];
@@ -80,7 +80,7 @@ static void linearise(linear_constraint *linear, const kt_refit *refit, const kt
             }
         }
         for (int i = 0; i < linear->equations.count; i++) {
-            linear->deviations[i] += kt_face_variance(face, linear->rows[i].values[side]);
+            linear->deviations[i] += kt_intent_face_variance(face, linear->rows[i].values[side]);
         }
     }
     for (int i = 0; i < linear->equations.count; i++) {
@@ -142,7 +142,7 @@ static void impose(kt_refit *refit, const kt_constraint *constraint, const linea
 static void factor(kt_refit *refit, size_t count, double slack, bool pulled) {
     for (uint32_t i = 0; i < refit->faces.count; i++) {
         if (refit->faces.items[i].parameter_count > 0) {
-            kt_face_linearise(&refit->faces.items[i], pulled);
+            kt_intent_face_linearise(&refit->faces.items[i], pulled);
             kt_filter_set_block(refit->filter, i, &refit->faces.items[i].factor);
         }
     }
@@ -180,7 +180,6 @@ static void remove_dropped(kt_refit *refit) {
             refit->constraints.items[kept++] = refit->constraints.items[i];
         }
     }
-    refit->rejected_count += (uint32_t)(refit->constraints.count - kept);
     refit->constraints.count = kept;
 }
 
@@ -212,7 +211,7 @@ static double take_step(kt_refit *refit, const face_scratch *scratch) {
     double greatest = 0;
     for (uint32_t i = 0; i < refit->faces.count; i++) {
         if (scratch->bound[i]) {
-            greatest = fmax(greatest, fabs(kt_face_move(&refit->faces.items[i], scratch->steps[i])));
+            greatest = fmax(greatest, fabs(kt_intent_face_move(&refit->faces.items[i], scratch->steps[i])));
         }
     }
     return greatest;
@@ -265,11 +264,11 @@ static void converge(kt_refit *refit, const face_scratch *scratch) {
 }
 
 // What the constraints cost a face; infinite if they have made nonsense of it.
-static double damage_to(const kt_face *face) {
+static double damage_to(const kt_intent_face *face) {
     if (face->parameter_count == 0) {
         return 0;
     }
-    const double damage = kt_face_cost(face) - face->free_cost;
+    const double damage = kt_intent_face_cost(face) - face->free_cost;
     const bool round = face->surface.kind != KT_SURFACE_PLANE && face->surface.kind != KT_SURFACE_CONE;
     return isnan(damage) || (round && face->surface.radius <= 0) ? INFINITY : damage;
 }
@@ -348,14 +347,14 @@ static void refit_and_repair(kt_refit *refit, const face_scratch *scratch) {
     }
     for (uint32_t i = 0; i < refit->faces.count; i++) {
         if (scratch->bound[i]) {
-            kt_face_rebase(&refit->faces.items[i]);
+            kt_intent_face_rebase(&refit->faces.items[i]);
         }
     }
     factor(refit, refit->constraints.count, TIGHT_SLACK, false);
 }
 
 kt_verdict kt_refit_test_alone(kt_refit *refit, const kt_constraint *constraint) {
-    kt_face faces[2] = {*face_of(refit, constraint, 0), *face_of(refit, constraint, 1)};
+    kt_intent_face faces[2] = {*face_of(refit, constraint, 0), *face_of(refit, constraint, 1)};
     kt_constraint only = *constraint;
     only.faces = (kt_block_pair){{0, 1}};
     kt_refit pair = {.faces = {.items = faces, .count = 2, .size = refit->faces.size},

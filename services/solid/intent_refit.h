@@ -16,12 +16,11 @@ typedef struct {
 } kt_constraint;
 
 typedef struct {
-    kt_faces faces;
+    kt_intent_faces faces;
     KT_LIST(kt_constraint) constraints; // the settled ones, then the proposed, most trusted first
     size_t settled_count;
     kt_filter *filter; // of the faces under the settled constraints
-    uint32_t rejected_count;
-    bool failed; // memory ran out
+    bool failed;       // memory ran out
 } kt_refit;
 
 typedef struct {

@@ -46,7 +46,7 @@ static void round_distance(kt_refit *refit, uint32_t face, double step) {
 
 void kt_propose_round_sizes(kt_refit *refit, double step) {
     for (uint32_t i = 0; i < refit->faces.count; i++) {
-        const kt_face *face = &refit->faces.items[i];
+        const kt_intent_face *face = &refit->faces.items[i];
         const kt_surface *surface = &face->surface;
         if (face->parameter_count == 0) {
             continue;

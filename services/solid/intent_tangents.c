@@ -37,8 +37,8 @@ static int compare_lengths(const void *a, const void *b) {
     return excess != 0 ? (excess > 0) - (excess < 0) : compare_pairs(a, b);
 }
 
-static border measure_edge(const kt_faces *faces, const kt_mesh *mesh, uint32_t half_edge, uint32_t low,
-                           uint32_t high) {
+static border measure_edge(const kt_intent_faces *faces, const kt_mesh *mesh, uint32_t half_edge,
+                           uint32_t low, uint32_t high) {
     const kt_vec3 tail = kt_sub(mesh->vertices[kt_half_edge_tail(mesh, half_edge)], faces->origin);
     const kt_vec3 head = kt_sub(mesh->vertices[kt_half_edge_head(mesh, half_edge)], faces->origin);
     const kt_vec3 middle = kt_scale(kt_add(tail, head), 0.5);
@@ -50,7 +50,7 @@ static border measure_edge(const kt_faces *faces, const kt_mesh *mesh, uint32_t 
 }
 
 // One for each pair of neighbours, in the order of compare_pairs.
-static bool find_borders(border_list *borders, const kt_faces *faces, const uint32_t *labels,
+static bool find_borders(border_list *borders, const kt_intent_faces *faces, const uint32_t *labels,
                          const kt_manifold *manifold) {
     for (uint32_t half_edge = 0; half_edge < 3 * manifold->mesh.triangle_count; half_edge++) {
         const uint32_t twin = manifold->twins[half_edge];

@@ -8,8 +8,7 @@ enum {
     SMOOTHING_PASSES = 6,
 };
 
-// In blurs: how far a scanner rounds an edge off, and the width at which it loses a knife edge.
-static const double EDGE_REACH = 1.3;
+// In blurs: the width at which a scanner loses a knife edge.
 static const double KNIFE_WIDTH = 1.9;
 // Surfaces that meet at less are more often the sides of a thin wall whose rim was missed.
 static const double SHARPEST_WEDGE = 28 * KT_DEGREE;
@@ -21,9 +20,6 @@ static const double CONTACT_GAP = 0.12;
 static const double INDISTINCT = 0.35;
 // Surfaces whose normals differ by more than this along a chain are not tangent there.
 static const double WIDEST_CONTACT = 40 * KT_DEGREE;
-// A traced edge is drawn to the crossing of its surfaces only where they differ by 25 degrees or more.
-static const double TRACED_FIRMNESS = 0.1;
-
 // An edge has a kink where the sine between its surfaces dips below this share of its largest.
 static const double KINK_SINE = 0.35;
 
@@ -40,7 +36,8 @@ typedef struct {
 
 double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b) {
     const double half_wedge_sine = kt_length(kt_add(normal_a, normal_b)) / 2;
-    return layout->blur * fmax(EDGE_REACH, KNIFE_WIDTH / 2 / fmax(half_wedge_sine, sin(SHARPEST_WEDGE / 2)));
+    return layout->blur *
+           fmax(KT_EDGE_REACH, KNIFE_WIDTH / 2 / fmax(half_wedge_sine, sin(SHARPEST_WEDGE / 2)));
 }
 
 static uint32_t pieces_of(const kt_network *network, const kt_chain *chain, uint32_t edge) {
@@ -206,7 +203,7 @@ static bool try_crossing(trial *work, kt_vec3 *headings) {
 }
 
 static kt_vec3 onto_surfaces(const trial *work, kt_vec3 point, bool analytic_alone, double firmness) {
-    kt_constraints constraints = {0};
+    kt_locus_constraints constraints = {0};
     for (int side = 0; side < 2; side++) {
         const kt_chart *chart = work->charts[side];
         if (chart && (!analytic_alone || chart->surface.kind != KT_SURFACE_FREEFORM)) {
@@ -214,7 +211,7 @@ static kt_vec3 onto_surfaces(const trial *work, kt_vec3 point, bool analytic_alo
         }
     }
     kt_vec3 moved = point;
-    kt_locus_settle(&moved, &constraints, firmness, work->layout->size * 1e5);
+    kt_locus_settle(&moved, &constraints, firmness, work->layout->size * KT_ROUGHLY);
     const double distance = kt_distance(moved, point);
     const double limit = 1.5 * kt_layout_grain(work->layout);
     return distance <= limit ? moved : kt_add_scaled(point, kt_sub(moved, point), limit / distance);
@@ -226,7 +223,7 @@ static void trace(trial *work) {
     for (uint32_t i = 0; i < work->guide_count; i++) {
         place(work, i,
               work->layout->crisp ? work->guide[i]
-                                  : onto_surfaces(work, work->guide[i], false, TRACED_FIRMNESS));
+                                  : onto_surfaces(work, work->guide[i], false, KT_TRACED_FIRMNESS));
     }
     smooth(work->placed, work->spare, work->placed_count, work->ring,
            work->layout->crisp ? 0 : SMOOTHING_PASSES);

@@ -2,13 +2,17 @@
 
 #include <string.h>
 
+#include "common/core/sort.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
+#include "common/geometry/shells.h"
 #include "services/solid/gaps.h"
 
 // A crisp mesh's only error is the rounding of single precision, a hundred times less than this share of
 // the part's size.
 static const double CRISP_BLUR = 2e-5;
+// In noises: its blur, if it was stored with fewer digits than that.
+static const double CRISP_NOISES = 20;
 // No scanner is this quiet, as a share of the spacing.
 static const double CRISP_NOISE = 2e-3;
 // However coarse the mesh, a feature larger than this share of the part's size is no rounded edge.
@@ -54,7 +58,7 @@ static void choose_scales(kt_layout *layout, const kt_manifold *manifold, const 
     layout->volume = fabs(measures.volume);
     layout->noise = regions->noise;
     layout->spacing = fmin(measures.mean_edge, MOST_BLUR * layout->size);
-    const double fine = fmax(CRISP_BLUR * layout->size, 20 * regions->noise);
+    const double fine = fmax(CRISP_BLUR * layout->size, CRISP_NOISES * regions->noise);
     const bool coarse = measures.mean_edge > layout->spacing;
     layout->crisp = regions->noise < CRISP_NOISE * layout->spacing &&
                     (coarse || has_crisp_edges(manifold, regions, fine));
@@ -121,48 +125,30 @@ static bool copy_mesh(kt_layout *layout, const kt_manifold *manifold) {
     return true;
 }
 
-typedef struct {
-    kt_box bounds;
-    double area, volume;
-    bool open, debris;
-} shell_size;
+static bool is_debris(const kt_layout *layout, const kt_shell *shell, double largest_area) {
+    const bool is_void = !shell->open && shell->volume < 0;
+    return shell->area < largest_area && (kt_box_diagonal(shell->bounds) < SMALLEST_SHELL * layout->blur ||
+                                          (!is_void && shell->area < DEBRIS_SHARE * largest_area));
+}
 
 static bool drop_debris(kt_layout *layout, const kt_manifold *manifold) {
-    const kt_mesh *mesh = &manifold->mesh;
-    const uint32_t count = kt_manifold_shells(layout->shells, manifold);
-    shell_size *sizes = KT_NEW(shell_size, count);
-    if (!sizes) {
+    kt_shells shells;
+    if (!kt_shells_measure(&shells, manifold, layout->shells, kt_manifold_shells(layout->shells, manifold))) {
         return false;
     }
-    for (uint32_t shell = 0; shell < count; shell++) {
-        sizes[shell].bounds = kt_box_empty();
-    }
     double largest = 0;
-    for (uint32_t half_edge = 0; half_edge < 3 * mesh->triangle_count; half_edge++) {
-        shell_size *size = &sizes[layout->shells[half_edge / 3]];
-        const kt_vec3 tail = kt_layout_tail(layout, half_edge);
-        size->bounds = kt_box_add(size->bounds, tail);
-        size->open |= manifold->twins[half_edge] == KT_NONE;
-        if (half_edge % 3 == 0) {
-            const kt_vec3 cross = kt_triangle_cross(mesh, half_edge / 3);
-            size->area += kt_length(cross) / 2;
-            size->volume += kt_dot(cross, kt_sub(tail, mesh->vertices[0])) / 6;
-            largest = fmax(largest, size->area);
-        }
+    for (uint32_t shell = 0; shell < shells.count; shell++) {
+        largest = fmax(largest, shells.items[shell].area);
     }
-    for (shell_size *size = sizes; size < sizes + count; size++) {
-        const bool is_void = !size->open && size->volume < 0;
-        size->debris =
-            size->area < largest && (kt_box_diagonal(size->bounds) < SMALLEST_SHELL * layout->blur ||
-                                     (!is_void && size->area < DEBRIS_SHARE * largest));
-        layout->debris_count += size->debris;
+    for (uint32_t shell = 0; shell < shells.count; shell++) {
+        layout->debris_count += is_debris(layout, &shells.items[shell], largest);
     }
-    for (uint32_t triangle = 0; triangle < mesh->triangle_count; triangle++) {
-        if (sizes[layout->shells[triangle]].debris) {
+    for (uint32_t triangle = 0; layout->debris_count > 0 && triangle < layout->scanned_count; triangle++) {
+        if (is_debris(layout, &shells.items[layout->shells[triangle]], largest)) {
             layout->labels[triangle] = KT_LABEL_NOTHING;
         }
     }
-    free(sizes);
+    free(shells.items);
     return true;
 }
 
@@ -285,10 +271,6 @@ bool kt_indices_add_once(kt_indices *list, uint32_t item) {
     return KT_PUSH(list, item);
 }
 
-static int ascending(const void *a, const void *b) {
-    return (*(const uint32_t *)a > *(const uint32_t *)b) - (*(const uint32_t *)a < *(const uint32_t *)b);
-}
-
 bool kt_layout_vertices(kt_indices *vertices, const kt_layout *layout, kt_triangle_span triangles) {
     const size_t count = (size_t)3 * triangles.count;
     vertices->count = 0;
@@ -298,7 +280,7 @@ bool kt_layout_vertices(kt_indices *vertices, const kt_layout *layout, kt_triang
     for (size_t i = 0; i < count; i++) {
         vertices->items[i] = layout->mesh.triangles[triangles.items[i / 3]].corners[i % 3];
     }
-    qsort(vertices->items, count, sizeof(uint32_t), ascending);
+    kt_sort_indices(vertices->items, count);
     for (size_t i = 0; i < count; i++) {
         if (vertices->count == 0 || vertices->items[i] != vertices->items[vertices->count - 1]) {
             vertices->items[vertices->count++] = vertices->items[i];

@@ -10,6 +10,11 @@
 #include "common/geometry/mesh.h"
 #include "common/geometry/regions.h"
 
+// In blurs: how far a scanner rounds a square edge off, so a face can be hidden within this of the mesh.
+#define KT_EDGE_REACH 1.3
+// Of the part's size: a facet with a shorter side or height is lost in the kernel's own tolerance.
+#define KT_LEAST_FACET 1e-7
+
 typedef KT_LIST(uint32_t) kt_indices;
 
 // For short lists. False if memory runs out.

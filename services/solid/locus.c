@@ -106,7 +106,7 @@ static kt_vec3 towards_conic(kt_vec3 point, const kt_curve *conic, kt_vec3 *tang
     return kt_sub(kt_curve_point(conic, t), point);
 }
 
-bool kt_locus_settle(kt_vec3 *point, const kt_constraints *constraints, double firmness, double size) {
+bool kt_locus_settle(kt_vec3 *point, const kt_locus_constraints *constraints, double firmness, double size) {
     for (int step = 0; step < MOST_STEPS; step++) {
         const double conics = constraints->conic_count;
         kt_symmetric3 stiffness = {.xx = conics, .yy = conics, .zz = conics};
@@ -137,7 +137,7 @@ bool kt_locus_settle(kt_vec3 *point, const kt_constraints *constraints, double f
     return false;
 }
 
-double kt_locus_gap(kt_vec3 point, const kt_constraints *constraints) {
+double kt_locus_gap(kt_vec3 point, const kt_locus_constraints *constraints) {
     double gap = 0;
     kt_vec3 direction;
     for (uint32_t i = 0; i < constraints->conic_count; i++) {

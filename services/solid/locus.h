@@ -33,14 +33,20 @@ typedef struct {
     const kt_chart *charts[KT_MOST_CONSTRAINTS];
     const kt_curve *conics[KT_MOST_CONSTRAINTS];
     uint32_t chart_count, conic_count;
-} kt_constraints;
+} kt_locus_constraints;
+
+// What follows the mesh is drawn to the crossing of its surfaces only where they differ by 25 degrees or
+// more.
+#define KT_TRACED_FIRMNESS 0.1
+// A factor on `size`, for a point that need not be placed to the last digit.
+#define KT_ROUGHLY 1e5
 
 // To the least-squares position on all the constraints, moving only in the directions that they fix with a
 // `firmness` or more: two planes at an angle fix their crossing with one less its cosine. False if it does
 // not come to rest.
-bool kt_locus_settle(kt_vec3 *point, const kt_constraints *constraints, double firmness, double size);
+bool kt_locus_settle(kt_vec3 *point, const kt_locus_constraints *constraints, double firmness, double size);
 
 // The largest distance from any of them.
-double kt_locus_gap(kt_vec3 point, const kt_constraints *constraints);
+double kt_locus_gap(kt_vec3 point, const kt_locus_constraints *constraints);
 
 #endif

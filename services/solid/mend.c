@@ -10,11 +10,10 @@ enum {
     SMALL_FACE = 400,  // triangles
     SHORT_CHAIN = 12,  // mesh edges
     FAULT_RINGS = 2,   // faults this near each other are one
-    TWIN_SAMPLES = 200,
 };
 
-// In slacks: surfaces that keep this near each other are one.
-static const double TWIN_DISTANCE = 0.35;
+// Of the part's size: a hundred times the least height of a facet.
+static const double NUDGE = 100 * KT_LEAST_FACET;
 
 typedef struct {
     kt_layout *layout;
@@ -134,7 +133,7 @@ static bool cut_disc(mender *state, uint32_t centre, uint32_t rings, uint32_t la
 
 // A face is missing along an edge. It gets the triangles there, with any nearby that segmentation left out.
 static bool cut_strip(mender *state, const kt_fault *fault, uint32_t rings) {
-    const kt_chain *chain = &state->network->chains[fault->chains[0]];
+    const kt_chain *chain = &state->network->chains[fault->chain];
     const kt_layout *layout = state->layout;
     if (!find_disc(state, fault->vertex, 3)) {
         return false;
@@ -160,7 +159,7 @@ static bool cut_strip(mender *state, const kt_fault *fault, uint32_t rings) {
 static void nudge(kt_layout *layout, uint32_t vertex, uint32_t failures) {
     const kt_vec3 direction = {sin(vertex + failures), cos(vertex + failures), sin(3.0 * vertex + failures)};
     layout->mesh.vertices[vertex] =
-        kt_add_scaled(layout->mesh.vertices[vertex], direction, 1e-5 * layout->size);
+        kt_add_scaled(layout->mesh.vertices[vertex], direction, NUDGE * layout->size);
 }
 
 // The kernel does not say what it has against a face, so a small one goes down a rung as a whole.
@@ -185,7 +184,7 @@ static bool mend_gently(mender *state, const kt_fault *fault, uint32_t failures)
         state->handled[fault->vertex]) {
         return true;
     }
-    const kt_chain *chain = fault->chains[0] == KT_NONE ? NULL : &state->network->chains[fault->chains[0]];
+    const kt_chain *chain = fault->chain == KT_NONE ? NULL : &state->network->chains[fault->chain];
     const bool astray = fault->kind == KT_FAULT_ASTRAY && chain;
     bool done = false;
     if (!(astray && chain->half_edge_count > SHORT_CHAIN) &&
@@ -198,8 +197,8 @@ static bool mend_gently(mender *state, const kt_fault *fault, uint32_t failures)
     const bool misplaced =
         chain && !kt_chain_is_ring(chain) &&
         (fault->kind == KT_FAULT_REVERSED || (astray && failures == 0 && chain->join == KT_JOIN_TRACED &&
-                                              ends_reach_along(state->network, fault->chains[0])));
-    bool ok = !misplaced || flip(state, fault->chains[0]);
+                                              ends_reach_along(state->network, fault->chain)));
+    bool ok = !misplaced || flip(state, fault->chain);
     for (uint32_t i = 0; ok && misplaced && i <= chain->half_edge_count; i++) {
         ok = mark_around(state, state->handled, kt_chain_vertex(state->network, chain, i), 2 * FAULT_RINGS);
     }
@@ -222,7 +221,7 @@ static bool cut_out(mender *state, const kt_fault *fault, uint32_t failures) {
                                                   : 0;
     if (failures > LAST_PATCHED_FAILURE) {
         const uint32_t face =
-            fault->chains[0] == KT_NONE ? fault->face : state->network->chains[fault->chains[0]].faces[0];
+            fault->chain == KT_NONE ? fault->face : state->network->chains[fault->chain].faces[0];
         if (fault->kind != KT_FAULT_ASTRAY && face != KT_NONE &&
             state->network->faces[face].label == KT_LABEL_FACETS) {
             nudge(state->layout, fault->vertex, failures);
@@ -258,40 +257,4 @@ bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, co
     kt_vicinity_free(&state.near);
     kt_arena_free(&arena);
     return ok;
-}
-
-static bool lies_on(const kt_network *network, uint32_t face, const kt_surface *other) {
-    const kt_surface *own = &kt_face_carrier(network, face)->chart.surface;
-    const kt_triangle_span triangles = network->faces[face].triangles;
-    const kt_layout *layout = network->layout;
-    for (uint32_t i = 0; i < triangles.count; i += 1 + triangles.count / TWIN_SAMPLES) {
-        const kt_vec3 point = kt_surface_project(own, kt_triangle_centre(&layout->mesh, triangles.items[i]));
-        kt_vec3 normal;
-        if (fabs(kt_surface_probe(other, point, &normal)) >
-                TWIN_DISTANCE * fmin(layout->slack, layout->blur) ||
-            kt_dot(normal, kt_surface_normal(own, point)) < cos(10 * KT_DEGREE)) {
-            return false;
-        }
-    }
-    return true;
-}
-
-bool kt_mend_twins(kt_layout *layout, const kt_network *network) {
-    bool found = false;
-    for (const kt_chain *chain = network->chains; chain < network->chains + network->chain_count; chain++) {
-        const bool swap =
-            network->faces[chain->faces[0]].triangles.count < network->faces[chain->faces[1]].triangles.count;
-        const kt_face *larger = &network->faces[chain->faces[swap]];
-        const kt_face *smaller = &network->faces[chain->faces[!swap]];
-        const kt_carrier *keeper = kt_carrier_under(layout, larger->triangles.items[0]);
-        const kt_carrier *twin = kt_carrier_under(layout, smaller->triangles.items[0]);
-        if (keeper != twin && keeper->kind == KT_CARRIER_ANALYTIC && twin->kind == KT_CARRIER_ANALYTIC &&
-            keeper->chart.surface.kind == twin->chart.surface.kind &&
-            layout->labels[smaller->triangles.items[0]] == smaller->label &&
-            lies_on(network, chain->faces[!swap], &keeper->chart.surface)) {
-            kt_layout_assign(layout, smaller->triangles, layout->labels[larger->triangles.items[0]]);
-            found = true;
-        }
-    }
-    return found;
 }

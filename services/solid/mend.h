@@ -13,8 +13,4 @@
 // `failures` counts, per vertex, the rounds that have found a fault near it. False if memory runs out.
 bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults);
 
-// Joins neighbouring faces that lie on one surface, as dissolving a sliver can leave them.
-// Whether there were any; the network is then out of date.
-bool kt_mend_twins(kt_layout *layout, const kt_network *network);
-
 #endif

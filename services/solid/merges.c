@@ -33,7 +33,7 @@ static bool is_freeform(const kt_network *network, uint32_t face) {
 // Also the scraps of an analytic face that cutting has left among patches.
 static bool may_merge(const kt_network *network, uint32_t number) {
     const kt_face *face = &network->faces[number];
-    if (kt_face_carrier(network, number)->kind != KT_CARRIER_ANALYTIC) {
+    if (!kt_face_is_analytic(network, number)) {
         return is_freeform(network, number);
     }
     if (face->triangles.count > LARGEST_SCRAP || face->loop_count != 1) {

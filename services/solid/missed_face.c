@@ -82,11 +82,8 @@ static bool is_stray(const kt_network *network, const kt_chain *chain, uint32_t 
 // `strays` is left with the chain's vertices too, so that the new face parts the two.
 static bool claim_triangles(kt_move *move, kt_indices *strays, kt_vicinity *near, const kt_network *network,
                             const kt_chain *chain, uint32_t label) {
-    bool ok = true;
-    for (uint32_t i = 0; ok && i <= chain->half_edge_count; i++) {
-        ok = KT_PUSH(strays, kt_chain_vertex(network, chain, i));
-    }
-    ok = ok && kt_vicinity_find(near, strays->items, strays->count, 1);
+    bool ok = kt_chain_list_vertices(strays, network, chain) &&
+              kt_vicinity_find(near, strays->items, strays->count, 1);
     for (size_t i = 0; ok && i < near->triangles.count; i++) {
         const uint32_t face = network->groups.group_of[near->triangles.items[i]];
         if (face == chain->faces[0] || face == chain->faces[1]) {
@@ -99,11 +96,8 @@ static bool claim_triangles(kt_move *move, kt_indices *strays, kt_vicinity *near
 bool kt_missed_face_fit(kt_move *move, kt_layout *layout, kt_vicinity *near, const kt_network *network,
                         const kt_chain *chain) {
     kt_indices strays = {0};
-    bool ok = true;
-    for (uint32_t i = 0; ok && i <= chain->half_edge_count; i++) {
-        ok = KT_PUSH(&strays, kt_chain_vertex(network, chain, i));
-    }
-    ok = ok && kt_vicinity_find(near, strays.items, strays.count, STRAY_RINGS);
+    bool ok = kt_chain_list_vertices(&strays, network, chain) &&
+              kt_vicinity_find(near, strays.items, strays.count, STRAY_RINGS);
     strays.count = 0;
     for (size_t i = 0; ok && i < near->vertices.count; i++) {
         ok = !is_stray(network, chain, near->vertices.items[i]) || KT_PUSH(&strays, near->vertices.items[i]);

@@ -171,6 +171,15 @@ void kt_network_free(kt_network *network) {
     *network = (kt_network){0};
 }
 
+bool kt_chain_list_vertices(kt_indices *vertices, const kt_network *network, const kt_chain *chain) {
+    for (uint32_t i = 0; i <= chain->half_edge_count; i++) {
+        if (!KT_PUSH(vertices, kt_chain_vertex(network, chain, i))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool kt_face_is_slight(const kt_network *network, uint32_t number) {
     const kt_face *face = &network->faces[number];
     size_t perimeter = 0;

@@ -1,5 +1,5 @@
 // The topology of a layout: faces, the chains of mesh edges between two faces, and the corners where chains
-// end. edges.h and corners.h then give it geometry.
+// end. joins.h, corners.h and edges.h then give it geometry.
 #ifndef KATACHI_SOLID_NETWORK_H
 #define KATACHI_SOLID_NETWORK_H
 
@@ -77,6 +77,15 @@ static inline const kt_carrier *kt_face_carrier(const kt_network *network, uint3
     return &network->layout->carriers.items[network->faces[face].label];
 }
 
+static inline bool kt_face_is_analytic(const kt_network *network, uint32_t face) {
+    return kt_face_carrier(network, face)->kind == KT_CARRIER_ANALYTIC;
+}
+
+// Whether both of its faces are.
+static inline bool kt_chain_is_analytic(const kt_network *network, const kt_chain *chain) {
+    return kt_face_is_analytic(network, chain->faces[0]) && kt_face_is_analytic(network, chain->faces[1]);
+}
+
 static inline bool kt_chain_is_ring(const kt_chain *chain) {
     return chain->corners[0] == KT_NONE;
 }
@@ -96,6 +105,9 @@ static inline uint32_t kt_chain_vertex(const kt_network *network, const kt_chain
 static inline kt_vec3 kt_chain_point(const kt_network *network, const kt_chain *chain, uint32_t index) {
     return network->layout->mesh.vertices[kt_chain_vertex(network, chain, index)];
 }
+
+// Appends its mesh vertices. False if memory runs out.
+bool kt_chain_list_vertices(kt_indices *vertices, const kt_network *network, const kt_chain *chain);
 
 // Whether it has a surface, and is small or no more than a strip.
 bool kt_face_is_slight(const kt_network *network, uint32_t number);

@@ -75,9 +75,8 @@ static bool sample_chain(kt_outlines *outlines, uint32_t number) {
 }
 
 static void fault_on_face(const kt_network *network, uint32_t face, kt_vec3 near, kt_faults *faults) {
-    kt_faults_add(
-        faults,
-        (kt_fault){KT_FAULT_TANGLED, kt_face_nearest_vertex(network, face, near), face, {KT_NONE, KT_NONE}});
+    kt_faults_add(faults,
+                  (kt_fault){KT_FAULT_TANGLED, kt_face_nearest_vertex(network, face, near), face, KT_NONE});
 }
 
 // Returns the facet's least height.
@@ -287,7 +286,7 @@ static void check_domain(const kt_figure *figure, const kt_outline *outline, kt_
                                       y < (field->rows - 3) * field->step
                                 : y > range[0] + margin && y < range[1] - margin;
         if (!within || (kt_chart_turns_in_u(chart) && fabs(stroke->x[1] - x) > 2 * M_PI / 3)) {
-            kt_figure_fault(figure, stroke, NULL, faults);
+            kt_figure_fault(figure, stroke, faults);
         }
     }
 }
@@ -307,7 +306,7 @@ static void check_widths(const kt_figure *figure, const kt_outline *outline, kt_
         const double scale = kt_chart_turns_in_u(&outline->chart) ? outline->chart.surface.radius : 1;
         const double area = fmax(kt_length(twice_area), 2 * fabs(loop->area) * fmin(scale, scale * scale));
         if (loop->winding == 0 && !(area > NARROWEST_LOOP * figure->network->layout->blur * length)) {
-            kt_figure_fault(figure, first + loop->count / 2, first, faults);
+            kt_figure_fault(figure, first + loop->count / 2, faults);
         }
     }
 }
@@ -427,7 +426,7 @@ static bool check_figure(kt_outlines *outlines, kt_figure *figure, kt_faults *fa
         adopt_frame(outlines, figure, low);
         check_seam(figure, outline, faults);
     } else if (faults->list.count == known_faults && figure->strokes.count > 0) {
-        kt_figure_fault(figure, &figure->strokes.items[figure->strokes.count / 2], NULL, faults);
+        kt_figure_fault(figure, &figure->strokes.items[figure->strokes.count / 2], faults);
     } else if (faults->list.count == known_faults) {
         fault_on_face(figure->network, figure->face, outline->chart.surface.point, faults);
     }
@@ -439,7 +438,7 @@ static bool outline_face(kt_outlines *outlines, uint32_t number, kt_faults *faul
     const kt_face *face = &network->faces[number];
     kt_chart *chart = &outlines->faces[number].chart;
     if (face->label == KT_LABEL_FACETS) {
-        if (!(chart_facet(chart, network, number) > 1e-7 * network->layout->size)) {
+        if (!(chart_facet(chart, network, number) > KT_LEAST_FACET * network->layout->size)) {
             fault_on_face(network, number, chart->surface.point, faults);
         }
         return true;

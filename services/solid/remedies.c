@@ -12,8 +12,6 @@ enum {
     MOST_SITES = 400 // more is a scan that needs patches
 };
 
-// In blurs: a face can be hidden along an edge if it passes this near, as far as a scanner rounds an edge.
-static const double HIDDEN_REACH = 1.3;
 // In blurs: a face is real if its vertices would lie this much farther, on average, from its neighbours.
 static const double MOST_LOSS = 0.1;
 
@@ -100,20 +98,6 @@ static bool find_sites(proposer *state, const kt_faults *faults) {
     return ok;
 }
 
-static bool list_chain(kt_indices *vertices, const kt_network *network, uint32_t number) {
-    const kt_chain *chain = &network->chains[number];
-    for (uint32_t i = 0; i <= chain->half_edge_count; i++) {
-        if (!KT_PUSH(vertices, kt_chain_vertex(network, chain, i))) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static bool is_analytic(const kt_network *network, uint32_t face) {
-    return kt_face_carrier(network, face)->kind == KT_CARRIER_ANALYTIC;
-}
-
 // Whether the surface passes all along a chain between two others, and faces out there as the mesh does.
 static bool may_hide_in(const kt_network *network, uint32_t number, uint32_t label) {
     const kt_layout *layout = network->layout;
@@ -123,7 +107,7 @@ static bool may_hide_in(const kt_network *network, uint32_t number, uint32_t lab
         const uint32_t half_edge = chain->half_edges[i];
         kt_vec3 normal;
         if (fabs(kt_chart_probe(&layout->carriers.items[label].chart, kt_layout_tail(layout, half_edge),
-                                &normal)) > HIDDEN_REACH * layout->blur) {
+                                &normal)) > KT_EDGE_REACH * layout->blur) {
             return false;
         }
         const kt_vec3 both = kt_add(kt_triangle_cross(&layout->mesh, half_edge / 3),
@@ -131,8 +115,7 @@ static bool may_hide_in(const kt_network *network, uint32_t number, uint32_t lab
         agreement += kt_dot(normal, kt_unit(both));
     }
     return agreement > 0 && network->faces[chain->faces[0]].label != label &&
-           network->faces[chain->faces[1]].label != label && is_analytic(network, chain->faces[0]) &&
-           is_analytic(network, chain->faces[1]);
+           network->faces[chain->faces[1]].label != label && kt_chain_is_analytic(network, chain);
 }
 
 // The triangles along a chain go to `label`: those of both its faces, or of the larger alone, which spares a
@@ -142,7 +125,7 @@ static bool add_strip(kt_move *move, proposer *state, uint32_t number, uint32_t 
     const uint32_t *faces = network->chains[number].faces;
     const bool larger = network->faces[faces[1]].triangles.count > network->faces[faces[0]].triangles.count;
     state->line.count = 0;
-    bool ok = list_chain(&state->line, network, number) &&
+    bool ok = kt_chain_list_vertices(&state->line, network, &network->chains[number]) &&
               kt_vicinity_find(&state->near, state->line.items, state->line.count, 1);
     for (size_t i = 0; ok && i < state->near.triangles.count; i++) {
         const uint32_t triangle = state->near.triangles.items[i];
@@ -184,7 +167,7 @@ static bool propose_hidden_faces(proposer *state, const site *place, const kt_in
     bool ok = true;
     for (size_t i = 0; ok && i < place->faces.count; i++) {
         const uint32_t face = place->faces.items[i];
-        ok = !is_analytic(state->network, face) ||
+        ok = !kt_face_is_analytic(state->network, face) ||
              kt_indices_add_once(&labels, state->network->faces[face].label);
     }
     for (size_t i = 0; ok && i < labels.count; i++) {
@@ -223,7 +206,7 @@ static bool propose_dissolving(proposer *state, uint32_t number) {
 
 static bool propose_missed_face(proposer *state, const site *place, uint32_t number) {
     const kt_chain *chain = &state->network->chains[number];
-    if (!is_analytic(state->network, chain->faces[0]) || !is_analytic(state->network, chain->faces[1])) {
+    if (!kt_chain_is_analytic(state->network, chain)) {
         return true;
     }
     uint32_t label = KT_NONE;
@@ -261,7 +244,8 @@ static bool propose_loosening_at(proposer *state, const site *place) {
         kt_move move = {.loosened = state->near.vertices};
         state->near.vertices = (kt_indices){0};
         for (size_t i = 0; ok && width > 0 && i < place->chains.count; i++) {
-            ok = list_chain(&move.loosened, state->network, place->chains.items[i]);
+            ok = kt_chain_list_vertices(&move.loosened, state->network,
+                                        &state->network->chains[place->chains.items[i]]);
         }
         ok = kt_moves_add(state->moves, &move) && ok;
     }

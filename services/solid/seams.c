@@ -49,10 +49,8 @@ kt_vec3 kt_sphere_axis_for(const kt_outlines *outlines, uint32_t number) {
     }
     kt_vec3 best = {0, 0, 1};
     double best_score = -1;
-    for (int candidate = 0; candidate < AXIS_CANDIDATES; candidate++) {
-        const double z = (candidate + 0.5) / AXIS_CANDIDATES;
-        const double turn = candidate * M_PI * (3 - sqrt(5));
-        const kt_vec3 axis = {sqrt(1 - z * z) * cos(turn), sqrt(1 - z * z) * sin(turn), z};
+    for (uint32_t candidate = 0; candidate < AXIS_CANDIDATES; candidate++) {
+        const kt_vec3 axis = kt_spread_direction(candidate, 2 * AXIS_CANDIDATES); // of the upper half
         double outside = POLE_CLEARANCE;
         for (uint32_t i = 0; i < face->triangles.count; i += 1 + face->triangles.count / MOST_AXIS_SAMPLES) {
             const kt_vec3 centre = kt_triangle_centre(&network->layout->mesh, face->triangles.items[i]);

@@ -21,26 +21,40 @@ typedef struct {
     kt_layout layout;
     uint8_t *failures;
     kt_step_target target;
-    kt_solid_report *report;
-    kt_shape *built; // as last written
+    kt_shape *best;          // of those written; the last, if it is valid
+    kt_solid_report *report; // on that one
     int writings;
-    bool merged, written;
+    bool merged;
     bool refused; // the kernel failed outright, with no place to mend
 } builder;
 
+// Mending gives up exact faces, so where it cures nothing, the earlier writing is the better.
+static bool is_better(const kt_solid_report *report, const builder *state) {
+    return report->valid || !state->best ||
+           (report->defects.count > 0 && report->defects.count < state->report->defects.count);
+}
+
 static bool write_and_judge(builder *state, const kt_outlines *outlines, kt_faults *faults, kt_error *error) {
-    kt_solid_report_free(state->report);
     state->writings++;
     kt_assembly assembly;
-    kt_shape_free(&state->built);
+    kt_solid_report report = {0};
+    kt_shape *built = NULL;
     kt_shape *read = NULL;
     const bool ok = (kt_assembly_make(&assembly, outlines) || KT_FAIL_MEMORY(error)) &&
-                    kt_shape_from_brep(&state->built, &state->report->widest_gap, &assembly.brep, error) &&
-                    kt_shape_write_step(state->built, state->target.path, state->target.name, error) &&
+                    kt_shape_from_brep(&built, &report.widest_gap, &assembly.brep, error) &&
+                    kt_shape_write_step(built, state->target.path, state->target.source, error) &&
                     kt_shape_read_step(&read, state->target.path, "the solid just written", error) &&
-                    kt_audit(state->report, faults, read, &assembly.brep, outlines->network, error);
-    state->written = ok;
+                    kt_audit(&report, faults, read, &assembly.brep, outlines->network, error);
     state->refused = !ok && error->code != KT_ERROR_RESOURCE;
+    if (ok && is_better(&report, state)) {
+        kt_solid_report_free(state->report);
+        kt_shape_free(&state->best);
+        *state->report = report;
+        state->best = built;
+    } else {
+        kt_solid_report_free(&report);
+        kt_shape_free(&built);
+    }
     kt_shape_free(&read);
     kt_assembly_free(&assembly);
     return ok;
@@ -98,8 +112,8 @@ static bool run_rounds(builder *state, kt_progress *progress, kt_error *error) {
             return false;
         }
     }
-    state->refused = !state->written;
-    return state->written ||
+    state->refused = !state->best;
+    return state->best ||
            KT_FAIL(error, KT_ERROR_INTERNAL, "no consistent set of faces was found, even as facets");
 }
 
@@ -120,8 +134,8 @@ static bool rewrite_as_shells(builder *state, kt_error *error) {
     report->closed = false;
     report->solid_count = report->void_count = 0;
     report->volume = 0;
-    return kt_shape_keep_shells(state->built, error) &&
-           kt_shape_write_step(state->built, state->target.path, state->target.name, error);
+    return kt_shape_keep_shells(state->best, error) &&
+           kt_shape_write_step(state->best, state->target.path, state->target.source, error);
 }
 
 bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_manifold *manifold,
@@ -148,7 +162,7 @@ bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_man
     } else {
         kt_solid_report_free(report);
     }
-    kt_shape_free(&state.built);
+    kt_shape_free(&state.best);
     free(state.failures);
     kt_layout_free(&state.layout);
     return ok;

@@ -7,13 +7,13 @@
 #include "services/solid/layout.h"
 
 typedef struct {
-    const char *path; // written in place, perhaps several times: the caller publishes it
-    const char *name; // of the product in the file
+    const char *path;   // written in place, perhaps several times: the caller publishes it
+    const char *source; // the scan's file, after which the product is named
 } kt_step_target;
 
 // Whatever is measured, is measured on the file as it reads back.
 typedef struct {
-    bool valid;  // by the kernel's checks, with every face that was written, and on the scan
+    bool valid;  // by the kernel's checks, with every face that was written, uncrossed, and on the scan
     bool closed; // it is all solids; otherwise `open_gaps` or `defects` say where not
     uint32_t solid_count, void_count, face_count, edge_count;
     uint32_t surface_counts[KT_SURFACE_FREEFORM + 1]; // faces by kind; the freeform ones are splines

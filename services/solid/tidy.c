@@ -9,6 +9,8 @@ enum {
 
 // In blurs. A rounding that keeps this near its faces has its sharp edge within a blur of the scan.
 static const double SLIVER_REACH = 0.75;
+// In blurs: the distance that counts as much against a surface as being square to the triangle.
+static const double ASKEW_COST = 0.3;
 
 typedef struct {
     uint32_t label;
@@ -29,7 +31,7 @@ static claim best_claim(const kt_layout *layout, const uint8_t *depths, uint32_t
         const double distance =
             fabs(kt_chart_probe(&carrier->chart, kt_triangle_centre(&layout->mesh, triangle), &normal));
         const double askew = 1 - kt_dot(normal, kt_unit(kt_triangle_cross(&layout->mesh, triangle)));
-        const double cost = distance / layout->blur + 0.3 * askew * askew;
+        const double cost = distance / layout->blur + ASKEW_COST * askew * askew;
         if (distance <= reach && cost < best.cost) {
             best = (claim){layout->labels[neighbour], cost, depths ? depths[neighbour] + 1U : 0};
         }
@@ -103,7 +105,7 @@ static bool dissolve_specks(kt_layout *layout, bool unfitted_alone, bool *change
         }
         bool done = false;
         if (members.count < SPECK && eligible && whole) {
-            ok = kt_tidy_dissolve(layout, members, 1.3 * layout->blur, &done);
+            ok = kt_tidy_dissolve(layout, members, KT_EDGE_REACH * layout->blur, &done);
         }
         *changed |= done;
     }

@@ -1,4 +1,4 @@
-#include "common/cad/tessellate.h"
+#include "common/cad/shape_regions.h"
 #include "common/core/folder.h"
 #include "common/formats/mesh_read.h"
 #include "common/formats/mesh_write.h"

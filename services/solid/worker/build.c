@@ -1,5 +1,3 @@
-#include <string.h>
-
 #include "common/formats/regions_file.h"
 #include "common/messaging/task_geometry.h"
 #include "katachi/v1/solid.pb-c.h"
@@ -115,15 +113,6 @@ static void add_caveat(kt_task *task, const char *scan, const kt_solid_report *r
     }
 }
 
-// The file's name without its folder and extension.
-static const char *product_name(kt_task *task, const char *path) {
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    const char *dot = strrchr(name, '.');
-    return kt_arena_print(&task->arena, "%.*s",
-                          (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
-}
-
 bool kt_handle_solid(kt_task *task, kt_error *error) {
     const Katachi__V1__SolidParameters *parameters = KT_AS(solid_parameters, task->parameters);
     Katachi__V1__SolidResult *result = KT_AS(solid_result, task->result);
@@ -150,8 +139,8 @@ bool kt_handle_solid(kt_task *task, kt_error *error) {
     kt_progress_report(task->progress, "finding relations", 0);
     const bool ok = kt_intent_apply(&intent, &regions, &manifold,
                                     &(kt_intent_options){parameters->exact_fit, parameters->snap}, error) &&
-                    kt_solid_build(&report, (kt_step_target){output->path, product_name(task, scan->name)},
-                                   &manifold, &regions, task->progress, error);
+                    kt_solid_build(&report, (kt_step_target){output->path, scan->name}, &manifold, &regions,
+                                   task->progress, error);
     if (ok) {
         fill_result(task, result, &report);
         for (uint32_t i = 0; i < regions.count; i++) {

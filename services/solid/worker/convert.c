@@ -1,8 +1,7 @@
 // Between STEP and meshes. `import` is the same conversion, with a regions file as its output.
 #include "common/cad/faceted.h"
+#include "common/cad/shape_regions.h"
 #include "common/cad/step_read.h"
-#include "common/cad/tessellate.h"
-#include "common/core/folder.h"
 #include "common/formats/mesh_write.h"
 #include "common/formats/regions_file.h"
 #include "common/geometry/measures.h"
@@ -74,28 +73,19 @@ static bool read_step(conversion *job, kt_fineness fineness, bool meshed, kt_err
 }
 
 static bool read_mesh(conversion *job, kt_format wanted, kt_error *error) {
-    kt_mesh mesh;
     kt_mesh_report report;
-    if (!kt_mesh_read(&mesh, &report, job->source, error)) {
+    kt_repair_report repair;
+    if (!kt_manifold_or_points_read(&job->manifold, &report, &repair, job->source, error)) {
         return false;
     }
     job->result->miss_count = report.miss_count;
-    if (mesh.triangle_count == 0) {
-        job->manifold.mesh = mesh;
+    if (job->manifold.mesh.triangle_count == 0) {
         return (wanted != KT_FORMAT_STL && wanted != KT_FORMAT_3MF && wanted != KT_FORMAT_STEP) ||
                KT_FAIL(error, KT_ERROR_INPUT,
                        "%s: it holds points but no triangles, which %s needs; write .ply", job->source.name,
                        kt_format_name(wanted));
     }
-    kt_repair_report repair;
-    if (!blame_file(kt_repair(&job->manifold, &repair, &mesh, error), job, error)) {
-        return false;
-    }
     job->result->repair = kt_task_repair(job->task, &repair);
-    if (job->manifold.mesh.triangle_count == 0) {
-        return KT_FAIL(error, KT_ERROR_INPUT, "%s: none of its triangles has an area; export it again",
-                       job->source.name);
-    }
     return wanted != KT_FORMAT_STEP ||
            blame_file(kt_shape_from_mesh(&job->shape, &job->manifold, error), job, error);
 }
@@ -131,10 +121,7 @@ static bool write_output(conversion *job, kt_format wanted, kt_error *error) {
     const char *path = job->output->path;
     const kt_mesh *mesh = &job->manifold.mesh;
     if (wanted == KT_FORMAT_STEP) {
-        const char *name = kt_path_name(job->source.name);
-        return kt_shape_write_step(job->shape, path,
-                                   kt_arena_print(&job->task->arena, "%.*s", (int)strcspn(name, "."), name),
-                                   error);
+        return kt_shape_write_step(job->shape, path, job->source.name, error);
     }
     if (wanted == KT_FORMAT_REGIONS) {
         // Labels then follow the triangles of the mesh that `convert` writes.

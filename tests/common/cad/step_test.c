@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "common/cad/faceted.h"
+#include "common/cad/shape_regions.h"
 #include "common/cad/step_read.h"
-#include "common/cad/tessellate.h"
 #include "common/core/words.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
@@ -175,7 +175,8 @@ Test(step, a_mesh_goes_to_planar_faces_and_back) {
     cr_assert(kt_shape_measure(&facts, shape, &error) && facts.valid && facts.solid_count == 1);
     // Two faces with all the outlines, and a quadrilateral on each of their segments.
     cr_assert(facts.face_count == 2 + manifold.mesh.vertex_count / 2);
-    cr_assert(kt_shape_write_step(shape, kt_scratch_path("plate.step"), "plate", &error));
+    cr_assert(kt_shape_write_step(shape, kt_scratch_path("plate.step"), "in.d/plate.v2.stl", &error));
+    cr_assert(strstr(kt_scratch_read(kt_scratch_path("plate.step"), NULL), "PRODUCT('plate.v2',"));
     cr_assert(import(kt_scratch_read(kt_scratch_path("plate.step"), NULL), (kt_fineness){0}));
     cr_assert(fabs(kt_mesh_measure(&manifold.mesh).volume / volume - 1) < 1e-9);
     kt_shape_free(&shape);

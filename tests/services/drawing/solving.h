@@ -5,7 +5,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "common/cad/tessellate.h"
+#include "common/cad/shape_regions.h"
 #include "common/geometry/measures.h"
 #include "services/drawing/drawing.h"
 #include "tests/support/require.h"

@@ -151,11 +151,20 @@ static double skew(const part *made, uint32_t a, uint32_t b) {
     return kt_length(kt_cross(surface(made, a)->axis, surface(made, b)->axis));
 }
 
+static bool listed_as_tangent(const part *made, uint32_t a, uint32_t b) {
+    bool found = false;
+    for (size_t i = 0; i < made->intent.relations.count; i++) {
+        const kt_relation *relation = &made->intent.relations.items[i];
+        found |= relation->kind == KT_RELATION_TANGENT && relation->regions[a > b] == a &&
+                 relation->regions[a < b] == b;
+    }
+    return found;
+}
+
 // A ball of the fillet's radius, anywhere on its spine, touches the neighbour.
 static void expect_rolls_on(const part *made, uint32_t fillet, uint32_t neighbour) {
     const kt_surface *ball = surface(made, fillet);
-    cr_assert(kt_intent_relates(&made->intent, KT_RELATION_TANGENT, fillet, neighbour), "%u on %u", fillet,
-              neighbour);
+    cr_assert(listed_as_tangent(made, fillet, neighbour), "%u on %u", fillet, neighbour);
     for (int k = 0; k < 5; k++) {
         const kt_transform turn = kt_rotation(ball->point, kt_scale(ball->axis, k));
         kt_vec3 centre = kt_transform_point(
@@ -286,15 +295,6 @@ Test(intent, exact_fit_changes_nothing) {
     const double radius = surface(&made, 1)->radius;
     apply(&made, (kt_intent_options){.exact_fit = true, .snap = 0.5});
     cr_assert(made.intent.relations.count == 0 && surface(&made, 1)->radius == radius);
-    discard(&made);
-}
-
-Test(intent, a_negative_step_is_refused) {
-    part made = scan_of(PLATE, 2, false, 30, 1);
-    kt_error error;
-    cr_assert_not(kt_intent_apply(&made.intent, &made.regions, &made.manifold,
-                                  &(kt_intent_options){.snap = -1}, &error));
-    cr_assert(error.code == KT_ERROR_INPUT);
     discard(&made);
 }
 

@@ -127,6 +127,17 @@ Test(exact, a_void_is_an_inner_shell) {
     expect_exact(made, 9, 18000 - 360 * M_PI);
 }
 
+Test(exact, a_void_belongs_to_the_body_around_it_and_not_to_a_ring_around_that) {
+    kt_part part = REVOLVED({17, -6, 0, 0}, {20, -6, 0, 0}, {20, 6, 0, 0}, {17, 6, 0, 0});
+    kt_part_cylinder(&part, KT_PART_ADD, (kt_vec3){0, 0, -10}, 13, 20);
+    kt_part_cylinder(&part, KT_PART_CUT, (kt_vec3){0, 0, -4}, 5, 8);
+    fixture made = scanned(&part, 10000, 8);
+    const kt_solid_report *report = build(&made);
+    cr_expect(report->closed && report->solid_count == 2 && report->void_count == 1);
+    cr_expect(fabs(report->volume - M_PI * (111 * 12 + 169 * 20 - 25 * 8)) < 1e-2);
+    release(&made);
+}
+
 Test(exact, two_bodies_are_two_solids) {
     kt_part part = {0};
     kt_part_box(&part, KT_PART_ADD, (kt_vec3){0, 0, 0}, (kt_vec3){10, 10, 10});

@@ -1,16 +1,9 @@
 // From spoiled regions and incomplete scans the solid must still be valid, and lose only what it must.
 #include "common/core/random.h"
+#include "common/geometry/flats.h"
 #include "tests/services/solid/builder/fixture.h"
 
 TestSuite(fallback, .timeout = 120);
-
-static uint32_t region_of_kind(const fixture *made, kt_surface_kind kind) {
-    uint32_t region = 0;
-    while (made->regions.items[region].surface.kind != kind) {
-        region++;
-    }
-    return region;
-}
 
 static uint32_t add_freeform_region(fixture *made) {
     kt_region *items = realloc(made->regions.items, (made->regions.count + 1) * sizeof(kt_region));
@@ -18,11 +11,6 @@ static uint32_t add_freeform_region(fixture *made) {
     items[made->regions.count] = (kt_region){.surface.kind = KT_SURFACE_FREEFORM};
     made->regions.items = items;
     return made->regions.count++;
-}
-
-static bool on_a_boundary(const fixture *made, const uint32_t *labels, uint32_t half_edge) {
-    const uint32_t twin = made->manifold.twins[half_edge];
-    return twin != KT_NONE && labels[twin / 3] != labels[half_edge / 3];
 }
 
 static kt_part block(void) {
@@ -65,9 +53,9 @@ Test(fallback, freeform_slivers_along_edges_are_no_faces) {
     uint32_t *spoiled = KT_NEW(uint32_t, made.regions.label_count);
     for (uint32_t t = 0; t < made.regions.label_count; t++) {
         const uint32_t *labels = made.regions.labels;
-        const bool beside_edge = on_a_boundary(&made, labels, 3 * t) ||
-                                 on_a_boundary(&made, labels, 3 * t + 1) ||
-                                 on_a_boundary(&made, labels, 3 * t + 2);
+        const bool beside_edge = kt_on_border(&made.manifold, labels, 3 * t) ||
+                                 kt_on_border(&made.manifold, labels, 3 * t + 1) ||
+                                 kt_on_border(&made.manifold, labels, 3 * t + 2);
         spoiled[t] = beside_edge ? sliver : labels[t];
     }
     free(made.regions.labels);

@@ -62,6 +62,14 @@ static inline void expect_exact(fixture made, uint32_t face_count, double volume
     release(&made);
 }
 
+static inline uint32_t region_of_kind(const fixture *made, kt_surface_kind kind) {
+    uint32_t region = 0;
+    while (made->regions.items[region].surface.kind != kind) {
+        region++;
+    }
+    return region;
+}
+
 // Of the part in its own coordinates.
 static inline kt_vec3 centre_on_part(const fixture *made, uint32_t triangle) {
     const kt_transform back = kt_transform_inverse(&made->pose);
