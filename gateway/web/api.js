@@ -60,6 +60,29 @@ export async function call(path, options) {
 }
 
 /**
+ * Two seeds of FNV-1a.
+ * @param {string} text
+ */
+function fingerprint(text) {
+  return [0x811c9dc5, 0x1b873593].map((seed) =>
+    ([...text].reduce((hash, letter) => Math.imul(hash ^ (letter.codePointAt(0) ?? 0), 0x01000193), seed) >>> 0).toString(16)).join('');
+}
+
+/** For a form: while it is on the screen, pressing its button again never makes a second job of one request. */
+export function newSender() {
+  return crypto.getRandomValues(new Uint32Array(3)).join('-');
+}
+
+/**
+ * The same request from the same sender gives the same job.
+ * @param {string} path @param {string} sender @param {object} [body] @param {AbortSignal} [signal]
+ * @returns {Promise<V1.Job>}
+ */
+export function submit(path, sender, body, signal) {
+  return call(path, { method: 'POST', body, key: `console ${sender} ${fingerprint(path + JSON.stringify(body))}`, signal });
+}
+
+/**
  * @param {Blob} content @param {(fraction: number) => void} onProgress
  * @returns {Promise<string>} its id
  */

@@ -1,4 +1,5 @@
 // Builds the page from elements and text nodes alone, so that no name can become markup.
+import { worded } from './wording.js';
 
 /** @typedef {Node | string | false | undefined} Child */
 
@@ -42,7 +43,7 @@ export function refresh(parent, ...children) {
 
 /** @param {unknown} error */
 export function messageOf(error) {
-  return error instanceof Error ? error.message : String(error);
+  return worded(error instanceof Error ? error.message : String(error));
 }
 
 /** A place for what went wrong; it shows only while it has text. */

@@ -2,6 +2,7 @@
 import { element, select } from './dom.js';
 import { extension, title } from './text.js';
 import { tray } from './tray.js';
+import { sentence } from './wording.js';
 
 /**
  * @typedef {import('./tray.js').TrayFile} TrayFile
@@ -11,7 +12,7 @@ import { tray } from './tray.js';
 const DESIGN_EXTENSIONS = ['step', 'stp', 'dxf', 'scad', 'csg', 'ktr'];
 
 /** @param {V1.InputPort} port @param {TrayFile} file */
-export function suits(port, file) {
+function suits(port, file) {
   return port.extensions.length === 0 || port.extensions.includes(extension(file.name));
 }
 
@@ -38,7 +39,7 @@ function guess(ports) {
 /** @param {V1.InputPort} port @param {TrayFile[]} guessed @returns {FileField} */
 function fileField(port, guessed) {
   const { files } = tray;
-  const help = element('small', {}, title(port.help));
+  const help = element('small', {}, sentence(port.help));
   if (port.many) {
     const boxes = files.map((file) =>
       element('input', { type: 'checkbox', name: port.name, value: file.name, checked: guessed.includes(file) }));

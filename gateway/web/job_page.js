@@ -7,15 +7,18 @@ import { Screen } from './screen.js';
 import { Step } from './step.js';
 import { bytes, moment, title } from './text.js';
 import { verdictBanner } from './verdict.js';
+import { sentence, worded } from './wording.js';
 
 const MOST_STEPS = 300; // listed; a folder of parts has thousands
 
 /** @param {V1.Job} job */
 function stepsTable(job) {
-  const remarkable = job.steps.filter((step, i) => i < MOST_STEPS || step.caveat || step.error);
+  const remarkable = job.steps.filter((step) => step.state !== 'STATE_UNNEEDED')
+    .filter((step, i) => i < MOST_STEPS || step.caveat || step.error);
   return element('table', { class: 'steps' }, element('tbody', {}, remarkable.map((step) => element('tr', {},
     element('td', {}, stateChip(step)),
-    element('td', { class: 'grow' }, step.name, (step.error || step.caveat) && element('small', { class: 'bad' }, step.error || step.caveat)),
+    element('td', { class: 'grow' }, step.name, step.state === 'STATE_SKIPPED' ? element('small', {}, 'An earlier step failed.')
+      : (step.error || step.caveat) && element('small', { class: 'bad' }, worded(step.error || step.caveat))),
     element('td', { class: 'faint number' }, step.reused ? 'reused' : step.seconds > 0 && `${step.seconds.toFixed(1)} s`)))));
 }
 
@@ -34,7 +37,7 @@ function downloads(step, operation) {
   // An index is of a folder, which only the command line has.
   const others = (operation?.outputs ?? []).filter((port) => port.name !== 'index').map((port) => {
     const formats = port.formats.filter((format) => !made.some((own) => own.port === port.name && own.format === format));
-    return formats.length > 0 && element('li', {}, element('span', {}, title(port.help)),
+    return formats.length > 0 && element('li', {}, element('span', {}, port.name !== 'output' && element('strong', {}, `${title(port.name)}: `), sentence(port.help)),
       element('span', { class: 'actions' }, formats.map((format) => offer(format.toUpperCase(), port.name, format, {}))));
   }).filter(Boolean);
   const json = () => new Blob([JSON.stringify(step.status.result, null, 1)], { type: 'application/json' });
@@ -81,7 +84,8 @@ export async function showJob(page, id, stepName) {
 
   /** @param {V1.Job} job @param {() => unknown} afterAction */
   const showHeading = (job, afterAction) => refresh(heading, element('h1', {}, title(labelOf(job))),
-    element('span', { class: 'faint' }, `${moment(job.created)} · ${job.id}`), jobAction(job, problem, afterAction));
+    element('span', { class: 'faint' }, `${moment(job.created)} · ${job.id}`),
+    job.state === 'STATE_FAILED' && element('a', { href: '#new', class: 'button' }, 'Change files or settings'), jobAction(job, problem, afterAction));
 
   const job = await follow(id, page.signal, (running) => {
     showHeading(running, () => {});

@@ -5,6 +5,7 @@ import { showJob } from './job_page.js';
 import { showNewJob } from './new_job_page.js';
 import { showQueue } from './queue_page.js';
 import { tray } from './tray.js';
+import { learnLabels } from './wording.js';
 
 /** @typedef {{main: HTMLElement, operations: V1.Operation[], signal: AbortSignal}} Page the signal aborts on leaving */
 
@@ -50,6 +51,7 @@ async function showPage() {
     document.querySelectorAll('nav a').forEach((link) =>
       link.setAttribute('aria-current', link.getAttribute('href') === `#${name}` ? 'page' : 'false'));
     const { operations } = /** @type {{operations: V1.Operation[]}} */ (await call('operations', { signal }));
+    learnLabels(operations);
     const page = { main, operations, signal };
     await (name === 'job' ? showJob(page, id, step) : name === 'queue' ? showQueue(page) : showNewJob(page));
   } catch (error) {

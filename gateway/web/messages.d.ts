@@ -12,7 +12,7 @@ declare namespace V1 {
     name: string; summary: string; command: boolean; inputs: InputPort[]; outputs: OutputPort[]; options: Option[];
   }
 
-  interface Source { file?: string; name?: string; units?: string; scan?: boolean; step?: string; imports?: Source[] }
+  interface Source { file?: string; name?: string; units?: string; step?: string; imports?: Source[] }
   interface Request {
     operation?: string;
     inputs?: Record<string, string | Source | (string | Source)[]>;

@@ -1,11 +1,12 @@
 // The form of any operation, from its row of the operation table.
-import { call } from './api.js';
+import { newSender, submit } from './api.js';
 import { attempt, button, element, fill, problemLine, select } from './dom.js';
 import { chosenFiles, fileFields } from './file_fields.js';
 import { savePipeline } from './pipelines.js';
 import { presenterOf } from './results.js';
 import { stem, title } from './text.js';
 import { tray } from './tray.js';
+import { sentence } from './wording.js';
 
 /** @type {Record<string, string>} */
 const UNITS = { MM: 'mm', MM3: 'mm³', PERCENT: '%', SECONDS: 's', DEGREES: '°' };
@@ -25,6 +26,14 @@ function numberOf(text, option) {
   return Number(plain.replace(',', '.'));
 }
 
+/**
+ * Of a list. A lone comma between digits is a decimal one.
+ * @param {string} text
+ */
+function itemsOf(text) {
+  return /^[+-]?\d*,\d+$/.test(text.normalize('NFKC')) ? [text] : text.split(/[;\s]/.test(text) ? /\s*;\s*|,?\s+|,(?!\d)/ : ',');
+}
+
 /** @param {V1.Operation} operation @param {V1.Option} option */
 function optionField(operation, option) {
   const key = `${operation.name} ${option.name}`;
@@ -39,12 +48,12 @@ function optionField(operation, option) {
   control.addEventListener('input', () => typed.set(key, text()));
   const unit = option.value in UNITS ? ` (${UNITS[option.value]})` : '';
   const view = element('label', { class: option.type === 'boolean' ? 'field boolean' : 'field' }, element('span', {}, title(option.name) + unit),
-    control, element('small', {}, title(option.help)));
+    control, element('small', {}, sentence(option.help)));
   const one = (/** @type {string} */ word) => option.type === 'number' ? numberOf(word, option) : word;
   /** @returns {[string, V1.Json][]} */
   const entry = () => text() === '' ? []
-    : [[option.name, option.repeated ? text().split(/\s*[,;]\s*|\s+/).map(one) : one(text())]];
-  return { option, view, entry };
+    : [[option.name, option.repeated ? itemsOf(text()).map(one) : one(text())]];
+  return { view, entry };
 }
 
 /**
@@ -54,7 +63,7 @@ function optionField(operation, option) {
 function formatField(port) {
   const list = select(port.formats.map((format) => [format, format.toUpperCase()]), { name: port.name });
   const view = port.formats.length > 1 &&
-    element('label', { class: 'field' }, element('span', {}, 'Format'), list, element('small', {}, title(port.help)));
+    element('label', { class: 'field' }, element('span', {}, 'Format'), list, element('small', {}, sentence(port.help)));
   return { view, entry: () => [port.name, list.value] };
 }
 
@@ -69,7 +78,8 @@ export function operationForm(operation, signal, onSaved) {
     inputs = fileFields(operation.inputs);
     fill(inputsView, inputs.map((field) => field.view));
   }, { signal });
-  const options = operation.options.map((option) => optionField(operation, option));
+  // An index is of a folder, which only the command line has.
+  const options = operation.options.filter((option) => option.name !== 'no_index').map((option) => optionField(operation, option));
   const formats = operation.outputs.filter((port) => port.required).map(formatField);
 
   /** @param {boolean} open leaves the first input to be given later @returns {Promise<V1.Pipeline>} */
@@ -92,6 +102,7 @@ export function operationForm(operation, signal, onSaved) {
     };
   }
 
+  const sender = newSender();
   const problem = problemLine();
   const run = element('button', { class: 'primary' }, `Run ${operation.name}`);
   const pipelineName = element('input', { name: 'pipeline', 'aria-label': 'Name of the pipeline', placeholder: 'Name' });
@@ -117,7 +128,7 @@ export function operationForm(operation, signal, onSaved) {
   form.addEventListener('submit', (event) => {
     event.preventDefault();
     attempt(run, problem, async () => {
-      const job = /** @type {V1.Job} */ (await call('jobs', { method: 'POST', body: await requestOf(false) }));
+      const job = await submit('jobs', sender, await requestOf(false));
       location.hash = `#job/${job.id}`;
     });
   });

@@ -1,5 +1,5 @@
 // The pipelines that the server keeps: saving one, and the form that runs one.
-import { call } from './api.js';
+import { call, newSender, submit } from './api.js';
 import { attempt, button, element, fill, messageOf, problemLine } from './dom.js';
 import { chosenFiles, fileFields } from './file_fields.js';
 import { stem, title } from './text.js';
@@ -86,6 +86,7 @@ export function pipelineForm(saved, signal, onDeleted) {
     [field] = fileFields([port]);
     fill(files, field.view);
   }, { signal });
+  const sender = newSender();
   const problem = problemLine();
   const run = element('button', { class: 'primary' }, 'Run pipeline');
   const remove = button('Delete pipeline', () => attempt(remove, problem, async () => {
@@ -102,7 +103,7 @@ export function pipelineForm(saved, signal, onDeleted) {
       /** @type {V1.Job[]} */
       const jobs = [];
       for (const file of chosenFiles(field)) {
-        jobs.push(await call(`${pathOf(saved.name)}/jobs`, { method: 'POST', body: await file.source(false) }));
+        jobs.push(await submit(`${pathOf(saved.name)}/jobs`, sender, await file.source(false)));
       }
       location.hash = jobs.length === 1 ? `#job/${jobs[0].id}` : '#queue';
     });

@@ -5,6 +5,7 @@ import { HELPER_MARK, jobAction, labelOf, stateChip } from './jobs.js';
 import { presenterOf } from './results.js';
 import { bytes, moment, title } from './text.js';
 import { verdictBanner } from './verdict.js';
+import { worded } from './wording.js';
 
 const PAUSE_MS = 1000;
 const VERDICTS_AT_ONCE = 20;
@@ -34,7 +35,7 @@ function jobRow(job, problem, onChange) {
     element('td', {}, verdict ? element('span', { class: `chip ${verdict.tone}` }, verdict.word) : stateChip(job)),
     element('td', { class: 'grow' }, element('a', { href: `#job/${job.id}`, 'data-key': job.id }, labelOf(job)),
       !hasEnded(job) && progress(job.fraction, 'Progress'),
-      remark && element('small', { class: hasEnded(job) && 'bad' }, remark)),
+      remark && element('small', { class: hasEnded(job) && 'bad' }, worded(remark))),
     element('td', { class: 'faint number' }, moment(job.created)),
     element('td', { class: 'number' }, jobAction(job, problem, onChange)));
 }

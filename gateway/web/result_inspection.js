@@ -2,6 +2,7 @@
 import { attempt, button, element, facts, problemLine } from './dom.js';
 import { Table } from './table.js';
 import { amount, enumWord, fixed, percent, signed, stem, title } from './text.js';
+import { worded } from './wording.js';
 
 /** @template Result @typedef {import('./results.js').Presenter<Result>} Presenter */
 
@@ -107,7 +108,7 @@ export const batch = {
     const scans = new Table(['Result', 'Scan', 'Why'], result.scans.map((scan, i) => {
       const { tone, word } = verdict(scan);
       const opens = word !== 'Error' && singles[i]?.name === scan.name;
-      return { cells: [element('span', { class: `chip ${tone}` }, word), opens ? open(i) : scan.name, scan.summary] };
+      return { cells: [element('span', { class: `chip ${tone}` }, word), opens ? open(i) : scan.name, worded(scan.summary)] };
     }));
     screen.card('Scans', facts({
       Passed: amount(result.passed), Failed: amount(result.failed), Incomplete: amount(result.incomplete), Unreadable: amount(result.unreadable),

@@ -2,6 +2,7 @@
 /* global KatachiViewer */
 import { button, card, element, fill, swatch } from './dom.js';
 import { amount, fixed } from './text.js';
+import { worded } from './wording.js';
 
 /** @typedef {import('./display_file.js').Display} Display */
 
@@ -144,7 +145,7 @@ export class Screen {
   notes(title, lines) {
     if (lines.length > 0) {
       this.panel.append(element('section', { class: 'card notes' }, element('h2', {}, title),
-        element('ul', {}, lines.map((line) => element('li', {}, line)))));
+        element('ul', {}, lines.map((line) => element('li', {}, worded(line))))));
     }
   }
 

@@ -1,6 +1,6 @@
 // A step that has succeeded, and the files around it. What the job did not make is made by a further job,
 // so a job from the command line or a watched folder is shown like any other.
-import { call, follow, request } from './api.js';
+import { call, follow, request, submit } from './api.js';
 import { readDisplay } from './display_file.js';
 import { HELPER_MARK } from './jobs.js';
 import { baseName, stem } from './text.js';
@@ -8,15 +8,6 @@ import { baseName, stem } from './text.js';
 /** @typedef {import('./display_file.js').Display} Display */
 
 const VIEW_PRIORITY = 10; // someone is waiting at the screen
-
-/**
- * Names a request, so that asking again finds the same job. Two seeds of FNV-1a.
- * @param {string} text
- */
-function fingerprint(text) {
-  return [0x811c9dc5, 0x1b873593].map((seed) =>
-    ([...text].reduce((hash, letter) => Math.imul(hash ^ (letter.codePointAt(0) ?? 0), 0x01000193), seed) >>> 0).toString(16)).join('');
-}
 
 export class Step {
   /** @param {V1.Job} job @param {V1.Graph} graph @param {V1.StepStatus} status @param {AbortSignal} signal */
@@ -40,15 +31,6 @@ export class Step {
   }
 
   /**
-   * @param {string} path @param {object} [body] @param {string} subject tells it from any other request
-   * @returns {Promise<V1.Job>}
-   */
-  submit(path, subject, body) {
-    const key = `console ${subject} ${fingerprint(path + JSON.stringify(body))}`;
-    return call(path, { method: 'POST', body, key, signal: this.signal });
-  }
-
-  /**
    * Its last step, once that has succeeded.
    * @param {V1.Job} submitted
    */
@@ -68,7 +50,7 @@ export class Step {
    * @param {string} port @param {string} name
    */
   repeat(port, name, stepName = this.status.name) {
-    return this.submit(`jobs/${this.job.id}/outputs/${port}?${new URLSearchParams({ step: stepName, name })}`, this.job.id);
+    return submit(`jobs/${this.job.id}/outputs/${port}?${new URLSearchParams({ step: stepName, name })}`, this.job.id, undefined, this.signal);
   }
 
   /** @param {string} port @param {string[]} formats any that will do; the first is made if need be */
@@ -107,7 +89,7 @@ export class Step {
       label: `${HELPER_MARK}view of ${baseName(part.name ?? '')}`, priority: VIEW_PRIORITY,
       inputs: { part }, outputs: { display: 'part.display' },
     };
-    const status = await this.outcomeOf(await this.submit('operations/display', part.file ?? '', body));
+    const status = await this.outcomeOf(await submit('operations/display', part.file ?? '', body, this.signal));
     return this.read(status.outputs[0]);
   }
 

@@ -4,7 +4,6 @@ import { button, element, fill, messageOf, progress, refresh, select } from './d
 import { baseName, bytes, extension } from './text.js';
 
 const UNITS = ['mm', 'cm', 'm', 'um', 'in', 'ft'];
-const MESH_EXTENSIONS = ['stl', 'ply', 'obj', 'off', '3mf'];
 
 /**
  * In any Unicode encoding that a byte-order mark tells.
@@ -22,7 +21,6 @@ export class TrayFile {
     this.name = file.name;
     this.arrival = arrival;
     this.units = '';
-    this.isScan = false;
     /** @type {string[]} every text in a model, any of which may name a file */
     this.mentions = [];
     /** @type {string[]} those that an import() plainly names */
@@ -71,7 +69,7 @@ export class TrayFile {
     }
     const imports = withImports ? await Promise.all(this.imports().map(async ([name, imported]) =>
       ({ ...await imported.source(false), name }))) : [];
-    return { file, name: this.name, units: this.units || undefined, scan: this.isScan || undefined, imports: imports.length > 0 ? imports : undefined };
+    return { file, name: this.name, units: this.units || undefined, imports: imports.length > 0 ? imports : undefined };
   }
 
   /** @returns {[string, TrayFile][]} by the model's own spelling */
@@ -88,16 +86,11 @@ export class TrayFile {
   }
 
   row() {
-    const units = select([['', 'units: default'], ...UNITS.map((unit) => /** @type {[string, string]} */ ([unit, unit]))],
+    const units = select([['', 'Units: default'], ...UNITS.map((unit) => /** @type {[string, string]} */ ([unit, `Units: ${unit}`]))],
       { 'aria-label': `Units of ${this.name}`, title: 'For a file that states none. The default is millimetres.' }, this.units);
     units.addEventListener('change', () => { this.units = units.value; });
-    const scan = element('input', { type: 'checkbox', checked: this.isScan });
-    scan.addEventListener('change', () => { this.isScan = scan.checked; });
     const lacking = this.needs.filter((path) => !tray.find(path));
-    return element('li', {}, element('strong', {}, this.name), this.status,
-      MESH_EXTENSIONS.includes(extension(this.name)) &&
-        element('label', { title: 'Decompose, Compare, Similar and Families then build its solid first' }, scan, 'scan'),
-      units,
+    return element('li', {}, element('strong', {}, this.name), this.status, units,
       button('×', () => tray.remove(this), { 'aria-label': `Remove ${this.name}`, class: 'quiet' }),
       lacking.length > 0 && element('span', { class: 'bad wide' }, `Add the files that it imports: ${lacking.join(', ')}`));
   }

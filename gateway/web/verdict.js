@@ -1,6 +1,7 @@
 // The banner over a job: the worst that any of its steps has to say, in colour and in words.
 import { element } from './dom.js';
 import { presenterOf } from './results.js';
+import { worded } from './wording.js';
 
 /** @typedef {{tone: 'done' | 'pass' | 'doubt' | 'error' | 'fail', word: string, text: string}} Verdict */
 
@@ -36,7 +37,7 @@ function verdictsOf(job) {
 export function verdictBanner(job) {
   const verdicts = verdictsOf(job);
   const { tone, word } = verdicts[0] ?? { tone: 'done', word: 'Done' };
-  const lines = [...new Set(verdicts.map((verdict) => verdict.text))].filter(Boolean);
+  const lines = [...new Set(verdicts.map((verdict) => worded(verdict.text)))].filter(Boolean);
   const view = element('div', { class: `verdict ${tone}`, role: 'alert' }, element('strong', {}, word),
     element('div', {}, lines.slice(0, MOST_LINES).map((line) => element('p', {}, line)),
       lines.length > MOST_LINES && element('p', {}, `and ${lines.length - MOST_LINES} more, under Steps`)));

@@ -43,7 +43,7 @@ test('info takes a dropped file in its own unit, by keyboard alone', async (brow
     document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
   }, rig.shell('cat cube.off'));
   await browser.find('.files .status', 'bytes');
-  await browser.press('tab', 'tab', 'tab', 'cm', 'tab', 'tab', 'up', 'up', 'up', 'up', 'tab', 'tab', 'tab', 'enter');
+  await browser.press('tab', 'tab', 'down', 'down', 'tab', 'tab', 'up', 'up', 'up', 'up', 'tab', 'tab', 'tab', 'enter');
   assert.match(await rig.outcome('info'), /^DONE \| A closed mesh/);
   await assertFact('Volume', 1e6, 0);
   const before = await assertColours(0, { drawn: VISIBLE });
@@ -151,12 +151,8 @@ test('compare marks the differences on both parts, which turn together', async (
   assert.ok((await rig.colours(1)).drawn < before.drawn);
 });
 
-test('a mesh that is ticked as a scan is compared by its solid', async (browser) => {
-  await rig.bring('scan.stl', 'plate.ktr');
-  await browser.click('.files label', 'scan');
-  await rig.fillIn('compare', { tolerance: '0.2' });
-  await browser.click('.settings .primary');
-  assert.match(await rig.outcome('compare-scan'), /^SAME/);
+test('a scan is compared by its solid, unasked', async () => {
+  assert.match(await rig.run('compare', ['scan.stl', 'plate.ktr'], { tolerance: '0.2' }, 'compare-scan'), /^SAME/);
 });
 
 test('similar and families show each part', async (browser) => {
@@ -183,7 +179,7 @@ test('a model brings its imports to field, and to a step that converts it', asyn
 });
 
 for (const [operation, fields, volume] of [
-  ['offset', { distance: '1' }, 1000 + 600 + 30 * Math.PI + 4 / 3 * Math.PI],
+  ['offset', { distance: '1,0' }, 1000 + 600 + 30 * Math.PI + 4 / 3 * Math.PI],
   ['shell', { thickness: '-2' }, 1000 - 6 ** 3],
   ['fillet', { radius: '2' }, 216 + 432 + 72 * Math.PI + 32 / 3 * Math.PI],
   ['hull', {}, 1000],
@@ -221,6 +217,59 @@ test('a job from the command line gets its 3D view, and a damaged file its error
   await rig.fillIn('info');
   await browser.click('.settings .primary');
   assert.match(await rig.outcome('error'), /^ERROR \| broken.stl: line 5/);
+});
+
+test('a refusal and a failed job name the form\'s fields, and no flag', async (browser) => {
+  await rig.bring('scan.stl', 'plate.ktr');
+  await rig.fillIn('inspect', { tolerance: '' });
+  await browser.click('.settings .primary');
+  assert.match(await browser.text('.settings .problem:not(:empty)'), /“Tolerance”.*“Plan”/);
+  await rig.photograph('refused');
+  await rig.fillIn('inspect', { tolerance: '0.1', min_coverage: '150' });
+  await browser.click('.settings .primary');
+  assert.match(await rig.outcome('failed'), /^ERROR \| [^-]*“Min coverage”/);
+  await browser.click('.heading a', 'Change files or settings');
+  await browser.type('[name=min_coverage]', ' ');
+  for (const operation of await browser.evaluate(() => [...document.querySelectorAll('.choices input')].map((radio) => radio.value))) {
+    await browser.click(`input[value="${operation}"]`);
+    assert.doesNotMatch(await browser.text('.settings'), /--|`|katachi/);
+  }
+  await browser.errors();
+});
+
+test('a job whose answer was lost is not doubled by pressing Run again', async (browser) => {
+  const count = () => JSON.parse(rig.shell('katachi job list --json --limit 1000')).jobs.filter(({ label }) => label === 'info far.scad').length;
+  await rig.bring('far.scad');
+  await rig.fillIn('info');
+  await browser.evaluate(() => {
+    const { fetch } = window;
+    window.fetch = (url, options) => fetch(url, options).then((response) =>
+      url === 'v1/jobs' && (window.fetch = fetch) ? Promise.reject(new TypeError()) : response);
+  });
+  await browser.click('.settings .primary');
+  await browser.find('.settings .problem', 'does not answer');
+  await browser.click('.settings .primary');
+  await rig.outcome();
+  assert.equal(count(), 1);
+});
+
+test('a narrow window needs no scrolling sideways', async (browser) => {
+  const assertFits = async (name) => {
+    await rig.photograph(`narrow-${name}`);
+    assert.deepEqual(await browser.evaluate(() => [document.documentElement, document.querySelector('main')]
+      .map((box) => box.scrollWidth - box.clientWidth)), [0, 0], name);
+  };
+  await browser.send('POST', 'window/rect', { width: 400, height: 1400 });
+  await rig.bring(LONG, 'plate.ktr');
+  await rig.fillIn('inspect', { tolerance: '0.1' });
+  await assertFits('new-job');
+  await browser.click('.settings .primary');
+  await rig.outcome();
+  await assertFits('inspect');
+  await browser.click('nav a', 'Jobs');
+  await browser.find('.jobs .chip.fail');
+  await assertFits('queue');
+  await browser.send('POST', 'window/rect', { width: 1366, height: 760 });
 });
 
 test('a doubt in any step of a pipeline file rules out a pass', async (browser) => {
