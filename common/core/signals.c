@@ -1,6 +1,7 @@
 #include "common/core/signals.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -42,6 +43,10 @@ void kt_signals_catch(void) {
 
 int kt_signals_descriptor(void) {
     return wake;
+}
+
+void kt_signals_pause(int most_ms) {
+    poll(&(struct pollfd){wake, POLLIN, 0}, 1, most_ms);
 }
 
 kt_stop kt_signals_stop(void) {

@@ -22,6 +22,9 @@ void kt_signals_catch(void);
 // Readable from a signal until the next kt_signals_stop. -1, which poll ignores, before kt_signals_catch.
 int kt_signals_descriptor(void);
 
+// Sleeps, but not past a signal.
+void kt_signals_pause(int most_ms);
+
 kt_stop kt_signals_stop(void);
 
 // The latest signal caught, or 0.

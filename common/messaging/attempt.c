@@ -105,24 +105,29 @@ static bool deliver(attempt *self, kt_stored *stored, const char *path, kt_error
 
 static bool store_outputs(attempt *self, Katachi__V1__Outcome *outcome, kt_error *error) {
     kt_task *task = &self->task;
-    for (size_t i = 0; i < task->output_count; i++) {
+    outcome->ends_route = task->route == KT_ROUTE_ENDS;
+    for (size_t i = 0; i < task->output_count && !outcome->ends_route; i++) {
         const kt_task_output *output = &task->outputs[i];
-        if (access(output->path, F_OK) != 0) {
-            if (task->caveat || task->outputs_optional) {
-                continue;
+        Katachi__V1__File *file = NULL;
+        if (task->route == KT_ROUTE_PASSES) {
+            file = self->step->inputs[0]->file;
+        } else if (access(output->path, F_OK) == 0) {
+            kt_stored stored;
+            if (!deliver(self, &stored, output->path, error)) {
+                return false;
             }
+            file = KT_TASK_NEW(task, file);
+            file->id = kt_arena_print(&task->arena, "%s", stored.id.text);
+            file->size = stored.size;
+        } else if (task->caveat || task->outputs_optional) {
+            continue;
+        } else {
             return KT_FAIL(error, KT_ERROR_INTERNAL, "%s did not write its %s", task->operation,
                            output->port);
         }
-        kt_stored stored;
-        if (!deliver(self, &stored, output->path, error)) {
-            return false;
-        }
         Katachi__V1__Output *made = KT_TASK_APPEND(task, outcome, outputs, output);
         *made = *self->step->outputs[i];
-        made->file = KT_TASK_NEW(task, file);
-        made->file->id = kt_arena_print(&task->arena, "%s", stored.id.text);
-        made->file->size = stored.size;
+        made->file = file;
     }
     return true;
 }
@@ -195,17 +200,15 @@ bool kt_attempt_run(const kt_workplace *place, kt_progress *progress) {
     const int64_t started = kt_steady_ms();
     attempt self = {.place = place, .task.progress = progress};
     Katachi__V1__Outcome outcome = KATACHI__V1__OUTCOME__INIT;
-    Katachi__V1__Failure failure = KATACHI__V1__FAILURE__INIT;
+    Katachi__V1__Failure failure;
     kt_error error = {KT_ERROR_INTERNAL, "failed without a reason"};
     self.step = KT_AS(step, kt_message_read(&self.task.arena, KT_DESCRIPTOR(step),
                                             kt_path_join(place->folder.text, KT_STEP_FILE).text, KT_STEP_FILE,
                                             &error));
     if (!self.step || !call_guarded(&self, &outcome, &error)) {
         use_own_names(&error, &self.task, true);
-        katachi__v1__outcome__init(&outcome);
-        failure.fault = kt_fault_of(error.code);
-        failure.message = error.message;
-        outcome.failure = &failure;
+        failure = kt_failure_of(kt_fault_of(error.code), error.message);
+        outcome = kt_outcome_of_failure(&failure);
         kt_folder_empty(place->folder.text); // makes room for the outcome on a full disk
     } else if (self.task.caveat) {
         kt_error_set(&error, KT_ERROR_NONE, "%s", self.task.caveat);

@@ -1,11 +1,11 @@
 #include "common/messaging/client.h"
 
 #include <string.h>
-#include <zmq.h>
 
 #include "common/core/clock.h"
 #include "common/core/signals.h"
 #include "common/core/words.h"
+#include "common/messaging/socket.h"
 
 enum {
     FIRST_RECONNECT_MS = 1, // a local broker starts together with its workers
@@ -16,21 +16,17 @@ enum {
     CHECK_MS = 5000
 };
 
-static void set_number(void *socket, int option, int value) {
-    zmq_setsockopt(socket, option, &value, sizeof value);
-}
-
 static bool connect_socket(kt_client *client) {
     void *socket = client->socket = zmq_socket(client->context, ZMQ_DEALER);
     if (!socket) {
         return false;
     }
-    set_number(socket, ZMQ_LINGER, 0);
-    set_number(socket, ZMQ_IMMEDIATE, 1); // so that nothing is delivered long after it was given up
-    set_number(socket, ZMQ_SNDHWM, MOST_QUEUED);
-    set_number(socket, ZMQ_RECONNECT_IVL, FIRST_RECONNECT_MS);
-    set_number(socket, ZMQ_RECONNECT_IVL_MAX, LAST_RECONNECT_MS);
-    set_number(socket, ZMQ_IPV6, strchr(client->endpoint, '[') != NULL);
+    kt_socket_set(socket, ZMQ_LINGER, 0);
+    kt_socket_set(socket, ZMQ_IMMEDIATE, 1); // so that nothing is delivered long after it was given up
+    kt_socket_set(socket, ZMQ_SNDHWM, MOST_QUEUED);
+    kt_socket_set(socket, ZMQ_RECONNECT_IVL, FIRST_RECONNECT_MS);
+    kt_socket_set(socket, ZMQ_RECONNECT_IVL_MAX, LAST_RECONNECT_MS);
+    kt_socket_set(socket, ZMQ_IPV6, strchr(client->endpoint, '[') != NULL);
     if (*client->secret.text &&
         (zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, client->broker.text, sizeof client->broker.text) != 0 ||
          zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, client->public.text, sizeof client->public.text) != 0 ||
@@ -75,8 +71,7 @@ void kt_client_close(kt_client *client) {
     if (client->socket) {
         zmq_close(client->socket);
     }
-    while (client->context && zmq_ctx_term(client->context) != 0 && zmq_errno() == EINTR) {
-    }
+    kt_context_end(client->context);
     *client = (kt_client){0};
 }
 
@@ -110,8 +105,7 @@ kt_envelope *kt_client_receive(kt_client *client, kt_arena *arena) {
     zmq_msg_init(&frame);
     kt_envelope *envelope = NULL;
     if (zmq_msg_recv(&frame, client->socket, ZMQ_DONTWAIT) >= 0) {
-        envelope =
-            KT_UNPACK(arena, envelope, ((ProtobufCBinaryData){zmq_msg_size(&frame), zmq_msg_data(&frame)}));
+        envelope = kt_envelope_of_frame(arena, &frame);
     }
     zmq_msg_close(&frame);
     return envelope;
@@ -181,10 +175,8 @@ bool kt_broker_check(const kt_address *address, const char *service, const char 
         return false;
     }
     kt_arena arena = {0};
-    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
-    const kt_envelope *answer =
-        kt_client_call(&client, &arena, KT_ENVELOPE(GET_OVERVIEW, get_overview, &nothing), KT_BODY(OVERVIEW),
-                       CHECK_MS, error);
+    const kt_envelope *answer = kt_client_call(&client, &arena, KT_BARE_ENVELOPE(GET_OVERVIEW, get_overview),
+                                               KT_BODY(OVERVIEW), CHECK_MS, error);
     bool listed = !service;
     for (size_t i = 0; answer && !listed && i < answer->overview->n_workers; i++) {
         const Katachi__V1__Worker *worker = answer->overview->workers[i];

@@ -13,6 +13,7 @@ enum {
     KT_MOST_RESULT_BYTES = 48 << 20, // leaves room in a frame for what surrounds a result
     KT_CHUNK_BYTES = 1 << 20,
     KT_HEARTBEAT_MS = 1000,
+    KT_LONGEST_PAGE = 1000, // of a list of jobs
 };
 
 typedef Katachi__V1__Envelope kt_envelope;
@@ -24,6 +25,7 @@ typedef Katachi__V1__Envelope kt_envelope;
                    .version = KT_PROTOCOL_VERSION,                                                           \
                    .body_case = KT_BODY(name),                                                               \
                    .field = (body)})
+#define KT_BARE_ENVELOPE(name, field) KT_ENVELOPE(name, field, &(Katachi__V1__Empty)KATACHI__V1__EMPTY__INIT)
 
 typedef struct {
     const char *endpoint;

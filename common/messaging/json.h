@@ -17,7 +17,8 @@ json_t *kt_message_to_json(const ProtobufCMessage *message);
 json_t *kt_json_text(const char *text);
 
 // Lenient in spelling, strict in meaning: names in any case, with '_', '-' or neither; numbers and booleans
-// as strings; enum values without their prefix; one value for a list. Unknown fields are refused.
+// as strings; enum values without their prefix; one value for a list. Unknown and repeated
+// fields are refused.
 // `json` may be NULL, for all defaults. The result is NULL on failure.
 ProtobufCMessage *kt_message_from_json(kt_arena *arena, const ProtobufCMessageDescriptor *type, json_t *json,
                                        kt_error *error);

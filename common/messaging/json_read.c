@@ -31,6 +31,9 @@ static bool read_number(long double *number, json_t *json, kt_error *error) {
     char *end = NULL;
     if (text) {
         *number = strtold(text, &end);
+        if (*number != floorl(*number)) { // rounded once, as a number without quotes is
+            *number = strtod(text, &end);
+        }
         if (*end == ',') {
             return refuse(json, "a number; write decimals with a point, as in 0.5", error);
         }
@@ -179,7 +182,8 @@ ProtobufCMessage *kt_message_from_json(kt_arena *arena, const ProtobufCMessageDe
         return NULL;
     }
     ProtobufCMessage *message = kt_message_new(arena, type);
-    if (!message) {
+    bool *given = KT_TAKE(arena, bool, type->n_fields);
+    if (!message || !given) {
         (void)KT_FAIL_MEMORY(error);
         return NULL;
     }
@@ -190,6 +194,12 @@ ProtobufCMessage *kt_message_from_json(kt_arena *arena, const ProtobufCMessageDe
         if (!field) {
             return NULL;
         }
+        if (given[field - type->fields]) {
+            kt_error_set(error, KT_ERROR_INPUT, "'%s' is given twice, in two spellings; keep one",
+                         field->name);
+            return NULL;
+        }
+        given[field - type->fields] = true;
         if (!json_is_null(value) && !read_field(message, arena, field, value, error)) {
             kt_error_prefix(error, "%s", name);
             return NULL;

@@ -55,6 +55,20 @@ kt_enum_word kt_enum_word_of(const ProtobufCEnumDescriptor *type, int value);
 
 Katachi__V1__Fault kt_fault_of(kt_error_code code);
 
+// Both borrow what they are given.
+static inline Katachi__V1__Failure kt_failure_of(Katachi__V1__Fault fault, const char *message) {
+    Katachi__V1__Failure failure = KATACHI__V1__FAILURE__INIT;
+    failure.fault = fault;
+    failure.message = (char *)message;
+    return failure;
+}
+
+static inline Katachi__V1__Outcome kt_outcome_of_failure(Katachi__V1__Failure *failure) {
+    Katachi__V1__Outcome outcome = KATACHI__V1__OUTCOME__INIT;
+    outcome.failure = failure;
+    return outcome;
+}
+
 // Fills `error`, and is false.
 bool kt_fail_with(kt_error *error, const Katachi__V1__Failure *failure);
 

@@ -25,6 +25,13 @@ typedef struct {
     const char *path;   // write it here; it ends with the extension
 } kt_task_output;
 
+// A step may choose whether the steps after it run, and then writes no file.
+typedef enum {
+    KT_ROUTE_USUAL,
+    KT_ROUTE_PASSES, // each output is its first input, unchanged
+    KT_ROUTE_ENDS,   // see Outcome.ends_route
+} kt_route_choice;
+
 typedef struct {
     const char *operation;
     const ProtobufCMessage *parameters; // KT_AS gives the type
@@ -36,6 +43,7 @@ typedef struct {
     kt_arena arena; // lives until the result is sent
     const char *caveat;
     bool outputs_optional; // set by a handler whose result decides how many outputs there are
+    kt_route_choice route;
     jmp_buf out_of_memory;
 } kt_task;
 

@@ -160,11 +160,8 @@ static void report_failure(worker *self, const Katachi__V1__Step *step, kt_error
     if (step->n_inputs > 0) {
         kt_error_prefix(error, "%s", step->inputs[0]->name);
     }
-    Katachi__V1__Failure failure = KATACHI__V1__FAILURE__INIT;
-    failure.fault = kt_fault_of(error->code);
-    failure.message = error->message;
-    Katachi__V1__Outcome outcome = KATACHI__V1__OUTCOME__INIT;
-    outcome.failure = &failure;
+    Katachi__V1__Failure failure = kt_failure_of(kt_fault_of(error->code), error->message);
+    const Katachi__V1__Outcome outcome = kt_outcome_of_failure(&failure);
     report(self, &outcome);
 }
 

@@ -29,10 +29,13 @@ static kt_exit list(request *self, kt_error *error) {
         kt_error_set(error, KT_ERROR_INPUT, "--state: give queued, succeeded, failed or cancelled");
         return KT_EXIT_ERROR;
     }
-    kt_http_request query = {
-        "GET",
-        .path = kt_arena_print(&self->arena, "/v1/jobs?state=%s&limit=%.0f&page=%s", self->state, self->limit,
-                               kt_word_plain(self->page, KT_ID_LENGTH) ? self->page : "")};
+    if (!kt_word_plain(self->page, KT_ID_LENGTH) && *self->page) {
+        kt_error_set(error, KT_ERROR_INPUT, "--page: give the one that an earlier list named");
+        return KT_EXIT_ERROR;
+    }
+    kt_http_request query = {"GET",
+                             .path = kt_arena_print(&self->arena, "/v1/jobs?state=%s&limit=%.0f&page=%s",
+                                                    self->state, self->limit, self->page)};
     const Katachi__V1__JobList *jobs = KT_AS(
         job_list, kt_http_ask(self->remote->http, &self->arena, &query, KT_DESCRIPTOR(job_list), error));
     if (!jobs || self->json) {
@@ -143,9 +146,9 @@ static bool save_outputs(request *self, const Katachi__V1__Job *job, kt_error *e
         }
     }
     json_decref(taken);
-    ok = ok && (output_saved ||
-                KT_FAIL(error, KT_ERROR_INPUT,
-                        "%s: the job was not submitted with -o; --into saves what it made", self->output));
+    ok = ok &&
+         (output_saved || KT_FAIL(error, KT_ERROR_INPUT,
+                                  "%s: the job has no file for -o; --into saves what it made", self->output));
     return kt_delivery_end(&delivery, ok, error);
 }
 

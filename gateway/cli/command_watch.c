@@ -1,7 +1,6 @@
 // A scan counts as done only once its results are on disk and the ledger says so. After a crash in between
 // it is submitted again under the same key, so a server still runs it once.
 #include <fcntl.h>
-#include <poll.h>
 #include <unistd.h>
 
 #include "common/core/clock.h"
@@ -59,7 +58,7 @@ static void put_off(watcher *self, size_t index, kt_error *error) {
     if (error->code != KT_ERROR_CANCELLED && !(said && kt_same(said, error->message))) {
         json_object_set_new_nocheck(self->causes, key.text, json_string_nocheck(error->message));
         kt_error_prefix(error, "%s is put off", entry->name);
-        fprintf(stderr, "katachi: %s\n", error->message);
+        kt_present_line(error);
         self->worst = KT_EXIT_ERROR;
     }
     json_object_set_new_nocheck(self->put_off, key.text,
@@ -132,23 +131,28 @@ static bool write_summary(const char *folder, const Katachi__V1__Job *job, kt_er
                                                                      (kt_bytes){text, strlen(text)}, error);
     free(text);
     json_decref(json);
-    const int descriptor = open(folder, O_RDONLY | O_CLOEXEC);
-    if (descriptor >= 0) { // one sync for all the outputs, before the ledger promises them
-        syncfs(descriptor);
-        close(descriptor);
-    }
     return ok;
 }
 
-static void announce(watcher *self, const scan_run *run, const Katachi__V1__Job *job) {
-    const char *caveat = "";
-    for (size_t i = 0; i < job->n_steps && !*caveat; i++) {
-        caveat = job->steps[i]->outcome ? job->steps[i]->outcome->caveat : "";
+// One sync for all the outputs, before the ledger promises them.
+static bool sync_results(const char *folder, kt_error *error) {
+    const int descriptor = open(folder, O_RDONLY | O_CLOEXEC);
+    const bool synced =
+        (descriptor >= 0 && syncfs(descriptor) == 0) || KT_FAIL_SYSTEM(error, folder, "sync it");
+    if (descriptor >= 0) {
+        close(descriptor);
     }
+    return synced;
+}
+
+static void announce(watcher *self, const scan_run *run, const Katachi__V1__Job *job) {
+    static const char *const WORDS[] = {[KT_EXIT_DONE] = "done",
+                                        [KT_EXIT_CAVEAT] = "out of tolerance or unverified",
+                                        [KT_EXIT_ERROR] = "failed"};
     const kt_exit status = job->state != KT_STATE(SUCCEEDED) ? KT_EXIT_ERROR
-                           : *caveat                         ? KT_EXIT_CAVEAT
+                           : *job->caveat                    ? KT_EXIT_CAVEAT
                                                              : KT_EXIT_DONE;
-    const char *remark = status == KT_EXIT_ERROR ? job->error : caveat;
+    const char *remark = status == KT_EXIT_ERROR ? job->error : job->caveat;
     kt_error line;
     self->worst = status > self->worst ? status : self->worst;
     if (self->options.json) {
@@ -157,8 +161,8 @@ static void announce(watcher *self, const scan_run *run, const Katachi__V1__Job 
                                   kt_json_text(remark)),
                         &line);
     } else {
-        kt_error_set(&line, KT_ERROR_NONE, "%s: %s, in %s%s%s", run->entry.name,
-                     status == KT_EXIT_ERROR ? "failed" : "done", run->folder, *remark ? ": " : "", remark);
+        kt_error_set(&line, KT_ERROR_NONE, "%s: %s, in %s%s%s", run->entry.name, WORDS[status], run->folder,
+                     *remark ? ": " : "", remark);
         puts(line.message);
     }
     fflush(stdout);
@@ -171,7 +175,8 @@ static void collect(watcher *self, size_t index, uint32_t most_ms) {
     const Katachi__V1__Job *job = run->backend->await(run->backend, &arena, run->job, most_ms, &error);
     const bool ended = job && kt_state_ended(job->state);
     if (ended && kt_plan_save_outputs(&run->plan, run->backend, job, &error) &&
-        write_summary(run->folder, job, &error) && kt_ledger_add(&self->ledger, run->entry, &error)) {
+        write_summary(run->folder, job, &error) && sync_results(run->folder, &error) &&
+        kt_ledger_add(&self->ledger, run->entry, &error)) {
         announce(self, run, job);
         drop_run(self, index);
     } else if (ended || !job) {
@@ -209,7 +214,7 @@ static bool take_turn(watcher *self) {
         collect(self, i, i == 0 ? LOOK_MS : 0);
     }
     if (!running) {
-        poll(&(struct pollfd){kt_signals_descriptor(), POLLIN, 0}, 1, waiting || !self->once ? LOOK_MS : 0);
+        kt_signals_pause(waiting || !self->once ? LOOK_MS : 0);
     }
     return waiting || running;
 }
@@ -230,8 +235,11 @@ static bool watch(watcher *self, kt_error *error) {
         const bool was_readable = readable;
         readable = kt_arrivals_look(&self->arrivals, error);
         if (was_readable && !readable) { // a network share may come back
-            fprintf(stderr, "katachi: %s\n", error->message);
+            kt_present_line(error);
         }
+    }
+    if (self->once && kt_signals_stop() != KT_STOP_NONE) { // status 0 would pass the scans that are left
+        return KT_FAIL(error, KT_ERROR_CANCELLED, "interrupted");
     }
     return !self->once || self->worst != KT_EXIT_ERROR ||
            KT_FAIL(error, KT_ERROR_INPUT, "%s: some scans failed, as listed above", self->arrivals.folder);

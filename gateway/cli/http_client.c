@@ -1,7 +1,6 @@
 #include "gateway/cli/http_client.h"
 
 #include <jansson.h>
-#include <poll.h>
 #include <unistd.h>
 
 #include "common/core/clock.h"
@@ -245,7 +244,7 @@ static bool perform(kt_http *http, transfer *self, kt_error *error) {
             !start_afresh(self)) {
             return explain(http, self, code, error);
         }
-        poll(&(struct pollfd){kt_signals_descriptor(), POLLIN, 0}, 1, pause_ms);
+        kt_signals_pause(pause_ms);
     }
 }
 

@@ -66,7 +66,7 @@ int main(int argc, char **argv) {
         status = KT_EXIT_ERROR;
     }
     if (status == KT_EXIT_ERROR) {
-        fprintf(stderr, "katachi: %s\n", error.message);
+        kt_present_line(&error);
     }
     return (int)status;
 }

@@ -61,8 +61,7 @@ bool kt_plan_check_outputs(const kt_plan *plan, kt_error *error) {
         for (size_t k = 0; k < step->inputs.count; k++) {
             const kt_source *source = &step->inputs.items[k];
             const kt_input_port *port = kt_operation_input(step->operation, source->port, error);
-            if (source->path && port &&
-                !port->hidden) { // a recipe may mean to update a file, such as an index
+            if (source->path && port && !port->updated) {
                 json_object_set_new_nocheck(taken, identity_of(source->path).text, json_string("an input"));
             }
         }

@@ -16,6 +16,10 @@ kt_exit kt_present_json(json_t *json, kt_error *error) {
     return KT_EXIT_DONE;
 }
 
+void kt_present_line(const kt_error *line) {
+    fprintf(stderr, "katachi: %s\n", line->message);
+}
+
 static kt_exit present_result(const Katachi__V1__StepStatus *step, bool as_json, kt_error *error) {
     kt_arena arena = {0};
     const ProtobufCMessage *result = kt_step_result(&arena, step, error);
@@ -85,7 +89,7 @@ kt_exit kt_present_outcome(const Katachi__V1__Job *job, bool as_json, kt_error *
     for (size_t i = 0; status != KT_EXIT_ERROR && i < job->n_steps; i++) {
         if (*caveat_of(job->steps[i])) {
             kt_error_set(error, KT_ERROR_NONE, "%s", caveat_of(job->steps[i]));
-            fprintf(stderr, "katachi: %s\n", error->message);
+            kt_present_line(error);
             status = KT_EXIT_CAVEAT;
         }
     }

@@ -15,6 +15,9 @@ typedef enum {
 // Prints it on one line of standard output, and releases it. NULL stands for lack of memory.
 kt_exit kt_present_json(json_t *json, kt_error *error);
 
+// On standard error.
+void kt_present_line(const kt_error *line);
+
 // A job that has ended: its result, or for a pipeline each step's.
 kt_exit kt_present_outcome(const Katachi__V1__Job *job, bool as_json, kt_error *error);
 

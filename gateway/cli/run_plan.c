@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <sys/stat.h>
 
 #include "common/core/signals.h"
 #include "gateway/cli/delivery.h"
@@ -91,17 +92,41 @@ Katachi__V1__Job *kt_job_await(kt_arena *arena, kt_backend *backend, const char 
     return job;
 }
 
+static const Katachi__V1__File *file_made(const Katachi__V1__StepStatus *step, const char *port) {
+    for (size_t i = 0; step->outcome && i < step->outcome->n_outputs; i++) {
+        if (kt_same(step->outcome->outputs[i]->port, port)) {
+            return step->outcome->outputs[i]->file;
+        }
+    }
+    return NULL;
+}
+
+// A step may succeed without an output, as for a drawing that no solid matches.
+static void warn_if_older_file_stays(const char *path) {
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISREG(status.st_mode)) {
+        kt_error line;
+        kt_error_set(&line, KT_ERROR_NONE, "%s: this run made no such file, so an older one is still there",
+                     path);
+        kt_present_line(&line);
+    }
+}
+
 bool kt_plan_save_outputs(const kt_plan *plan, kt_backend *backend, const Katachi__V1__Job *job,
                           kt_error *error) {
     kt_delivery delivery = {0};
     bool ok = true;
     for (size_t i = 0; i < job->n_steps && (!plan->result || job->state == KT_STATE(SUCCEEDED)); i++) {
         const kt_step *step = kt_plan_find_step(plan, job->steps[i]->name);
-        const Katachi__V1__Outcome *outcome = job->steps[i]->outcome;
-        for (size_t k = 0; ok && step && outcome && k < outcome->n_outputs; k++) {
-            const kt_target *target = kt_step_output(step, outcome->outputs[k]->port);
-            ok = !target || !target->path || !outcome->outputs[k]->file ||
-                 kt_delivery_add(&delivery, backend, outcome->outputs[k]->file, target->path, error);
+        for (size_t k = 0;
+             ok && step && job->steps[i]->state == KT_STATE(SUCCEEDED) && k < step->outputs.count; k++) {
+            const kt_target *target = &step->outputs.items[k];
+            const Katachi__V1__File *file = file_made(job->steps[i], target->port);
+            if (target->path && file) {
+                ok = kt_delivery_add(&delivery, backend, file, target->path, error);
+            } else if (target->path) {
+                warn_if_older_file_stays(target->path);
+            }
         }
     }
     return kt_delivery_end(&delivery, ok, error);

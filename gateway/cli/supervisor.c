@@ -1,6 +1,5 @@
 #include "gateway/cli/supervisor.h"
 
-#include <poll.h>
 #include <signal.h>
 #include <sys/wait.h>
 
@@ -16,10 +15,6 @@ enum {
     SETTLED_MS = 10000, // a member that ran this long is restarted at once
     REFUSED_STATUS = 2
 };
-
-static void pause_briefly(void) {
-    poll(&(struct pollfd){kt_signals_descriptor(), POLLIN, 0}, 1, LOOK_MS);
-}
 
 static bool has_ended(kt_member *member, int *status) {
     const bool ended = member->process && waitpid(member->process, status, WNOHANG) > 0;
@@ -58,7 +53,7 @@ static bool tend(kt_member *member, kt_error *error) {
 }
 
 static void stop_group(kt_member *members, size_t count, bool last, bool at_once) {
-    for (int sent = 0;; pause_briefly()) {
+    for (int sent = 0;; kt_signals_pause(LOOK_MS)) {
         const int wanted = at_once || kt_signals_stop() == KT_STOP_NOW ? SIGINT : SIGTERM;
         bool running = false;
         for (size_t i = 0; i < count; i++) {
@@ -79,7 +74,7 @@ static void stop_group(kt_member *members, size_t count, bool last, bool at_once
 
 bool kt_supervise(kt_member *members, size_t count, kt_error *error) {
     bool ok = true;
-    for (; ok && kt_signals_stop() == KT_STOP_NONE; pause_briefly()) {
+    for (; ok && kt_signals_stop() == KT_STOP_NONE; kt_signals_pause(LOOK_MS)) {
         for (size_t i = 0; ok && i < count; i++) {
             ok = tend(&members[i], error);
         }

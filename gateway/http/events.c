@@ -9,7 +9,7 @@
 enum {
     LOOK_MS = 200,
     BROKER_PATIENCE_MS = 2000,
-    KEEP_ALIVE_MS = 10000, // only a write shows that the client has gone
+    KEEP_ALIVE_MS = 10000, // so that a proxy does not take the stream for dead
     SEND_BYTES = 64 << 10
 };
 
@@ -45,11 +45,10 @@ static void offer_job(stream *self, const Katachi__V1__Job *job) {
 // The stream outlasts a restart of the broker.
 static bool await_event(stream *self) {
     kt_exchange *exchange = self->exchange;
-    Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
-    query.id = exchange->arguments[0];
+    Katachi__V1__JobQuery query = kt_exchange_job_query(exchange);
     query.wait_ms = LOOK_MS;
     while (self->unsent_size == 0) {
-        if (self->ended || kt_signals_stop() != KT_STOP_NONE) {
+        if (self->ended || kt_signals_stop() != KT_STOP_NONE || kt_exchange_is_abandoned(exchange)) {
             return false;
         }
         kt_arena_free(&self->arena);
@@ -89,8 +88,7 @@ static void free_stream(void *context) {
 }
 
 void kt_route_events(kt_exchange *self) {
-    Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
-    self->job = query.id = self->arguments[0];
+    Katachi__V1__JobQuery query = kt_exchange_job_query(self);
     const kt_envelope *answer =
         kt_exchange_call(self, &self->arena, KT_ENVELOPE(GET_JOB, get_job, &query), KT_BODY(JOB));
     if (!answer) {

@@ -5,6 +5,7 @@
 #include "common/core/words.h"
 #include "common/messaging/json.h"
 #include "gateway/plan/job_view.h"
+#include "gateway/plan/pipeline.h"
 
 // Rides out a broker's restart; a longer absence is the client's to wait for.
 static const int64_t BROKER_PATIENCE_MS = 5000;
@@ -27,6 +28,16 @@ bool kt_exchange_number(double *number, kt_exchange *self, const char *name, dou
     }
     return (!*end && *number >= 0 && *number <= most) ||
            KT_PROBLEM(self, MHD_HTTP_BAD_REQUEST, "'%s' must be a number from 0 to %g", name, most);
+}
+
+json_t *kt_exchange_json(kt_exchange *self) {
+    return kt_pipeline_parse((kt_bytes){self->body.items, self->body.count}, &self->error);
+}
+
+Katachi__V1__JobQuery kt_exchange_job_query(kt_exchange *self) {
+    Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
+    self->job = query.id = self->arguments[0];
+    return query;
 }
 
 bool kt_exchange_is_abandoned(const kt_exchange *self) {

@@ -44,6 +44,12 @@ const char *kt_exchange_query(const kt_exchange *self, const char *name);
 // A query's number, from 0 to `most`. Leaves *number alone if it is absent; responds if it is wrong.
 bool kt_exchange_number(double *number, kt_exchange *self, const char *name, double most);
 
+// The body as JSON. NULL on failure, which is left in self->error.
+json_t *kt_exchange_json(kt_exchange *self);
+
+// About the job that the path names, which the log then names too.
+Katachi__V1__JobQuery kt_exchange_job_query(kt_exchange *self);
+
 // Whether the client has closed its connection.
 bool kt_exchange_is_abandoned(const kt_exchange *self);
 

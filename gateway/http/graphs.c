@@ -4,8 +4,7 @@
 
 // If the result is NULL, it has responded.
 static Katachi__V1__Graph *fetch_graph(kt_exchange *self) {
-    Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
-    self->job = query.id = self->arguments[0];
+    Katachi__V1__JobQuery query = kt_exchange_job_query(self);
     const kt_envelope *answer =
         kt_exchange_call(self, &self->arena, KT_ENVELOPE(GET_GRAPH, get_graph, &query), KT_BODY(GRAPH));
     return answer ? answer->graph : NULL;

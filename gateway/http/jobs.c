@@ -9,13 +9,12 @@
 enum {
     LONGEST_WAIT_SECONDS = 3600,
     WAIT_SLICE_MS = 1000, // between looks at whether the gateway is stopping, or the client has left
-    LONGEST_PAGE = 1000
 };
 
 void kt_route_list_jobs(kt_exchange *self) {
     double limit = 0;
     const char *state = kt_exchange_query(self, "state");
-    if (!kt_exchange_number(&limit, self, "limit", LONGEST_PAGE)) {
+    if (!kt_exchange_number(&limit, self, "limit", KT_LONGEST_PAGE)) {
         return;
     }
     json_t *fields = json_pack("{so so*}", "page", kt_json_text(kt_exchange_query(self, "page")), "state",
@@ -42,8 +41,7 @@ static const Katachi__V1__Job *await_job(kt_exchange *self, bool with_steps) {
         return NULL;
     }
     const int64_t deadline = kt_steady_ms() + (int64_t)(1000 * seconds);
-    Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
-    self->job = query.id = self->arguments[0];
+    Katachi__V1__JobQuery query = kt_exchange_job_query(self);
     for (;;) {
         const bool awaited = kt_signals_stop() == KT_STOP_NONE && !kt_exchange_is_abandoned(self);
         const int64_t left = awaited ? deadline - kt_steady_ms() : 0;
@@ -124,8 +122,7 @@ void kt_route_output(kt_exchange *self) {
 }
 
 static void change_job(kt_exchange *self, bool cancel) {
-    Katachi__V1__JobQuery query = KATACHI__V1__JOB_QUERY__INIT;
-    self->job = query.id = self->arguments[0];
+    Katachi__V1__JobQuery query = kt_exchange_job_query(self);
     query.with_steps = true;
     const kt_envelope request =
         cancel ? KT_ENVELOPE(CANCEL_JOB, cancel_job, &query) : KT_ENVELOPE(RETRY_JOB, retry_job, &query);

@@ -50,7 +50,6 @@ static bool bind_to(int listener, const struct addrinfo *address) {
     return listen(listener, SOMAXCONN) == 0;
 }
 
-// -1 on failure.
 static bool check_address(const char *where, kt_error *error) {
     const char *colon = strrchr(where, ':');
     char *end = "";
@@ -59,6 +58,7 @@ static bool check_address(const char *where, kt_error *error) {
            KT_FAIL(error, KT_ERROR_INPUT, "--listen: '%s' is not HOST:PORT, as in 127.0.0.1:8470", where);
 }
 
+// -1 on failure.
 static int open_listener(kt_arena *arena, const char *where, kt_error *error) {
     const char *colon = strrchr(where, ':');
     const int bracket = where[0] == '[';

@@ -7,9 +7,8 @@
 
 // If the result is NULL, it has responded.
 static const Katachi__V1__Overview *fetch_overview(kt_exchange *self) {
-    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
-    const kt_envelope *answer = kt_exchange_call(
-        self, &self->arena, KT_ENVELOPE(GET_OVERVIEW, get_overview, &nothing), KT_BODY(OVERVIEW));
+    const kt_envelope *answer =
+        kt_exchange_call(self, &self->arena, KT_BARE_ENVELOPE(GET_OVERVIEW, get_overview), KT_BODY(OVERVIEW));
     return answer ? answer->overview : NULL;
 }
 

@@ -8,9 +8,8 @@ enum {
 };
 
 static const Katachi__V1__PipelineList *list_pipelines(kt_exchange *self) {
-    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
     const kt_envelope *answer = kt_exchange_call(
-        self, &self->arena, KT_ENVELOPE(LIST_PIPELINES, list_pipelines, &nothing), KT_BODY(PIPELINE_LIST));
+        self, &self->arena, KT_BARE_ENVELOPE(LIST_PIPELINES, list_pipelines), KT_BODY(PIPELINE_LIST));
     return answer ? answer->pipeline_list : NULL;
 }
 
@@ -44,7 +43,7 @@ static bool check_pipeline(kt_exchange *self, Katachi__V1__SavedPipeline *pipeli
     stored.files.given = "scan";
     stored.noted = pipeline;
     kt_plan plan = {0};
-    json_t *document = kt_pipeline_parse((kt_bytes){self->body.items, self->body.count}, &self->error);
+    json_t *document = kt_exchange_json(self);
     bool ok = document && kt_pipeline_plan(&plan, document, &stored.files, &self->error);
     if (ok) {
         json_object_update_missing_new(document, json_pack("{si}", "version", 1));
@@ -87,7 +86,7 @@ void kt_route_delete_pipeline(kt_exchange *self) {
 }
 
 static const Katachi__V1__PipelineInput *read_input(kt_exchange *self) {
-    json_t *body = kt_pipeline_parse((kt_bytes){self->body.items, self->body.count}, &self->error);
+    json_t *body = kt_exchange_json(self);
     const Katachi__V1__PipelineInput *input = KT_AS(
         pipeline_input,
         body ? kt_message_from_json(&self->arena, KT_DESCRIPTOR(pipeline_input), body, &self->error) : NULL);
@@ -112,7 +111,7 @@ void kt_route_run_pipeline(kt_exchange *self) {
     if (document) {
         stored.files.given = input->name;
         stored.given = input;
-        plan.label = kt_arena_print(&plan.arena, "%s: %s", pipeline->name, input->name);
+        plan.label = pipeline->name;
     }
     const bool planned = document && kt_pipeline_plan(&plan, document, &stored.files, &self->error);
     json_decref(document);

@@ -77,6 +77,7 @@ json_t *kt_schema_of_message(json_t *schemas, const ProtobufCMessageDescriptor *
         json_object_update_new(properties, properties_of(schemas, KT_DESCRIPTOR(outcome)));
         json_object_del(properties, "outcome");
         json_object_del(properties, "failure");
+        json_object_del(properties, "ends_route");
         json_object_set_new(properties, "error", typed("string", NULL));
         json_object_set_new(properties, "result", kt_schema_of_result(schemas));
     }
@@ -95,7 +96,7 @@ static json_t *schema_of_source(json_t *schemas) {
     json_t *file = json_pack("{so so so}", "file", typed("string", "the id that POST /v1/files gave"), "name",
                              typed("string", "what results and errors call it"), "units",
                              typed("string", "of a file that states none: mm, cm, m, um, in or ft"));
-    json_object_set_new(file, "scan", typed("boolean", "its features are those of the solid built from it"));
+    json_object_set_new(file, "scan", typed("boolean", "take the mesh for a scan, however it looks"));
     json_object_set_new(file, "imports", list_of(object_of(json_copy(file))));
     json_t *link = json_pack("{so so}", "step", typed("string", "another step of the pipeline"), "output",
                              typed("string", "which of its outputs; by default, the one that suits"));

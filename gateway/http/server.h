@@ -1,4 +1,4 @@
-// The HTTP server: connections, limits, and the way from a request to its route.
+// The HTTP server: connections, their limits, TLS, and draining.
 #ifndef KATACHI_HTTP_SERVER_H
 #define KATACHI_HTTP_SERVER_H
 

@@ -19,6 +19,7 @@ static bool recognise(kt_plan *plan, kt_source *source, const Katachi__V1__Chunk
         memcpy(content, head->data.data, head->data.len);
     }
     source->kind = kt_kind_of_content(&plan->arena, (kt_bytes){content, size}, source->name);
+    source->size = size;
     munmap(content, size + 1);
     return true;
 }
@@ -36,7 +37,6 @@ static bool add_stored(kt_pipeline_files *files, kt_plan *plan, kt_step *step, c
         double unit = 0;
         id = self->given->file;
         source.units = *self->given->units ? self->given->units : source.units;
-        source.is_scan |= self->given->scan;
         if (!kt_unit_parse(&unit, source.units, error)) {
             return false;
         }
@@ -65,7 +65,7 @@ kt_stored_files kt_stored_files_of(kt_exchange *exchange) {
 }
 
 static bool plan_json(kt_exchange *self, kt_plan *plan, kt_pipeline_files *files, const char *operation) {
-    json_t *document = kt_pipeline_parse((kt_bytes){self->body.items, self->body.count}, &self->error);
+    json_t *document = kt_exchange_json(self);
     if (operation) {
         json_object_set_new(document, "operation", json_string(operation));
     }

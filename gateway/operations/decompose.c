@@ -7,19 +7,12 @@ enum {
 };
 
 static bool route_scans(kt_plan *plan, kt_step *step, kt_error *error) {
-    Katachi__V1__DecomposeParameters *parameters = KT_AS(decompose_parameters, step->parameters);
+    const Katachi__V1__DecomposeParameters *parameters = KT_AS(decompose_parameters, step->parameters);
     if (parameters->scan && parameters->as_is) {
         return KT_FAIL(error, KT_ERROR_INPUT, "--scan and --as-is contradict each other; keep one");
     }
-    parameters->scan =
-        parameters->scan || (!parameters->as_is && kt_source_is_scan(kt_step_input(step, "part")));
-    if (!parameters->scan) {
-        return true;
-    }
-    kt_source scan = *kt_step_input(step, "part");
-    scan.port = "scanned";
-    return kt_plan_solid_of_scan(plan, kt_step_input(step, "part"), error) &&
-           (!kt_step_output(step, "labels") || kt_step_add_input(step, scan, error));
+    kt_step_input(step, "part")->is_scan |= parameters->scan;
+    return parameters->as_is || kt_add_solid_of_scan(plan, step, error);
 }
 
 // Where a feature has several seats, it is shown under the one that is farthest from a base.
@@ -78,8 +71,7 @@ const kt_operation kt_operation_decompose = {
     .example = "katachi decompose part.step -o features.png",
     .parameters = KT_DESCRIPTOR(decompose_parameters),
     .result = KT_DESCRIPTOR(decompose_result),
-    .inputs = {{"part", KT_KINDS_MESH, .help = "a STEP file, a closed mesh or a scan"},
-               {"scanned", KT_KINDS_MESH, .hidden = true}},
+    .inputs = {{"part", KT_KINDS_MESH, .help = "a STEP file, a closed mesh or a scan"}, KT_SOLID_PORT},
     .outputs =
         {
             {"output", "ply png", .help = "the features in colour, as a mesh or a picture"},

@@ -45,7 +45,7 @@ static void print_families(FILE *stream, const ProtobufCMessage *message) {
 
 #define LIBRARY_HELP "a folder of STEP files and meshes; one that cannot be read is reported and skipped"
 #define INDEX_INPUT                                                                                          \
-    { "indexed", KT_KIND_INDEX, .hidden = true }
+    { "indexed", KT_KIND_INDEX, .hidden = true, .updated = true }
 #define INDEX_OUTPUT                                                                                         \
     { "index", KT_KIND_INDEX, .help = "read and update this index (default: one in ~/.cache/katachi)" }
 #define SEARCH_OPTIONS                                                                                       \
@@ -89,20 +89,15 @@ const kt_operation kt_operation_families = {
     .print = print_families,
 };
 
-static bool route_scan(kt_plan *plan, kt_step *step, kt_error *error) {
-    kt_source *part = kt_step_input(step, "part");
-    return !kt_source_is_scan(part) || kt_plan_solid_of_scan(plan, part, error);
-}
-
 const kt_operation kt_operation_sign = {
     .name = "sign",
     .service = "decomposition",
     .summary = "Measure what a search needs to know of a part",
     .parameters = KT_DESCRIPTOR(sign_parameters),
     .result = KT_DESCRIPTOR(signature),
-    .inputs = {{"part", KT_KINDS_MESH, .help = "a STEP file or a mesh"}},
+    .inputs = {{"part", KT_KINDS_MESH, .help = "a STEP file or a mesh"}, KT_SOLID_PORT},
     .outputs = {{"signature", KT_KIND_SIGNATURE, .help = NULL}},
     .converts_to = KT_KIND_SIGNATURE,
     .memory_factor = 10,
-    .recipe = route_scan,
+    .recipe = kt_add_solid_of_scan,
 };

@@ -15,6 +15,7 @@
     ROW(compare) \
     ROW(similar) \
     ROW(families) \
+    ROW(sift) \
     ROW(sign) \
     ROW(field) \
     ROW(offset) \

@@ -31,6 +31,8 @@ static bool link_to(kt_source *source, kt_step *producer, const char *port, cons
     *source = (kt_source){.port = source->port,
                           .name = source->name,
                           .kind = kt_kind_of_format(format),
+                          .units = source->units,
+                          .is_scan = source->is_scan,
                           .step = producer,
                           .output = port};
     return kt_step_output(producer, port) || KT_PUSH(&producer->outputs, (kt_target){port, format, NULL}) ||
@@ -48,9 +50,9 @@ bool kt_plan_convert(kt_plan *plan, kt_source *source, const kt_operation *opera
         return true;
     }
     const char *origin = source->path ? source->path : source->step ? source->step->name : source->id;
-    const char *key =
-        kt_arena_print(&plan->arena, "%s\n%s\n%s\n%s\n%s\n%s", operation->name, format, origin, source->name,
-                       source->output ? source->output : "", source->units ? source->units : "");
+    const char *key = kt_arena_print(&plan->arena, "%s\n%s\n%s\n%s\n%s\n%s\n%d", operation->name, format,
+                                     origin, kt_text_or_empty(source->name), kt_text_or_empty(source->output),
+                                     kt_text_or_empty(source->units), source->is_scan);
     plan->conversions = plan->conversions ? plan->conversions : json_object();
     const json_t *index = json_object_get(plan->conversions, key);
     kt_step *step =
@@ -67,6 +69,8 @@ bool kt_plan_convert(kt_plan *plan, kt_source *source, const kt_operation *opera
             return KT_FAIL_MEMORY(error);
         }
     }
+    source->units = NULL; // both were said of the file, and not of what is made from it
+    source->is_scan = false;
     return link_to(source, step, port->name, format, error);
 }
 
@@ -103,7 +107,7 @@ static bool choose_output(kt_plan *plan, kt_source *source, const kt_input_port 
     if (!best.port) {
         return KT_FAIL(error, KT_ERROR_INPUT, "input '%s' takes %s, which step '%s' does not give%s%s",
                        wanted->name, kt_kinds_text(&plan->arena, wanted->accepts), producer->name,
-                       source->output ? " as its " : "", source->output ? source->output : "");
+                       source->output ? " as its " : "", kt_text_or_empty(source->output));
     }
     if (!source->name) { // what is made from a file goes by that file's name
         source->name = producer->inputs.count > 0 ? producer->inputs.items[0].name : producer->name;

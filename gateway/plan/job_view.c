@@ -17,7 +17,7 @@ ProtobufCMessage *kt_step_result(kt_arena *arena, const Katachi__V1__StepStatus 
         kt_fail_with(error, step->outcome->failure);
         return NULL;
     }
-    if (!step->outcome) {
+    if (!step->outcome || step->state == KT_STATE(UNNEEDED)) {
         kt_error_set(error, KT_ERROR_INPUT, "step '%s' is %s", step->name,
                      kt_enum_word_of(KT_DESCRIPTOR(state), (int)step->state).text);
         return NULL;
@@ -39,6 +39,7 @@ static bool open_outcome(json_t *json, const Katachi__V1__StepStatus *step, bool
     json_t *fields = kt_message_to_json(&outcome.base);
     json_object_del(fields, "result");
     json_object_del(fields, "failure");
+    json_object_del(fields, "ends_route");
     bool ok = json_object_update_new(json, fields) == 0 &&
               json_object_set_new(json, "error",
                                   kt_json_text(outcome.failure ? outcome.failure->message : "")) == 0;

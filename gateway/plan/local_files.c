@@ -27,6 +27,7 @@ static bool recognise(kt_plan *plan, kt_source *source, kt_error *error) {
         return false;
     }
     source->kind = kt_kind_of_content(&plan->arena, input.bytes, source->name);
+    source->size = input.bytes.size;
     kt_input_close(&input);
     return true;
 }

@@ -25,6 +25,7 @@ typedef struct {
     bool many;     // any number of files; a folder stands for the files in it that can be used
     bool tolerant; // the step runs even if some of these cannot be read or converted
     bool hidden;   // filled by the recipe alone
+    bool updated;  // an output may replace the file
 } kt_input_port;
 
 // The flag is --NAME FILE; the port "output" is also -o.

@@ -131,8 +131,13 @@ static const char *within(kt_plan *plan, const char *folder, const char *path) {
 static bool add_local(kt_pipeline_files *self, kt_plan *plan, kt_step *step, const char *file,
                       kt_source source, kt_error *error) {
     const char *path = file == self->given ? file : within(plan, self->input_folder, file);
-    return kt_plan_add_file(plan, step, source.port, path, source.name ? source.name : path, source.units,
-                            error);
+    const size_t before = step->inputs.count;
+    const bool added = kt_plan_add_file(plan, step, source.port, path, source.name ? source.name : path,
+                                        source.units, error);
+    for (size_t i = before; i < step->inputs.count; i++) {
+        step->inputs.items[i].is_scan = source.is_scan;
+    }
+    return added;
 }
 
 static bool add_link(reader *self, kt_step *step, kt_source source, json_t *link, kt_error *error) {
@@ -208,7 +213,8 @@ static bool add_source(reader *self, kt_step *step, const char *port, json_t *js
     }
     // A file that another step writes means that step's output, never a stale copy from an earlier run.
     json_t *link = json_object_get(self->outputs, file);
-    return link ? add_link(self, step, (kt_source){.port = port, .name = file}, link, error)
+    return link ? add_link(self, step, (kt_source){.port = port, .name = file, .is_scan = source.is_scan},
+                           link, error)
                 : self->files->add(self->files, self->plan, step, file, source, error);
 }
 
@@ -336,6 +342,18 @@ static bool read_whole(int32_t *number, json_t *object, const char *key, kt_erro
     return true;
 }
 
+// With the given file's name, or a list of jobs would not tell which part failed.
+static bool read_label(reader *self, json_t *document, kt_error *error) {
+    kt_plan *plan = self->plan;
+    if (!read_text(&plan->label, self, document, "label", error)) {
+        return false;
+    }
+    if (plan->label && self->files->given) {
+        plan->label = kt_arena_print(&plan->arena, "%s: %s", plan->label, kt_path_name(self->files->given));
+    }
+    return true;
+}
+
 static bool read_document(reader *self, json_t *document, kt_error *error) {
     int32_t version = 1; // what a file without one means, in every release
     if (!read_whole(&version, document, "version", error)) {
@@ -347,7 +365,7 @@ static bool read_document(reader *self, json_t *document, kt_error *error) {
                        KT_PIPELINE_VERSION);
     }
     return read_whole(&self->plan->priority, document, "priority", error) &&
-           read_text(&self->plan->label, self, document, "label", error) &&
+           read_label(self, document, error) &&
            (json_object_get(document, "operation") ? read_lone_step(self, document, error)
                                                    : read_steps(self, document, error));
 }
@@ -382,8 +400,7 @@ bool kt_pipeline_load(kt_plan *plan, const char *path, kt_pipeline_files files, 
     files.add = add_local;
     files.input_folder =
         name == path ? NULL : kt_arena_print(&plan->arena, "%.*s", (int)(name - 1 - path), path);
-    plan->label = kt_arena_print(&plan->arena, "run %s%s%s", name, files.given ? " " : "",
-                                 files.given ? kt_path_name(files.given) : "");
+    plan->label = kt_arena_print(&plan->arena, "run %s", name);
     const bool ok = kt_pipeline_plan(plan, document, &files, error);
     json_decref(document);
     if (!ok) {

@@ -24,7 +24,8 @@ typedef struct kt_source {
     struct kt_step *step;
     const char *output;  // of `step`; NULL for whichever suits the port
     const char *failure; // on a tolerant port: why the file cannot be used
-    bool is_scan;        // as a request says of a mesh in the store; one here is looked at
+    uint64_t size;       // of a file
+    bool is_scan;        // the user says so, however it looks
     // Of a model in the store: the files that it imports. Those of a model here are found from `path`.
     const struct kt_source *imports;
     size_t import_count;

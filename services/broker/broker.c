@@ -1,5 +1,7 @@
 #include "services/broker/broker.h"
 
+#include <string.h>
+
 #include "common/core/clock.h"
 #include "common/core/signals.h"
 #include "common/messaging/log.h"
@@ -69,8 +71,8 @@ static bool act_on_job(exchange *self, Katachi__V1__Envelope__BodyCase action,
     kt_broker *broker = self->broker;
     const int64_t job = kt_queue_find_job(&broker->queue, query->id);
     if (!job) {
-        return KT_REFUSE(&self->refusal, NOT_FOUND, "there is no job '%s'; 'katachi job list' shows them",
-                         query->id);
+        return KT_REFUSE(&self->refusal, NOT_FOUND,
+                         "there is no job '%s'; its id is mistyped, or it is too old to be kept", query->id);
     }
     if (action == KT_BODY(GET_GRAPH)) {
         Katachi__V1__Graph *graph = kt_view_graph(&self->arena, &broker->queue, job);
@@ -94,6 +96,16 @@ static bool act_on_job(exchange *self, Katachi__V1__Envelope__BodyCase action,
     return answer_with_job(self, job, query->with_steps);
 }
 
+static bool list_jobs(exchange *self, const Katachi__V1__ListQuery *query) {
+    if (query->page[strspn(query->page, "0123456789")]) {
+        return KT_REFUSE(&self->refusal, INPUT, "'%s' is no page; give the next page of an earlier list",
+                         query->page);
+    }
+    Katachi__V1__JobList *list =
+        kt_view_jobs(&self->arena, &self->broker->queue, &self->broker->roster, query);
+    return hold(self, list, KT_ENVELOPE(JOB_LIST, job_list, list));
+}
+
 static bool give_overview(exchange *self) {
     kt_broker *broker = self->broker;
     Katachi__V1__Overview *overview = kt_view_overview(&self->arena, &broker->queue, &broker->roster);
@@ -106,12 +118,11 @@ static bool give_overview(exchange *self) {
 
 static bool finish(exchange *self, const Katachi__V1__Finish *request) {
     kt_broker *broker = self->broker;
-    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
     return (!request->result_file || !request->outcome ||
             kt_files_read_result(&request->outcome->result, &self->arena, &broker->queue.store,
                                  request->result_file->id, &self->refusal)) &&
            kt_roster_finish(&broker->roster, &broker->queue, request, &self->refusal) &&
-           hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+           hold(self, true, KT_BARE_ENVELOPE(DONE, done));
 }
 
 static bool is_a_write(Katachi__V1__Envelope__BodyCase body) {
@@ -121,7 +132,6 @@ static bool is_a_write(Katachi__V1__Envelope__BodyCase body) {
 
 static bool serve(exchange *self, const kt_envelope *request) {
     kt_broker *broker = self->broker;
-    Katachi__V1__Empty nothing = KATACHI__V1__EMPTY__INIT;
     self->writes = request && is_a_write(request->body_case);
     if (!request || request->version != KT_PROTOCOL_VERSION) {
         return KT_REFUSE(&self->refusal, INPUT, "that is not a message of Katachi's protocol %d",
@@ -135,17 +145,14 @@ static bool serve(exchange *self, const kt_envelope *request) {
     case KT_BODY(CANCEL_JOB):
     case KT_BODY(RETRY_JOB):
         return act_on_job(self, request->body_case, request->get_job); // one type, in one union
-    case KT_BODY(LIST_JOBS): {
-        Katachi__V1__JobList *list =
-            kt_view_jobs(&self->arena, &broker->queue, &broker->roster, request->list_jobs);
-        return hold(self, list, KT_ENVELOPE(JOB_LIST, job_list, list));
-    }
+    case KT_BODY(LIST_JOBS):
+        return list_jobs(self, request->list_jobs);
     case KT_BODY(SAVE_PIPELINE):
         return kt_pipelines_save(&broker->queue, request->save_pipeline, &self->refusal) &&
-               hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+               hold(self, true, KT_BARE_ENVELOPE(DONE, done));
     case KT_BODY(REMOVE_PIPELINE):
         kt_pipelines_remove(&broker->queue, request->remove_pipeline->name);
-        return hold(self, true, KT_ENVELOPE(DONE, done, &nothing));
+        return hold(self, true, KT_BARE_ENVELOPE(DONE, done));
     case KT_BODY(LIST_PIPELINES): {
         Katachi__V1__PipelineList *list = kt_pipelines_list(&self->arena, &broker->queue);
         return hold(self, list, KT_ENVELOPE(PIPELINE_LIST, pipeline_list, list));
@@ -163,7 +170,7 @@ static bool serve(exchange *self, const kt_envelope *request) {
             kt_files_put(&broker->files, &broker->queue.store, request->put_chunk, &self->refusal);
         if (stored) {
             kt_port_send(&broker->port, &self->peer,
-                         file ? KT_ENVELOPE(FILE, file, file) : KT_ENVELOPE(DONE, done, &nothing));
+                         file ? KT_ENVELOPE(FILE, file, file) : KT_BARE_ENVELOPE(DONE, done));
         }
         return stored;
     }
@@ -182,9 +189,7 @@ static bool serve(exchange *self, const kt_envelope *request) {
 
 static void conclude(exchange *self, bool served) {
     if (!served) {
-        Katachi__V1__Failure failure = KATACHI__V1__FAILURE__INIT;
-        failure.fault = self->refusal.fault;
-        failure.message = self->refusal.error.message;
+        Katachi__V1__Failure failure = kt_failure_of(self->refusal.fault, self->refusal.error.message);
         hold(self, true, KT_ENVELOPE(FAILURE, failure, &failure));
     }
     kt_arena_free(&self->arena);

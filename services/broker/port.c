@@ -1,12 +1,12 @@
 #include "services/broker/port.h"
 
 #include <unistd.h>
-#include <zmq.h>
 
 #include "common/core/folder.h"
 #include "common/core/signals.h"
 #include "common/core/words.h"
 #include "common/messaging/log.h"
+#include "common/messaging/socket.h"
 
 enum {
     // Messages for each peer. Chunks are a megabyte, so this bounds the memory that one can tie up.
@@ -18,14 +18,9 @@ enum {
     KEY_BYTES = 32
 };
 
-static bool set_number(void *socket, int option, int value) {
-    return zmq_setsockopt(socket, option, &value, sizeof value) == 0;
-}
-
 // The doorman must be there before the socket is bound, or ZeroMQ admits any key.
 static bool demand_keys(kt_port *port, const char *key_file, kt_error *error) {
     kt_key secret;
-
     if (!port->allowed_file) {
         return KT_FAIL(error, KT_ERROR_INPUT, "--key needs --allow FILE, the public keys that may connect");
     }
@@ -35,9 +30,9 @@ static bool demand_keys(kt_port *port, const char *key_file, kt_error *error) {
         return false;
     }
     port->doorman = zmq_socket(port->context, ZMQ_REP);
-    return (port->doorman && set_number(port->doorman, ZMQ_LINGER, 0) &&
+    return (port->doorman && kt_socket_set(port->doorman, ZMQ_LINGER, 0) &&
             zmq_bind(port->doorman, "inproc://zeromq.zap.01") == 0 &&
-            set_number(port->socket, ZMQ_CURVE_SERVER, 1) &&
+            kt_socket_set(port->socket, ZMQ_CURVE_SERVER, 1) &&
             zmq_setsockopt(port->socket, ZMQ_CURVE_SECRETKEY, secret.text, sizeof secret.text) == 0) ||
            KT_FAIL(error, KT_ERROR_INPUT, "%s: cannot use the key: %s", key_file, zmq_strerror(zmq_errno()));
 }
@@ -51,12 +46,12 @@ bool kt_port_open(kt_port *port, const kt_word_list *endpoints, const char *key_
     }
     const int64_t most_bytes = KT_MOST_FRAME_BYTES;
     zmq_setsockopt(port->socket, ZMQ_MAXMSGSIZE, &most_bytes, sizeof most_bytes);
-    set_number(port->socket, ZMQ_ROUTER_MANDATORY, 1);
-    set_number(port->socket, ZMQ_LINGER, FLUSH_MS);
-    set_number(port->socket, ZMQ_RCVHWM, MOST_INCOMING);
-    set_number(port->socket, ZMQ_SNDHWM, MOST_OUTGOING);
-    set_number(port->socket, ZMQ_BACKLOG, BACKLOG);
-    set_number(port->socket, ZMQ_TCP_KEEPALIVE, 1);
+    kt_socket_set(port->socket, ZMQ_ROUTER_MANDATORY, 1);
+    kt_socket_set(port->socket, ZMQ_LINGER, FLUSH_MS);
+    kt_socket_set(port->socket, ZMQ_RCVHWM, MOST_INCOMING);
+    kt_socket_set(port->socket, ZMQ_SNDHWM, MOST_OUTGOING);
+    kt_socket_set(port->socket, ZMQ_BACKLOG, BACKLOG);
+    kt_socket_set(port->socket, ZMQ_TCP_KEEPALIVE, 1);
     if (key_file && !demand_keys(port, key_file, error)) {
         return false;
     }
@@ -68,7 +63,7 @@ bool kt_port_open(kt_port *port, const kt_word_list *endpoints, const char *key_
                 "%s: other machines can reach it, so give --key and --allow; 'katachi keygen' makes keys",
                 endpoint);
         }
-        set_number(port->socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
+        kt_socket_set(port->socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
         if (zmq_bind(port->socket, endpoint) != 0) {
             return KT_FAIL(error, KT_ERROR_INPUT, "%s: cannot listen: %s", endpoint,
                            zmq_strerror(zmq_errno()));
@@ -84,8 +79,7 @@ void kt_port_close(kt_port *port) {
     if (port->doorman) {
         zmq_close(port->doorman);
     }
-    while (port->context && zmq_ctx_term(port->context) != 0 && zmq_errno() == EINTR) {
-    }
+    kt_context_end(port->context);
     KT_LIST_FREE(&port->held);
     kt_arena_free(&port->held_bytes);
     *port = (kt_port){0};
@@ -136,10 +130,7 @@ bool kt_port_receive(kt_envelope **envelope, kt_peer *peer, kt_port *port, kt_ar
     int frames = 0;
     while (zmq_msg_recv(&frame, port->socket, ZMQ_DONTWAIT) >= 0 && ++frames && zmq_msg_more(&frame)) {
     }
-    *envelope =
-        answerable && frames == 1
-            ? KT_UNPACK(arena, envelope, ((ProtobufCBinaryData){zmq_msg_size(&frame), zmq_msg_data(&frame)}))
-            : NULL;
+    *envelope = answerable && frames == 1 ? kt_envelope_of_frame(arena, &frame) : NULL;
     peer->request = *envelope ? (*envelope)->request : 0;
     zmq_msg_close(&frame);
     return true;
@@ -167,12 +158,11 @@ void kt_port_hold(kt_port *port, const kt_peer *peer, kt_envelope envelope, bool
 }
 
 void kt_port_release(kt_port *port, const kt_error *failure) {
-    Katachi__V1__Failure message = KATACHI__V1__FAILURE__INIT;
     for (size_t i = 0; i < port->held.count; i++) {
         const kt_held_answer *answer = &port->held.items[i];
         if (failure) {
-            message.fault = answer->to_a_write ? KT_FAULT(RESOURCE) : KT_FAULT(UNAVAILABLE);
-            message.message = (char *)failure->message;
+            Katachi__V1__Failure message = kt_failure_of(
+                answer->to_a_write ? KT_FAULT(RESOURCE) : KT_FAULT(UNAVAILABLE), failure->message);
             kt_port_send(port, &answer->peer, KT_ENVELOPE(FAILURE, failure, &message));
         } else {
             send_bytes(port, &answer->peer, answer->bytes);

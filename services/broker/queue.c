@@ -1,5 +1,5 @@
 // The SQL spells states as numbers, which is what lets SQLite use its partial indexes:
-// 1 waiting, 2 queued, 4 succeeded, 5 failed, 6 skipped, 7 cancelled.
+// 1 waiting, 2 queued, 4 succeeded, 5 failed, 6 skipped, 7 cancelled, 8 unneeded.
 #include "services/broker/queue.h"
 
 #include "common/core/clock.h"
@@ -46,7 +46,8 @@ static ProtobufCMessage *load(kt_queue *queue, kt_arena *arena, const ProtobufCM
     return message;
 }
 
-static void resolve_input(kt_queue *queue, kt_arena *arena, int64_t consumer, Katachi__V1__Input *input) {
+// False if it lies on a route that was not taken.
+static bool resolve_input(kt_queue *queue, kt_arena *arena, int64_t consumer, Katachi__V1__Input *input) {
     kt_arena scratch = {0}; // the producer's result may be large
     const Katachi__V1__Outcome *outcome = KT_AS(
         outcome,
@@ -61,6 +62,7 @@ static void resolve_input(kt_queue *queue, kt_arena *arena, int64_t consumer, Ka
             input->file = KT_UNPACK(arena, file, kt_message_pack(&scratch, &outcome->outputs[i]->file->base));
         }
     }
+    const bool taken = !outcome || outcome->failure || !outcome->ends_route;
     if (outcome && outcome->failure) {
         input->failure = kt_arena_print(arena, "%s", outcome->failure->message);
     } else if (!input->file) {
@@ -73,20 +75,32 @@ static void resolve_input(kt_queue *queue, kt_arena *arena, int64_t consumer, Ka
         kt_database_spoil(&queue->database);
     }
     kt_arena_free(&scratch);
+    input->step = input->output = "";
+    return taken;
 }
 
-Katachi__V1__Step *kt_queue_resolve_step(kt_queue *queue, kt_arena *arena, int64_t step) {
+static Katachi__V1__Step *resolve_step(bool *needed, kt_queue *queue, kt_arena *arena, int64_t step) {
     Katachi__V1__Step *definition = KT_AS(
         step,
         load(queue, arena, KT_DESCRIPTOR(step),
              KT_QUERY(&queue->database, "SELECT definition FROM steps WHERE number = ?", KT_INT(step))));
-    for (size_t i = 0; definition && i < definition->n_inputs; i++) {
-        if (*definition->inputs[i]->step) {
-            resolve_input(queue, arena, step, definition->inputs[i]);
-            definition->inputs[i]->step = definition->inputs[i]->output = "";
+    if (!definition) {
+        return NULL;
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < definition->n_inputs; i++) {
+        if (!*definition->inputs[i]->step || resolve_input(queue, arena, step, definition->inputs[i])) {
+            definition->inputs[kept++] = definition->inputs[i];
         }
     }
+    *needed = kept > 0 || definition->n_inputs == 0;
+    definition->n_inputs = kept;
     return queue->database.failure ? NULL : definition;
+}
+
+Katachi__V1__Step *kt_queue_resolve_step(kt_queue *queue, kt_arena *arena, int64_t step) {
+    bool needed = true;
+    return resolve_step(&needed, queue, arena, step);
 }
 
 static void store_outcome(kt_queue *queue, int64_t step, Katachi__V1__State state,
@@ -152,8 +166,15 @@ static bool files_are_stored(const kt_queue *queue, const Katachi__V1__Outcome *
 
 static void start_step(kt_queue *queue, kt_arena *arena, int64_t job, int64_t step) {
     kt_database *database = &queue->database;
-    const Katachi__V1__Step *resolved = kt_queue_resolve_step(queue, arena, step);
+    bool needed = true;
+    const Katachi__V1__Step *resolved = resolve_step(&needed, queue, arena, step);
     if (!resolved) {
+        return;
+    }
+    if (!needed) {
+        Katachi__V1__Outcome outcome = KATACHI__V1__OUTCOME__INIT;
+        outcome.ends_route = true;
+        end_step(queue, job, step, KT_STATE(UNNEEDED), &outcome);
         return;
     }
     uint64_t bytes = 0;
@@ -161,11 +182,8 @@ static void start_step(kt_queue *queue, kt_arena *arena, int64_t job, int64_t st
         const Katachi__V1__Input *input = resolved->inputs[i];
         bytes += input->file ? input->file->size : 0;
         if (!input->file && !input->tolerant) {
-            Katachi__V1__Failure failure = KATACHI__V1__FAILURE__INIT;
-            failure.fault = KT_FAULT(INPUT);
-            failure.message = input->failure;
-            Katachi__V1__Outcome outcome = KATACHI__V1__OUTCOME__INIT;
-            outcome.failure = &failure;
+            Katachi__V1__Failure failure = kt_failure_of(KT_FAULT(INPUT), input->failure);
+            const Katachi__V1__Outcome outcome = kt_outcome_of_failure(&failure);
             end_step(queue, job, step, KT_STATE(SKIPPED), &outcome);
             return;
         }
@@ -206,14 +224,13 @@ void kt_queue_advance(kt_queue *queue, int64_t job) {
         return;
     }
     // A command stands or falls with its result step; a pipeline with all the steps that its user wrote.
-    const Katachi__V1__Outcome *failed = KT_AS(
-        outcome,
-        load(queue, &arena, KT_DESCRIPTOR(outcome),
-             KT_QUERY(
-                 database,
-                 "SELECT outcome FROM jobs JOIN steps ON job = jobs.number WHERE job = ? AND steps.state <> 4"
-                 " AND (result_step = name OR result_step = '' AND NOT automatic) ORDER BY position",
-                 KT_INT(job))));
+    const Katachi__V1__Outcome *failed =
+        KT_AS(outcome, load(queue, &arena, KT_DESCRIPTOR(outcome),
+                            KT_QUERY(database,
+                                     "SELECT outcome FROM jobs JOIN steps ON job = jobs.number WHERE job = ?"
+                                     " AND steps.state NOT IN (4, 8) AND (result_step = name OR result_step "
+                                     "= '' AND NOT automatic) ORDER BY position",
+                                     KT_INT(job))));
     end_job(queue, job, failed ? KT_STATE(FAILED) : KT_STATE(SUCCEEDED),
             failed && failed->failure ? failed->failure->message : "");
     kt_arena_free(&arena);
@@ -221,15 +238,11 @@ void kt_queue_advance(kt_queue *queue, int64_t job) {
 
 void kt_queue_record(kt_queue *queue, int64_t step, const Katachi__V1__Outcome *outcome) {
     kt_database *database = &queue->database;
-    Katachi__V1__Outcome recorded = *outcome;
-    Katachi__V1__Failure lost = KATACHI__V1__FAILURE__INIT;
-    if (!outcome->failure && !files_are_stored(queue, outcome)) {
-        lost.fault = KT_FAULT(INTERNAL);
-        lost.message =
-            "an output did not reach the store; give a worker --store only on the broker's own folder";
-        katachi__v1__outcome__init(&recorded);
-        recorded.failure = &lost;
-    }
+    Katachi__V1__Failure lost = kt_failure_of(
+        KT_FAULT(INTERNAL),
+        "an output did not reach the store; give a worker --store only on the broker's own folder");
+    Katachi__V1__Outcome recorded =
+        outcome->failure || files_are_stored(queue, outcome) ? *outcome : kt_outcome_of_failure(&lost);
     if (recorded.failure) {
         recorded.n_outputs = 0;
         queue->attempts_failed++;
@@ -266,21 +279,48 @@ void kt_queue_cancel(kt_queue *queue, int64_t job) {
     }
 }
 
+// That of the last step to have one, among those that have succeeded.
+static const char *kept_caveat(kt_queue *queue, kt_arena *arena, int64_t job) {
+    sqlite3_stmt *kept = KT_QUERY(
+        &queue->database, "SELECT outcome FROM steps WHERE job = ? AND +state = 4 ORDER BY position DESC",
+        KT_INT(job));
+    while (kt_database_next(&queue->database, kept)) {
+        kt_arena_free(arena);
+        const Katachi__V1__Outcome *outcome = KT_UNPACK(arena, outcome, kt_column_bytes(kept, 0));
+        if (!outcome) {
+            kt_database_spoil(&queue->database);
+        } else if (*outcome->caveat) {
+            sqlite3_reset(kept);
+            return outcome->caveat;
+        }
+    }
+    return "";
+}
+
 void kt_queue_retry(kt_queue *queue, int64_t job) {
     kt_database *database = &queue->database;
     if (job_state(queue, job) <= KT_STATE(SUCCEEDED)) {
         return;
     }
+    // A step that succeeded in spite of a failed input runs again too, or its result would still tell of
+    // that.
     KT_EXECUTE(
         database,
-        "UPDATE steps SET state = 1, failed_attempts = 0, outcome = NULL, waiting_for = (SELECT count(*)"
-        " FROM links JOIN steps AS earlier ON earlier.number = producer"
-        " WHERE consumer = steps.number AND earlier.state <> 4) WHERE job = ? AND state <> 4",
+        "WITH RECURSIVE again (step) AS (SELECT number FROM steps WHERE job = ? AND state NOT IN (4, 8)"
+        " UNION SELECT consumer FROM again JOIN links ON producer = step)"
+        " UPDATE steps SET state = 1, failed_attempts = 0, reused = 0, outcome = NULL WHERE number IN again",
         KT_INT(job));
     KT_EXECUTE(database,
-               "UPDATE jobs SET state = 2, error = NULL, finished = NULL,"
-               " steps_done = (SELECT count(*) FROM steps WHERE job = ?1 AND state = 4) WHERE number = ?1",
+               "UPDATE steps SET waiting_for = (SELECT count(*) FROM links JOIN steps AS earlier"
+               " ON earlier.number = producer WHERE consumer = steps.number AND earlier.state = 1)"
+               " WHERE job = ? AND +state = 1",
                KT_INT(job));
+    kt_arena arena = {0};
+    KT_EXECUTE(database,
+               "UPDATE jobs SET state = 2, error = NULL, finished = NULL, caveat = ?2,"
+               " steps_done = (SELECT count(*) FROM steps WHERE job = ?1 AND state <> 1) WHERE number = ?1",
+               KT_INT(job), KT_TEXT(kept_caveat(queue, &arena, job)));
+    kt_arena_free(&arena);
     queue->open_jobs++;
     kt_queue_advance(queue, job);
 }

@@ -38,7 +38,8 @@ bool kt_queue_find_submitted(int64_t *job, kt_queue *queue, const Katachi__V1__S
 // Writes nothing if it refuses. Corrects the sizes of the graph's files.
 bool kt_queue_submit(int64_t *job, kt_queue *queue, const Katachi__V1__Submit *submit, kt_refusal *refusal);
 
-// Both do nothing to a job that they do not apply to. Retrying keeps the steps that succeeded.
+// Both do nothing to a job that they do not apply to. Retrying keeps the steps that succeeded, but for
+// those that follow one that did not.
 void kt_queue_cancel(kt_queue *queue, int64_t job);
 void kt_queue_retry(kt_queue *queue, int64_t job);
 

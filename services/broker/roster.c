@@ -121,7 +121,7 @@ void kt_roster_hear(kt_roster *roster, kt_queue *queue, kt_port *port, const kt_
         worker->step = 0;
         worker->idle = true;
     }
-    kt_port_send(port, peer, KT_ENVELOPE(DONE, done, &(Katachi__V1__Empty)KATACHI__V1__EMPTY__INIT));
+    kt_port_send(port, peer, KT_BARE_ENVELOPE(DONE, done));
 }
 
 bool kt_roster_finish(kt_roster *roster, kt_queue *queue, const Katachi__V1__Finish *finish,
@@ -159,11 +159,8 @@ static void expire(kt_queue *queue, kt_worker *worker) {
     snprintf(message, sizeof message, "worker %s died or was cut off; check its machine", worker->id);
     kt_log("worker_lost", step ? lease.job : NULL, "%s", message);
     if (step) {
-        Katachi__V1__Failure failure = KATACHI__V1__FAILURE__INIT;
-        failure.fault = KT_FAULT(RESOURCE);
-        failure.message = message;
-        Katachi__V1__Outcome outcome = KATACHI__V1__OUTCOME__INIT;
-        outcome.failure = &failure;
+        Katachi__V1__Failure failure = kt_failure_of(KT_FAULT(RESOURCE), message);
+        const Katachi__V1__Outcome outcome = kt_outcome_of_failure(&failure);
         kt_queue_record(queue, step, &outcome);
     }
 }

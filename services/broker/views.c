@@ -6,8 +6,7 @@
 #include "common/core/words.h"
 
 enum {
-    USUAL_PAGE = 50,
-    LONGEST_PAGE = 1000
+    USUAL_PAGE = 50
 };
 
 static uint32_t column_count(sqlite3_stmt *query, int column) {
@@ -153,9 +152,9 @@ Katachi__V1__Graph *kt_view_graph(kt_arena *arena, kt_queue *queue, int64_t job)
 
 Katachi__V1__JobList *kt_view_jobs(kt_arena *arena, kt_queue *queue, const kt_roster *roster,
                                    const Katachi__V1__ListQuery *query) {
-    const uint32_t limit = !query->limit                 ? USUAL_PAGE
-                           : query->limit < LONGEST_PAGE ? query->limit
-                                                         : LONGEST_PAGE;
+    const uint32_t limit = !query->limit                    ? USUAL_PAGE
+                           : query->limit < KT_LONGEST_PAGE ? query->limit
+                                                            : KT_LONGEST_PAGE;
     const int64_t before = *query->page ? strtoll(query->page, NULL, 10) : INT64_MAX;
     sqlite3_stmt *numbers =
         query->state == KT_STATE(UNSPECIFIED)

@@ -29,10 +29,10 @@ Test(console_routes, a_saved_pipeline_holds_its_files_until_it_is_deleted) {
     start_server(ONLY_SEGMENTATION);
     const char *fixed = stored_triangle("fixed.off", 2);
     const char *given = stored_triangle("given.off", 4);
-    const char *steps =
-        text("{\"steps\": [{\"name\": \"a\", \"operation\": \"info\", \"inputs\": {\"file\": \"{input}\"}},"
-             "{\"name\": \"b\", \"operation\": \"info\", \"inputs\": {\"file\": \"%s\"}}]}",
-             fixed);
+    const char *steps = text("{\"label\": \"line 2\", \"steps\": [{\"name\": \"a\", \"operation\": \"info\", "
+                             "\"inputs\": {\"file\": \"{input}\"}},"
+                             "{\"name\": \"b\", \"operation\": \"info\", \"inputs\": {\"file\": \"%s\"}}]}",
+                             fixed);
     cr_assert_eq(send_json("PUT", "/v1/pipelines/lot%207", steps).status, 200);
     cr_assert_eq(send_json("PUT", "/v1/pipelines/lot%207", steps).status, 200);
     ASSERT_HAS(send_json("PUT", "/v1/pipelines/lot%207", "{\"version\": 2}").out, "version 2");
@@ -49,7 +49,7 @@ Test(console_routes, a_saved_pipeline_holds_its_files_until_it_is_deleted) {
     ASSERT_HAS(send_json("POST", "/v1/pipelines/lot%208/jobs", input).out, "did you mean 'lot 7'?");
     cr_assert_eq(send_json("POST", "/v1/pipelines/lot%207/jobs", "{}").status, 400);
     const char *job = ended(send_json("POST", "/v1/pipelines/lot%207/jobs", input));
-    cr_assert_str_eq(at(job, "label"), "lot 7: given.off");
+    cr_assert_str_eq(at(job, "label"), "line 2: given.off");
     cr_assert_float_eq(strtod(at(job, "steps/0/result/area"), NULL), 800, 1e-9);
     cr_assert_float_eq(strtod(at(job, "steps/1/result/area"), NULL), 2, 1e-9);
 

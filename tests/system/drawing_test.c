@@ -57,6 +57,9 @@ Test(drawing, all_writes_each_solid_of_an_ambiguous_drawing) {
     cr_assert_str_eq(at(result.out, "ambiguous"), "true");
     cr_assert_float_eq(number(must("katachi info part.stl --json"), "volume"), 30000, 0.1);
     cr_assert_float_eq(number(must("katachi info part-2.stl --json"), "volume"), 15000, 0.1);
+    must("cp part.stl part-16.stl");
+    ASSERT_HAS(run("katachi drawing front.dxf top.dxf --all -o part.stl").err,
+               "part-16.stl: this run made no such file");
 }
 
 Test(drawing, a_sheet_stands_for_its_part) {

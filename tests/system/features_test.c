@@ -57,6 +57,13 @@ Test(features, a_scan_is_decomposed_through_its_solid) {
                      at(must("katachi info plate.stl --json"), "triangle_count"));
 }
 
+Test(features, a_pipeline_may_call_any_mesh_a_scan) {
+    write_plate("a.stl", 1, 5, false);
+    must("echo '{\"operation\": \"decompose\", \"inputs\": {\"part\": {\"file\": \"{input}\", \"scan\": "
+         "true}}}' > p.json");
+    cr_assert_str_eq(at(must("katachi run p.json a.stl --json"), "from_scan"), "true");
+}
+
 Test(features, a_scan_is_compared_with_cad_and_finds_it_in_a_library) {
     must("mkdir library");
     must("make-scan scan.stl --part plate --triangles 20000 --noise 0.02 --posed");

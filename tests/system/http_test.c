@@ -74,6 +74,10 @@ Test(http, each_bad_request_gets_a_problem_that_names_it) {
     assert_problem(http("", "/v1/files/jobs.sqlite"), 404, "not in the store");
     assert_problem(http("", "/v1/jobs/0123?wait=soon"), 400, "'wait' must be a number");
     assert_problem(http("", "/v1/jobs?state=faild"), 400, "did you mean 'failed'?");
+    assert_problem(http("", "/v1/jobs?page=next"), 400, "'next' is no page");
+    assert_problem(
+        http("-d '{\"parameters\": {\"ignore_below\": 1, \"Ignore-Below\": 9}}'", "/v1/operations/compare"),
+        400, "given twice");
     assert_problem(http("-X DELETE", "/v1/jobs"), 405, "POST, GET");
     assert_problem(http("-d {}", "/v1/operations/sgment"), 404, "did you mean 'segment'?");
     assert_problem(http("-d '{\"inputs\": '", "/v1/operations/info"), 400, "line 1");

@@ -51,4 +51,39 @@ Test(remote, a_model_that_imports_a_mesh) {
                     "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n");
     kt_scratch_text("in/model.scad", "offset3d(r = 1) import(\"meshes/corner.obj\");");
     assert_alike(0, "field ../in/model.scad --points ../in/points.xyz -o model.stl --cell 0.5 --json");
+    assert_refused(run("katachi field in/model.scad -o in/meshes/corner.obj"), "would replace an input");
+}
+
+static const char *stored(const char *name, const char *more) {
+    const char *id = at(http(text("--data-binary @%s", name), "/v1/files").out, "id");
+    return text("{\"file\": \"%s\", \"name\": \"%s\"%s}", id, name, more);
+}
+
+static void assert_alike_over_http(const char *operation, const char *request, const char *words) {
+    kt_scratch_text("request.json", request);
+    const outcome job = http("-d @request.json", text("/v1/operations/%s", operation));
+    cr_assert_eq(job.status, 201, "%s", job.out);
+    cr_assert_str_eq(http("", text("/v1/jobs/%s/result?wait=200", at(job.out, "id"))).out,
+                     run("KATACHI_SERVER= katachi %s %s --json", operation, words).out);
+}
+
+Test(remote, a_request_over_http_tells_a_scan_from_a_cad_mesh_as_the_command_does) {
+    start_workers("segmentation solid decomposition comparison");
+    must("make-scan scan.stl --part plate --triangles 8000 --noise 0.02 && make-scan cad.stl --part plate "
+         "--sides 120 && "
+         "test $(wc -c < cad.stl) -gt 50000"); // its size alone does not tell
+    const char *scan = stored("scan.stl", ", \"units\": \"cm\"");
+    const char *cad = stored("cad.stl", ", \"units\": \"cm\"");
+    assert_alike_over_http("compare", text("{\"inputs\": {\"a\": %s, \"b\": %s}}", cad, scan),
+                           "cad.stl scan.stl --units cm");
+    assert_alike_over_http("similar", text("{\"inputs\": {\"part\": %s, \"in\": [%s]}}", scan, cad),
+                           "scan.stl --in cad.stl --no-index --units cm");
+    assert_alike_over_http("decompose", text("{\"inputs\": {\"part\": %s}}", scan), "scan.stl --units cm");
+
+    // Labels that are asked for afterwards are still of the scan's own triangles.
+    const char *job = at(http("", "/v1/jobs?limit=1").out, "jobs/0/id");
+    const char *again = at(http("-X POST", text("/v1/jobs/%s/outputs/labels", job)).out, "id");
+    http("-o labels", text("/v1/jobs/%s/outputs/labels?wait=200", again));
+    cr_assert_str_eq(text("%d", line_count("labels")),
+                     at(must("KATACHI_SERVER= katachi info scan.stl --json"), "triangle_count"));
 }

@@ -42,6 +42,18 @@ Test(watch, a_scan_that_is_still_open_is_left_alone) {
     cr_assert_eq(line_count("a.runs"), 1);
 }
 
+Test(watch, a_doubt_is_told_and_an_interrupted_round_is_no_success) {
+    must("echo doubt a > scans/a.stl");
+    const outcome doubted = run(WATCH " --once");
+    cr_assert_eq(doubted.status, 1);
+    ASSERT_HAS(doubted.out, "a.stl: out of tolerance or unverified, in");
+    must("echo gate b > scans/b.stl");
+    const pid_t watcher = start(WATCH " --once");
+    await_attempt("b", 1);
+    kill(watcher, SIGTERM);
+    cr_assert_eq(finish(watcher).status, 128 + SIGTERM);
+}
+
 Test(watch, a_watcher_killed_after_submitting_takes_up_the_same_job) {
     start_server("");
     must("echo gate a > scans/a.stl");

@@ -63,7 +63,7 @@ static bool write_outputs(kt_task *task, const kt_manifold *manifold, const kt_d
     const kt_task_output *coloured = kt_task_output_of(task, "output");
     const kt_task_output *labels = kt_task_output_of(task, "labels");
     const kt_task_output *features = kt_task_output_of(task, "features");
-    const kt_task_input *scan = kt_task_input_of(task, "scanned");
+    const kt_task_input *scan = kt_task_input_of(task, "solid") ? kt_task_input_of(task, "part") : NULL;
     return (!coloured || write_coloured(task, coloured, &manifold->mesh, found, error)) &&
            (!features || kt_task_write_features(task, features->path, KT_AS(decompose_result, task->result),
                                                 &found->features.skin, error)) &&
@@ -86,7 +86,8 @@ static void put_tree(kt_task *task, Katachi__V1__DecomposeResult *result, const 
 bool kt_handle_decompose(kt_task *task, kt_error *error) {
     const Katachi__V1__DecomposeParameters *parameters = KT_AS(decompose_parameters, task->parameters);
     Katachi__V1__DecomposeResult *result = KT_AS(decompose_result, task->result);
-    const kt_task_input *part = kt_task_input_of(task, "part");
+    const kt_task_input *built = kt_task_input_of(task, "solid");
+    const kt_task_input *part = built ? built : kt_task_input_of(task, "part");
     kt_manifold manifold = {0};
     kt_decomposition found = {0};
     bool exact;
@@ -98,7 +99,7 @@ bool kt_handle_decompose(kt_task *task, kt_error *error) {
             "%s: it looks like a scan, whose noise would come out as features; set `scan` to build its "
             "solid first, or `as_is`",
             part->name);
-    } else if (done && parameters->scan && !kt_manifold_closed(&manifold)) {
+    } else if (done && built && !kt_manifold_closed(&manifold)) {
         const kt_vec3 at = kt_find_opening(&manifold).at;
         done = KT_FAIL(error, KT_ERROR_INPUT,
                        "%s: the scan has a gap too large to bridge, at (%.6g, %.6g, %.6g), and only a closed "
@@ -109,7 +110,7 @@ bool kt_handle_decompose(kt_task *task, kt_error *error) {
         done = false;
     }
     if (done) {
-        result->from_scan = parameters->scan;
+        result->from_scan = built != NULL;
         put_tree(task, result, &found.tree);
         done = kt_task_put_features(task, result, &found.features, error) &&
                write_outputs(task, &manifold, &found, error);

@@ -7,6 +7,8 @@
 
 bool kt_handle_decompose(kt_task *task, kt_error *error);
 
+bool kt_handle_sift(kt_task *task, kt_error *error);
+
 bool kt_handle_sign(kt_task *task, kt_error *error);
 
 // `exact` tells a regions file, which a STEP file has become, from a mesh.

@@ -6,7 +6,8 @@
 #include "services/decomposition/worker/handlers.h"
 
 bool kt_handle_sign(kt_task *task, kt_error *error) {
-    const kt_task_input *part = kt_task_input_of(task, "part");
+    const kt_task_input *built = kt_task_input_of(task, "solid");
+    const kt_task_input *part = built ? built : kt_task_input_of(task, "part");
     const kt_task_output *output = kt_task_output_of(task, "signature");
     kt_manifold manifold = {0};
     kt_decomposition found = {0};

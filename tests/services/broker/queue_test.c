@@ -90,6 +90,52 @@ Test(queue, a_tolerant_step_runs_with_the_failure_and_its_job_succeeds) {
     cr_assert_eq(queue.open_jobs, 0);
 }
 
+static void record_success(int64_t step, char *caveat, bool ends_route) {
+    cr_assert_neq(step, 0);
+    Katachi__V1__Outcome *outcome = KT_MESSAGE(&arena, outcome);
+    outcome->caveat = caveat;
+    outcome->ends_route = ends_route;
+    kt_queue_record(&queue, step, outcome);
+}
+
+Test(queue, a_retry_renews_a_result_that_told_of_the_failure) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    add_step(graph, "apart", NULL);
+    add_step(graph, "first", NULL);
+    add_step(graph, "summary", "first")->inputs[0]->tolerant = true;
+    const int64_t job = submit(graph);
+    record_success(leased(job, 0, 0), "still true", false);
+    record(leased(job, 1, 0), KT_FAULT(INPUT));
+    record_success(leased(job, 2, 0), "one is unreadable", false);
+    cr_assert_eq(view(job)->state, KT_STATE(FAILED));
+    kt_queue_retry(&queue, job);
+    cr_assert_eq(view(job)->steps[0]->state, KT_STATE(SUCCEEDED));
+    cr_assert_eq(view(job)->steps[2]->state, KT_STATE(WAITING));
+    cr_assert_str_eq(view(job)->caveat, "still true");
+    record_success(leased(job, 1, 1), "", false);
+    record_success(leased(job, 2, 1), "", false);
+    cr_assert_eq(view(job)->state, KT_STATE(SUCCEEDED));
+}
+
+Test(queue, a_route_that_ends_leaves_its_steps_unneeded_and_the_rest_to_run) {
+    Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
+    add_step(graph, "sift", NULL);
+    add_step(graph, "second", "sift");
+    add_step(graph, "third", "second");
+    Katachi__V1__Step *last = add_step(graph, "last", NULL);
+    Katachi__V1__Input *built = KT_APPEND(&arena, last, inputs, input);
+    built->step = "third";
+    built->output = "made";
+    const int64_t job = submit(graph);
+    record_success(leased(job, 0, 0), "", true);
+    cr_assert_eq(view(job)->steps[2]->state, KT_STATE(UNNEEDED));
+    cr_assert_eq(kt_queue_resolve_step(&queue, &arena, leased(job, 3, 0))->n_inputs, 1);
+    kt_queue_cancel(&queue, job);
+    kt_queue_retry(&queue, job);
+    record_success(leased(job, 3, 1), "", false);
+    cr_assert_eq(view(job)->state, KT_STATE(SUCCEEDED));
+}
+
 Test(queue, each_failed_attempt_makes_its_lease_stale_and_doubles_the_delay) {
     Katachi__V1__Graph *graph = KT_MESSAGE(&arena, graph);
     add_step(graph, "first", NULL);
