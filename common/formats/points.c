@@ -113,6 +113,7 @@ static bool apply_header(layout *found, double *unit, kt_text *header, kt_error 
     kt_heading axes[3] = {{.axis = -1}, {.axis = -1}, {.axis = -1}};
     size_t columns[3] = {0, 0, 0};
     bool tied[3] = {false, false, false};
+    int candidates = 0;
     size_t column = 0;
     for (size_t i = 0, last = 0; i < row.count; i++) {
         const kt_heading next = kt_heading_read(row.fields[i]);
@@ -129,6 +130,7 @@ static bool apply_header(layout *found, double *unit, kt_text *header, kt_error 
         } else if (next.axis >= 0 && next.sense == axes[next.axis].sense) {
             tied[next.axis] = true;
         }
+        candidates += next.axis >= 0 && next.sense != KT_HEADING_NO_PLACE;
         column++;
     }
     if (axes[0].axis < 0 || axes[1].axis < 0 || axes[2].axis < 0) {
@@ -143,7 +145,8 @@ static bool apply_header(layout *found, double *unit, kt_text *header, kt_error 
     }
     memcpy(found->columns, columns, sizeof columns);
     found->heading_count = column;
-    return !(tied[0] || tied[1] || tied[2]) ||
+    const bool mixed = candidates > 3 && (axes[0].sense != axes[1].sense || axes[0].sense != axes[2].sense);
+    return !(mixed || tied[0] || tied[1] || tied[2]) ||
            KT_TEXT_FAIL(
                header, error,
                "several columns could be the points' x, y and z; delete the others, or head the right "

@@ -158,6 +158,7 @@ Test(read, damage_is_refused_with_its_file_place_and_cause) {
         {"a.csv", "no,east,north,up\n10,1.5,2,3\n20,4,5,6\n25,7,8,9\n",
          "line 2: the first column may be x or"},
         {"a.csv", "Nominal,,,Actual\nX,Y,Z,X,Y,Z\n1,2,3,4,5,6\n", "line 2: several columns could be"},
+        {"a.csv", "X,Y,Z,Actual X,Actual Y\n1,2,3,4,5\n", "line 1: several columns could be"},
         {"a.pts", "2000000000\n1 2 3\n4 5 6\n", "line 1: it counts 2000000000 points, but 2 follow"},
         {"a.xyz", "1 2 3\n4\n5 6 7\n", "line 2: the row has 1 fields"},
         {"a.xyz", "1 2 3\n4 5\n", "line 2: the row has 2 fields"},
