@@ -73,10 +73,6 @@ static void set_spikes_aside(kt_deviation *deviation, bool *lone) {
     }
 }
 
-static bool lies_on_part(const kt_point_deviation *point) {
-    return point->on_face && point->state == KT_POINT_WITHIN;
-}
-
 static void connect(grouping *g) {
     const kt_deviation *deviation = g->deviation;
     const kt_cloud *cloud = deviation->cloud;
@@ -84,9 +80,9 @@ static void connect(grouping *g) {
     for (uint32_t p = 0; p < cloud->count; p++) {
         const kt_point_deviation *point = &deviation->points[p];
         shell_tally *shell = &g->shells[cloud->shells[p]];
-        *shell = (shell_tally){shell->count + 1, shell->fitting + lies_on_part(point),
+        *shell = (shell_tally){shell->count + 1, shell->fitting + kt_point_lies_on_part(point),
                                shell->outside + (point->distance > 0)};
-        g->fitting_count += lies_on_part(point);
+        g->fitting_count += kt_point_lies_on_part(point);
         if (point->state != KT_POINT_OUT) {
             continue;
         }

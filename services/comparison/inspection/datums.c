@@ -132,27 +132,72 @@ kt_datums kt_datums_suggest(const kt_nominal *nominal) {
     return datums;
 }
 
-bool kt_datums_align(kt_transform *transform, const kt_datums *datums, const kt_nominal *nominal,
-                     const kt_face_fits *fits, kt_error *error) {
+// The small motion that lays the surfaces, one for each datum, on their faces once `correction` has moved
+// them.
+static void find_motion(double motion[KT_FREEDOMS], const kt_datums *datums, const kt_nominal *nominal,
+                        const kt_surface *surfaces, const kt_transform *correction) {
+    freedoms loose = all_freedoms();
+    for (uint32_t i = 0; i < datums->count; i++) {
+        const kt_face *face = &nominal->faces[datums->faces[i]];
+        // A hole's axis is the datum, whatever its size.
+        kt_surface measured = kt_transform_surface(correction, &surfaces[i]);
+        measured.radius = measured.kind == KT_SURFACE_CONE ? measured.radius : face->surface.radius;
+        constrain(&loose, motion, nominal, face, &measured);
+    }
+}
+
+// `correction` lays the surfaces on their faces, so any motion is that which a change of one parameter
+// causes.
+static void add_uncertainty(kt_covariance *frame, const kt_datums *datums, const kt_nominal *nominal,
+                            const kt_surface *surfaces, const kt_transform *correction, uint32_t datum,
+                            const kt_covariance *own) {
+    const int count = kt_surface_parameters(surfaces[datum].kind)->count;
+    double slopes[KT_MOST_PARAMETERS][KT_FREEDOMS] = {0};
+    for (int p = 0; p < count; p++) {
+        double step[KT_MOST_PARAMETERS] = {0};
+        step[p] = sqrt(own->of[p][p]);
+        kt_surface changed[KT_MOST_DATUMS];
+        memcpy(changed, surfaces, sizeof changed);
+        changed[datum] = kt_surface_step(&surfaces[datum], step);
+        find_motion(slopes[p], datums, nominal, changed, correction);
+        for (int k = 0; k < KT_FREEDOMS; k++) {
+            slopes[p][k] = step[p] > 0 ? slopes[p][k] / step[p] : 0;
+        }
+    }
+    for (int i = 0; i < KT_FREEDOMS; i++) {
+        for (int j = 0; j < KT_FREEDOMS; j++) {
+            for (int p = 0; p < count; p++) {
+                for (int q = 0; q < count; q++) {
+                    frame->of[i][j] += slopes[p][i] * own->of[p][q] * slopes[q][j];
+                }
+            }
+        }
+    }
+}
+
+bool kt_datums_align(kt_transform *transform, kt_covariance *frame, const kt_datums *datums,
+                     const kt_nominal *nominal, const kt_face_fits *fits, kt_error *error) {
+    kt_surface surfaces[KT_MOST_DATUMS] = {0};
+    for (uint32_t i = 0; i < datums->count; i++) {
+        const kt_face_fit *fit = &fits->items[datums->faces[i]];
+        if (!fit->fitted || fit->coverage < LEAST_COVERAGE) {
+            return KT_FAIL(
+                error, KT_ERROR_INPUT,
+                "the scan shows %.0f%% of datum %c, %s, too little to align by; scan that face, or "
+                "name another",
+                100 * fit->coverage, 'A' + i, nominal->faces[datums->faces[i]].name);
+        }
+        surfaces[i] = fit->surface;
+    }
     kt_transform correction = kt_transform_identity();
     for (int round = 0; round < ROUNDS; round++) {
-        freedoms loose = all_freedoms();
         double motion[KT_FREEDOMS] = {0};
-        for (uint32_t i = 0; i < datums->count; i++) {
-            const kt_face *face = &nominal->faces[datums->faces[i]];
-            const kt_face_fit *fit = &fits->items[datums->faces[i]];
-            if (!fit->fitted || fit->coverage < LEAST_COVERAGE) {
-                return KT_FAIL(error, KT_ERROR_INPUT,
-                               "the scan shows %.0f%% of datum %c, %s, too little to align by; scan that "
-                               "face, or name another",
-                               100 * fit->coverage, 'A' + i, face->name);
-            }
-            // A hole's axis is the datum, whatever its size.
-            kt_surface measured = kt_transform_surface(&correction, &fit->surface);
-            measured.radius = measured.kind == KT_SURFACE_CONE ? measured.radius : face->surface.radius;
-            constrain(&loose, motion, nominal, face, &measured);
-        }
+        find_motion(motion, datums, nominal, surfaces, &correction);
         kt_motion_apply(&correction, nominal, motion);
+    }
+    for (uint32_t i = 0; i < datums->count; i++) {
+        add_uncertainty(frame, datums, nominal, surfaces, &correction, i,
+                        &fits->items[datums->faces[i]].covariance);
     }
     *transform = kt_transform_then(transform, &correction);
     return true;

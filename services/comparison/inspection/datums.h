@@ -22,9 +22,9 @@ bool kt_datums_check(const kt_datums *datums, const kt_nominal *nominal, kt_erro
 // The largest faces that between them fix the most.
 kt_datums kt_datums_suggest(const kt_nominal *nominal);
 
-// Corrects `transform`, under which `fits` were made. What the datums leave free keeps its best fit.
-// A datum that the scan did not see is KT_ERROR_INPUT.
-bool kt_datums_align(kt_transform *transform, const kt_datums *datums, const kt_nominal *nominal,
-                     const kt_face_fits *fits, kt_error *error);
+// Corrects `transform`, under which `fits` were made, and adds the datums' own uncertainty to `frame`. What
+// the datums leave free keeps its best fit. A datum that the scan did not see is KT_ERROR_INPUT.
+bool kt_datums_align(kt_transform *transform, kt_covariance *frame, const kt_datums *datums,
+                     const kt_nominal *nominal, const kt_face_fits *fits, kt_error *error);
 
 #endif

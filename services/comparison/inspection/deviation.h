@@ -54,6 +54,10 @@ static inline bool kt_point_counts(const kt_point_deviation *point) {
     return point->state <= KT_POINT_OUT;
 }
 
+static inline bool kt_point_lies_on_part(const kt_point_deviation *point) {
+    return point->on_face && point->state == KT_POINT_WITHIN;
+}
+
 // The deviation at a place on the nominal, from the points over it; NAN if none within `leeway` of it
 // counts. So what is set aside is not measured.
 double kt_deviation_at(const kt_deviation *deviation, kt_vec3 place, kt_vec3 normal, double leeway);

@@ -19,11 +19,58 @@ typedef struct {
 
 static const estimate NONE = {NAN, NAN};
 
-// Noise only ever widens a zone, so the width that it fills alone is given as two deviations.
+// Noise only ever widens a zone, so the width that it fills alone is given as two deviations. The range of n
+// normal values stays within twice the root of 2 ln n of theirs.
 static estimate of_patches(const kt_face_fit *fit, double zone, double other_uncertainty) {
-    return fit->patch_count < FEWEST_PATCHES
-               ? NONE
-               : (estimate){zone, hypot(fit->noise_zone / 2, other_uncertainty)};
+    if (fit->patch_count < FEWEST_PATCHES) {
+        return NONE;
+    }
+    double variance = 0;
+    for (uint32_t i = 0; i < KT_MOST_IN_A_PATCH; i++) {
+        variance += fit->median_variance / (i + 1) * fit->patches_of_size[i] / fit->patch_count;
+    }
+    return (estimate){zone, hypot(sqrt(variance * 2 * log(fit->patch_count)), other_uncertainty)};
+}
+
+// A zone about a given place is twice its farthest point's distance, so the reach of the noise stands as one
+// deviation. It is wider than a range: one stray patch moves both sides.
+static estimate position_of_plane(const kt_nominal *nominal, const kt_face *face, const kt_face_fit *fit,
+                                  const kt_covariance *frame) {
+    if (fit->patch_count < FEWEST_PATCHES) {
+        return NONE;
+    }
+    double of_frame = 0;
+    for (uint32_t i = 0; i < fit->patch_count; i++) {
+        of_frame = fmax(of_frame, kt_frame_variance(frame, nominal, fit->patches[i], face->surface.axis));
+    }
+    kt_error_group groups[KT_MOST_IN_A_PATCH];
+    for (uint32_t i = 0; i < KT_MOST_IN_A_PATCH; i++) {
+        groups[i] = (kt_error_group){fit->median_variance / (i + 1) + of_frame, fit->patches_of_size[i]};
+    }
+    return (estimate){kt_zone_around(&face->surface, fit->patches, fit->patch_count),
+                      kt_farthest_along(groups, KT_MOST_IN_A_PATCH)};
+}
+
+// Of an axis, or of a sphere's centre, from that of `about`, whose own place has `other_variance`.
+static estimate offset_of_line(const kt_face_fit *fit, const kt_surface *about, double other_variance) {
+    const double variance = fit->line_uncertainty * fit->line_uncertainty + other_variance;
+    return (estimate){kt_zone_around(about, fit->line, fit->line_count),
+                      kt_farthest_across((kt_error_group){variance, fit->line_count})};
+}
+
+static estimate position_of_line(const kt_nominal *nominal, const kt_face *face, const kt_face_fit *fit,
+                                 const kt_covariance *frame) {
+    const kt_vec3 u = kt_perpendicular(face->surface.axis);
+    const kt_vec3 ways[] = {u, kt_cross(face->surface.axis, u), face->surface.axis};
+    double of_frame = 0;
+    for (uint32_t i = 0; i < fit->line_count; i++) {
+        double variance = 0;
+        for (int k = 0; k < (face->surface.kind == KT_SURFACE_SPHERE ? 3 : 2); k++) {
+            variance += kt_frame_variance(frame, nominal, fit->line[i], ways[k]);
+        }
+        of_frame = fmax(of_frame, variance);
+    }
+    return offset_of_line(fit, &face->surface, of_frame);
 }
 
 static estimate distance_between(const kt_face *face, const kt_face_fit *fit, const kt_face *other,
@@ -59,15 +106,16 @@ static estimate relation(const kt_check *check, const kt_face *faces, const kt_f
     if (check->kind == KT_CHECK_COAXIALITY) {
         const double lever =
             kt_distance(face->surface.point, faces[check->reference].surface.point) + face->length / 2;
-        return (estimate){kt_zone_around(&other->surface, fit->line, fit->line_count),
-                          2 * hypot(hypot(fit->line_uncertainty, other->shift_uncertainty),
-                                    lever * other->tilt_uncertainty)};
+        return offset_of_line(fit, &other->surface,
+                              pow(other->shift_uncertainty, 2) + pow(lever * other->tilt_uncertainty, 2));
     }
     return orientation(face, fit, other);
 }
 
-static estimate own_value(kt_check_kind kind, const kt_face *face, const kt_face_fit *fit) {
-    switch (kind) {
+static estimate own_value(const kt_check *check, const kt_nominal *nominal, const kt_face_fit *fit,
+                          const kt_covariance *frame) {
+    const kt_face *face = &nominal->faces[check->face];
+    switch (check->kind) {
     case KT_CHECK_DIAMETER:
         return (estimate){2 * fit->surface.radius, 2 * fit->size_uncertainty};
     case KT_CHECK_RADIUS:
@@ -75,10 +123,8 @@ static estimate own_value(kt_check_kind kind, const kt_face *face, const kt_face
     case KT_CHECK_ANGLE:
         return (estimate){2 * fit->surface.half_angle / KT_DEGREE, 2 * fit->angle_uncertainty / KT_DEGREE};
     case KT_CHECK_POSITION:
-        return face->surface.kind == KT_SURFACE_PLANE
-                   ? of_patches(fit, kt_zone_around(&face->surface, fit->patches, fit->patch_count), 0)
-                   : (estimate){kt_zone_around(&face->surface, fit->line, fit->line_count),
-                                2 * fit->line_uncertainty};
+        return (face->surface.kind == KT_SURFACE_PLANE ? position_of_plane : position_of_line)(nominal, face,
+                                                                                               fit, frame);
     default:
         return of_patches(fit, kt_zone_between(fit->surface, NULL, fit->patches, fit->patch_count), 0);
     }
@@ -102,7 +148,7 @@ static kt_outcome judge(const kt_check *check, estimate found, bool differs) {
 }
 
 kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *deviation,
-                                const kt_face_fits *fits) {
+                                const kt_face_fits *fits, const kt_covariance *frame) {
     const kt_face *faces = deviation->nominal->faces;
     const uint32_t other = check->reference == KT_NONE ? check->face : check->reference;
     kt_measurement result = {KT_OUTCOME_UNSEEN, NAN, NAN,
@@ -114,7 +160,7 @@ kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *devia
     if (is_resolved(&faces[check->face], &fits->items[check->face], deviation->edge_band) &&
         is_resolved(&faces[other], &fits->items[other], deviation->edge_band)) {
         found = check->reference == KT_NONE
-                    ? own_value(check->kind, &faces[check->face], &fits->items[check->face])
+                    ? own_value(check, deviation->nominal, &fits->items[check->face], frame)
                     : relation(check, faces, fits->items);
     }
     if (!isfinite(found.value) || !isfinite(found.uncertainty)) {

@@ -20,7 +20,8 @@ typedef struct {
     double coverage;    // of its face, or of the less seen of its two
 } kt_measurement;
 
+// `frame` is the covariance of the alignment.
 kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *deviation,
-                                const kt_face_fits *fits);
+                                const kt_face_fits *fits, const kt_covariance *frame);
 
 #endif

@@ -1,7 +1,6 @@
 #include "services/comparison/inspection/face_fits.h"
 
 #include "common/core/sort.h"
-#include "common/geometry/fit.h"
 #include "common/geometry/morton.h"
 
 enum {
@@ -11,7 +10,6 @@ enum {
     TRIMMINGS = 3,
     PATCH_SIDE = 4, // spacings: about 16 points
     FEWEST_IN_A_PATCH = 6,
-    MOST_IN_A_PATCH = 64,
     FEWEST_IN_A_SECTION = 100
 };
 
@@ -47,6 +45,7 @@ static double variance_of(const kt_least_squares *equations, kt_surface_kind kin
 static void raise_uncertainties(kt_face_fit *fit, const kt_surface *surface, kt_samples samples) {
     kt_least_squares equations;
     kt_fit_equations(&equations, surface, samples);
+    fit->covariance = kt_covariance_of(&equations, fit->scatter);
     double variances[KT_PARAMETER_MAJOR_RADIUS + 1];
     for (kt_parameter p = KT_PARAMETER_OFFSET; p <= KT_PARAMETER_MAJOR_RADIUS; p++) {
         variances[p] = variance_of(&equations, surface->kind, p) * fit->scatter * fit->scatter;
@@ -94,6 +93,7 @@ static bool fit_surface(kt_face_fit *fit, const face_points *on, double noise) {
         fit->scatter = fmax(noise, sqrt(squares / (double)(samples.count - parameter_count)));
     }
     // On a short arc a fit can stray to where it looks certain; the nominal shape shows that it is not.
+    // The covariance is left that of the second.
     raise_uncertainties(fit, &on->face->surface, samples);
     raise_uncertainties(fit, &fit->surface, samples);
     const double gain = kt_fit_squares(&on->face->surface, samples) - kt_fit_squares(&fit->surface, samples);
@@ -104,9 +104,8 @@ static bool fit_surface(kt_face_fit *fit, const face_points *on, double noise) {
 
 static kt_vec3 median_patch(const kt_surface *surface, const face_points *on, uint32_t first,
                             uint32_t count) {
-    double residuals[MOST_IN_A_PATCH];
+    double residuals[KT_MOST_IN_A_PATCH];
     kt_vec3 centre = {0, 0, 0};
-    count = count < MOST_IN_A_PATCH ? count : MOST_IN_A_PATCH;
     for (uint32_t i = 0; i < count; i++) {
         const kt_vec3 point = on->points[kt_keyed_number(on->keys[first + i])];
         residuals[i] = kt_surface_distance(surface, point);
@@ -133,21 +132,17 @@ static void filter_noise(kt_face_fit *fit, const face_points *on, const kt_devia
     }
     kt_sort_keyed(on->keys, on->spare, on->count);
     const uint32_t fewest = deviation->cloud->sparse ? 1 : FEWEST_IN_A_PATCH;
-    double variance = 0;
+    fit->median_variance = pow(MEDIAN_PENALTY * deviation->noise, 2);
     fit->patches = on->kept;
     for (uint32_t first = 0, end = 0; first < on->count; first = end) {
         while (end < on->count && kt_keyed_key(on->keys[end]) == kt_keyed_key(on->keys[first])) {
             end++;
         }
-        if (end - first >= fewest) {
-            fit->patches[fit->patch_count++] = median_patch(&fit->surface, on, first, end - first);
-            variance += 1.0 / (end - first);
+        const uint32_t size = end - first < KT_MOST_IN_A_PATCH ? end - first : KT_MOST_IN_A_PATCH;
+        if (size >= fewest) {
+            fit->patches[fit->patch_count++] = median_patch(&fit->surface, on, first, size);
+            fit->patches_of_size[size - 1]++;
         }
-    }
-    if (fit->patch_count > 1) {
-        // The range of n normal values is about twice the root of 2 ln n deviations.
-        fit->noise_zone = 2 * MEDIAN_PENALTY * deviation->noise *
-                          sqrt(variance / fit->patch_count * 2 * log(fit->patch_count));
     }
 }
 
@@ -194,7 +189,7 @@ static void find_median_line(kt_face_fit *fit, const face_points *on) {
     fit->line[0] = kt_add_scaled(surface->point, surface->axis, middle - half);
     fit->line[1] = kt_add_scaled(surface->point, surface->axis, middle + half);
     fit->line_count = 2;
-    fit->line_uncertainty = hypot(fit->shift_uncertainty, half * fit->tilt_uncertainty);
+    fit->line_uncertainty = hypot(fit->shift_uncertainty, (fabs(middle) + half) * fit->tilt_uncertainty);
     if (surface->kind == KT_SURFACE_CYLINDER && on->face->whole) {
         add_sections(fit, on, fit->line[0]);
     }

@@ -2,10 +2,11 @@
 #ifndef KATACHI_INSPECTION_FACE_FITS_H
 #define KATACHI_INSPECTION_FACE_FITS_H
 
-#include "services/comparison/inspection/deviation.h"
+#include "services/comparison/inspection/uncertainty.h"
 
 enum {
-    KT_MOST_SECTIONS = 7
+    KT_MOST_SECTIONS = 7,
+    KT_MOST_IN_A_PATCH = 64
 };
 
 // Uncertainties are one standard deviation, from the noise alone.
@@ -18,10 +19,12 @@ typedef struct {
     bool differs;            // from the nominal surface, by more than chance
     double size_uncertainty; // of a radius, or of a plane's offset
     double shift_uncertainty, tilt_uncertainty, angle_uncertainty;
+    kt_covariance covariance; // of the parameters of `surface`
     // The face with its noise filtered out: the median of each small patch, defects included.
     kt_vec3 *patches;
     uint32_t patch_count;
-    double noise_zone; // the zone that what remains of the noise would fill on a perfect face
+    uint32_t patches_of_size[KT_MOST_IN_A_PATCH]; // how many have one point, two, and so on
+    double median_variance; // over its number of points, this is the variance of a patch
     // Points of its median line: the ends of its axis, and the centres of its sections.
     kt_vec3 line[KT_MOST_SECTIONS + 2];
     uint32_t line_count;

@@ -74,8 +74,7 @@ static bool holds_the_part(const kt_inspection *inspection) {
     const kt_cloud *cloud = inspection->deviation.cloud;
     double within = 0;
     for (uint32_t p = 0; p < cloud->count; p++) {
-        within += inspection->deviation.points[p].on_face &&
-                  inspection->deviation.points[p].state == KT_POINT_WITHIN;
+        within += kt_point_lies_on_part(&inspection->deviation.points[p]);
     }
     const double share =
         within * cloud->spacing * cloud->spacing / inspection->deviation.nominal->measures.area;
@@ -95,13 +94,15 @@ static bool is_incomplete(const kt_inspection *inspection, const kt_inspection_p
             (options.complete || inspection->unmeasured_checks == plan->checks.count));
 }
 
-static void judge(kt_inspection *inspection, const kt_inspection_plan *plan, kt_inspection_options options) {
+static void judge(kt_inspection *inspection, const kt_inspection_plan *plan, kt_inspection_options options,
+                  const kt_covariance *frame) {
     const bool same_part = inspection->alignment.match == KT_MATCH_SAME_PART;
 #pragma omp parallel for schedule(dynamic)
     for (size_t c = 0; c < plan->checks.count; c++) {
         inspection->measurements[c] =
-            same_part ? kt_check_measure(&plan->checks.items[c], &inspection->deviation, &inspection->fits)
-                      : (kt_measurement){KT_OUTCOME_UNSEEN, NAN, NAN, 0};
+            same_part
+                ? kt_check_measure(&plan->checks.items[c], &inspection->deviation, &inspection->fits, frame)
+                : (kt_measurement){KT_OUTCOME_UNSEEN, NAN, NAN, 0};
     }
     for (size_t c = 0; c < plan->checks.count; c++) {
         inspection->failed_checks += inspection->measurements[c].outcome == KT_OUTCOME_FAIL;
@@ -161,13 +162,14 @@ bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *
     if (same_part && !centre_on_wrong_sizes(inspection, &pairing, plan, options, error)) {
         return false;
     }
+    kt_covariance frame = kt_best_fit_covariance(&inspection->deviation);
     if (same_part && plan->align_by_datums &&
-        !(kt_datums_align(&alignment->transform, &plan->datums, nominal, &inspection->fits, error) &&
+        !(kt_datums_align(&alignment->transform, &frame, &plan->datums, nominal, &inspection->fits, error) &&
           survey(inspection, &pairing, plan, options, error))) {
         return false;
     }
     inspection->statistics = kt_deviation_summarise(&inspection->deviation, plan->general);
-    judge(inspection, plan, options);
+    judge(inspection, plan, options, &frame);
     return !same_part || kt_features_find(&inspection->features, &inspection->deviation, &inspection->areas,
                                           &inspection->fits, error);
 }

@@ -46,11 +46,15 @@ void kt_motion_add(kt_least_squares *problem, const kt_nominal *nominal, kt_vec3
     kt_least_squares_add(problem, slopes, -distance * sqrt(weight));
 }
 
-double kt_motion_solve(kt_transform *transform, kt_least_squares *problem, const kt_nominal *nominal) {
+void kt_motion_stiffen(kt_least_squares *problem) {
     const double weight = problem->matrix[0][0] + problem->matrix[1][1] + problem->matrix[2][2];
     for (int i = 0; i < KT_FREEDOMS; i++) {
         problem->matrix[i][i] += STIFFNESS * weight;
     }
+}
+
+double kt_motion_solve(kt_transform *transform, kt_least_squares *problem, const kt_nominal *nominal) {
+    kt_motion_stiffen(problem);
     double motion[KT_LEAST_SQUARES_MOST] = {0};
     kt_least_squares_solve(problem, 0, motion);
     double size = 0;

@@ -33,6 +33,9 @@ void kt_motion_apply(kt_transform *transform, const kt_nominal *nominal, const d
 void kt_motion_add(kt_least_squares *problem, const kt_nominal *nominal, kt_vec3 point, kt_vec3 normal,
                    double distance, double weight);
 
+// Holds, ever so lightly, each freedom that the points do not.
+void kt_motion_stiffen(kt_least_squares *problem);
+
 // Solves the problem and applies the motion. A freedom that nothing holds stays. Returns the motion's size.
 double kt_motion_solve(kt_transform *transform, kt_least_squares *problem, const kt_nominal *nominal);
 

@@ -14,13 +14,14 @@ typedef struct {
     kt_regions regions;
     kt_nominal nominal;
     kt_inspection_plan plan;
+    kt_inspection_options options;
     kt_cloud cloud;
     kt_inspection found;
     kt_error error;
 } test_bench;
 
 static inline void set_nominal(test_bench *b, const kt_part *part, uint32_t sides, double tolerance) {
-    *b = (test_bench){0};
+    *b = (test_bench){.options = kt_inspection_defaults()};
     kt_scan export = kt_scan_tessellate(part, sides);
     kt_scan_truth(&b->design, &b->regions, &export, part);
     kt_scan_free(&export);
@@ -45,7 +46,7 @@ static inline bool inspect(test_bench *b, const kt_mesh *mesh) {
     } else {
         KT_REQUIRE(kt_cloud_of_points(&b->cloud, mesh->vertices, mesh->vertex_count, &b->error));
     }
-    return kt_inspect(&b->found, &b->nominal, &b->cloud, &b->plan, kt_inspection_defaults(), NULL, &b->error);
+    return kt_inspect(&b->found, &b->nominal, &b->cloud, &b->plan, b->options, NULL, &b->error);
 }
 
 static inline kt_measurement measured(const test_bench *b, const char *name) {
@@ -55,6 +56,24 @@ static inline kt_measurement measured(const test_bench *b, const char *name) {
     }
     KT_REQUIRE(c < b->plan.checks.count);
     return b->found.measurements[c];
+}
+
+// As a scanner that saw no more would give it.
+static inline void keep_triangles(kt_mesh *mesh, bool (*seen)(kt_vec3 centre, kt_vec3 normal)) {
+    uint32_t kept = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        const bool keep = seen(kt_triangle_centre(mesh, t), kt_unit(kt_triangle_cross(mesh, t)));
+        mesh->triangles[kept] = mesh->triangles[t];
+        kept += keep;
+    }
+    mesh->triangle_count = kept;
+}
+
+static inline void turn_inside_out(kt_mesh *mesh) {
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        const uint32_t *corners = mesh->triangles[t].corners;
+        mesh->triangles[t] = (kt_triangle){{corners[0], corners[2], corners[1]}};
+    }
 }
 
 static inline void clear_bench(test_bench *b) {

@@ -202,7 +202,7 @@ Test(inspection, repeated_points_count_once) {
 
 Test(inspection, a_master_parts_scan_is_a_nominal_whose_own_rounded_edges_fail_nothing) {
     const kt_part plate = kt_part_plate();
-    test_bench b = {0};
+    test_bench b = {.options = kt_inspection_defaults()};
     kt_scan master = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.01, .seed = 2});
     kt_scan_truth(&b.design, &b.regions, &master, &plate);
     cr_assert(kt_nominal_prepare(&b.nominal, &b.design, &b.regions, &b.error) &&
