@@ -19,7 +19,8 @@ static bool measure(const kt_manifold *scan, const kt_manifold *design, const kt
     const int64_t began = kt_steady_ms();
     const bool done = kt_nominal_prepare(&nominal, design, regions, error) &&
                       kt_plan_propose(&plan, &nominal, (kt_tolerancing){TOLERANCE, 'm', 'K'}, NULL, error) &&
-                      kt_cloud_of_mesh(&cloud, scan, error) && kt_align(&alignment, &pairing, error) &&
+                      kt_cloud_of_mesh(&cloud, scan, error) &&
+                      kt_align(&alignment, &nominal, &cloud, TOLERANCE, error) &&
                       kt_deviation_measure(&deviation, &pairing, &alignment.transform, plan.of_faces,
                                            2 * cloud.spacing, error);
     if (done) {

@@ -14,10 +14,14 @@ typedef struct {
     kt_transform transform; // from the scan to the nominal
     kt_match match;
     double near_share; // of the scan's points, within a hundredth of its size of the nominal
+    double cost;       // as of a kt_pose
     double scale;      // for other units: the factor that would make the scan fit
+    bool either_side;  // it was reversed, but also lies near a sheet's other side as it came
 } kt_alignment;
 
-// The same at any thread count.
-bool kt_align(kt_alignment *alignment, const kt_pairing *pairing, kt_error *error);
+// The same at any thread count. Some scanners' programs wind their triangles the other way, and an open mesh
+// does not show it: one that fits only inside out is left reversed.
+bool kt_align(kt_alignment *alignment, const kt_nominal *nominal, kt_cloud *cloud, double tolerance,
+              kt_error *error);
 
 #endif

@@ -14,6 +14,8 @@ enum {
 static const double CLEARLY = 3;
 // Spacings between neighbours; stray points far from each other support nothing.
 static const double NEIGHBOUR_REACH = 4;
+// A surface that was seen under a point, at less than this share of its height, is another than the point's.
+static const double WELL_BELOW = 0.8;
 // A shell with less of itself on the nominal than this is a body of its own.
 static const double FOREIGN_SHELL = 0.1;
 
@@ -43,13 +45,25 @@ static bool is_above(const kt_deviation *deviation, uint32_t p) {
     return excess(deviation, p, true) > 0;
 }
 
-static kt_neighbours neighbours_of(const kt_cloud *cloud, uint32_t p, uint32_t count) {
-    return kt_point_index_near(&cloud->index, cloud->points[p], count, NEIGHBOUR_REACH * cloud->spacing);
+// Points that lie along a face are no strays, however thin the cloud is there.
+static kt_neighbours neighbours_of(const kt_deviation *deviation, uint32_t p, uint32_t count) {
+    const kt_cloud *cloud = deviation->cloud;
+    const double reach = NEIGHBOUR_REACH * cloud->spacing;
+    kt_neighbours near = kt_point_index_near(&cloud->index, cloud->points[p], count,
+                                             deviation->points[p].on_face ? INFINITY : reach);
+    uint32_t kept = 0;
+    for (uint32_t k = 0; k < near.count; k++) {
+        near.numbers[kept] = near.numbers[k];
+        near.squared_distances[kept] = near.squared_distances[k];
+        kept += near.squared_distances[k] <= reach * reach || deviation->points[near.numbers[k]].on_face;
+    }
+    near.count = kept;
+    return near;
 }
 
 // Most of its neighbourhood is out too, or, as along a scratch, it and a few others are clearly out.
 static bool is_supported(const kt_deviation *deviation, uint32_t p) {
-    const kt_neighbours near = neighbours_of(deviation->cloud, p, NEIGHBOURHOOD);
+    const kt_neighbours near = neighbours_of(deviation, p, NEIGHBOURHOOD);
     const bool above = is_above(deviation, p);
     uint32_t out = 0;
     uint32_t clearly_out = 0;
@@ -87,14 +101,16 @@ static void connect(grouping *g) {
             continue;
         }
         g->members[g->member_count++] = p;
-        const kt_neighbours near = neighbours_of(cloud, p, KT_MOST_NEIGHBOURS);
+        const kt_neighbours near = neighbours_of(deviation, p, KT_MOST_NEIGHBOURS);
         for (uint32_t k = 0; k < near.count; k++) {
             const uint32_t q = near.numbers[k];
             if (cloud->shells[q] != cloud->shells[p]) {
                 continue;
             }
+            // The sign changes where a surface passes through a thin wall, as the table does under a sheet.
             if (deviation->points[q].state == KT_POINT_OUT &&
-                is_above(deviation, q) == is_above(deviation, p)) {
+                (is_above(deviation, q) == is_above(deviation, p) ||
+                 deviation->points[q].crossed != point->crossed)) {
                 kt_sets_join(g->parents, p, q);
             }
             // The rim of an extra hole says nothing of the form of the face that it is in.
@@ -109,8 +125,24 @@ static void connect(grouping *g) {
     }
 }
 
-// Whether it is a face of the part in the wrong place: it faces as the nominal under it does, and nothing
-// nearer was seen there.
+static bool stands_in_for(const kt_deviation *deviation, kt_vec3 own_normal, kt_vec3 foot, kt_vec3 normal,
+                          double height) {
+    return kt_cloud_agrees(deviation->cloud, own_normal, normal) &&
+           !(kt_deviation_at(deviation, foot, normal, 0) < WELL_BELOW * height);
+}
+
+// The floor of a hole that is far too shallow is nearer to the wall than to the floor as drawn.
+static bool stands_in_for_face_below(const kt_deviation *deviation, uint32_t p, kt_vec3 normal) {
+    const kt_nominal *nominal = deviation->nominal;
+    const kt_hit hit =
+        kt_bvh_cast(&nominal->bvh, kt_deviation_place(deviation, p), kt_scale(normal, -1), 0, INFINITY);
+    return hit.triangle != KT_NONE &&
+           stands_in_for(deviation, normal, hit.point,
+                         kt_unit(kt_triangle_cross(&nominal->manifold->mesh, hit.triangle)), hit.distance);
+}
+
+// Whether it is a face of the part in the wrong place: it faces as the nominal beside or under it does, and
+// nothing nearer was seen there.
 static bool stands_in_for_a_face(const kt_deviation *deviation, kt_point_set points) {
     const kt_cloud *cloud = deviation->cloud;
     uint32_t trials = 0;
@@ -118,17 +150,25 @@ static bool stands_in_for_a_face(const kt_deviation *deviation, kt_point_set poi
     for (uint32_t i = 0; i < points.count; i += points.count / MOST_TRIALS + 1, trials++) {
         const uint32_t p = points.numbers[i];
         const kt_vec3 normal = kt_transform_direction(&deviation->transform, cloud->normals[p]);
-        const double seen = kt_deviation_at(deviation, deviation->feet[p], deviation->normals[p], 0);
-        standing_in += kt_cloud_agrees(cloud, normal, deviation->normals[p]) &&
-                       !(seen < 0.8 * deviation->points[p].distance);
+        standing_in += stands_in_for(deviation, normal, deviation->feet[p], deviation->normals[p],
+                                     deviation->points[p].distance) ||
+                       stands_in_for_face_below(deviation, p, normal) ||
+                       (!cloud->oriented && stands_in_for_face_below(deviation, p, kt_scale(normal, -1)));
     }
     return 2 * standing_in > trials;
+}
+
+// A clamp is held from outside. What fills a hole or a step that was never cut is not, however deep that is.
+static bool comes_from_outside(const kt_deviation *deviation, kt_box box, double height) {
+    const kt_box part = deviation->nominal->measures.bounds;
+    const kt_vec3 margin = kt_scale((kt_vec3){1, 1, 1}, height / 2);
+    return !kt_box_holds((kt_box){kt_sub(part.low, margin), kt_add(part.high, margin)}, box);
 }
 
 static kt_area describe(grouping *g, kt_point_set points, double fixture_height) {
     const kt_deviation *deviation = g->deviation;
     const kt_cloud *cloud = deviation->cloud;
-    kt_area area = {.area = points.count * cloud->spacing * cloud->spacing,
+    kt_area area = {.area = points.count * cloud->point_area,
                     .face = deviation->points[points.numbers[0]].face,
                     .points = points};
     kt_box box = kt_box_empty();
@@ -154,8 +194,8 @@ static kt_area describe(grouping *g, kt_point_set points, double fixture_height)
                            ? shell.fitting < FOREIGN_SHELL * shell.count && 2 * shell.outside > shell.count &&
                                  2 * shell.fitting < g->fitting_count
                            : !touches && area.peak > 0 && !cloud->sparse;
-    area.fixture =
-        area.peak > fixture_height || (apart && (area.peak < 0 || !stands_in_for_a_face(deviation, points)));
+    area.fixture = (area.peak > fixture_height && comes_from_outside(deviation, box, fixture_height)) ||
+                   (apart && (area.peak < 0 || !stands_in_for_a_face(deviation, points)));
     return area;
 }
 

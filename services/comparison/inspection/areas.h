@@ -17,8 +17,8 @@ typedef struct {
     kt_arena arena;
 } kt_areas;
 
-// Also sets spikes and fixtures aside in `deviation`. Excess that rises above `fixture_height` is a fixture
-// even where it touches the part. Free the areas on failure too.
+// Also sets spikes and fixtures aside in `deviation`. Excess that rises above `fixture_height`, and out of
+// the nominal's box, is a fixture even where it touches the part. Free the areas on failure too.
 bool kt_areas_find(kt_areas *areas, kt_deviation *deviation, double fixture_height, kt_error *error);
 void kt_areas_free(kt_areas *areas);
 

@@ -4,9 +4,9 @@
 
 #include "common/core/random.h"
 #include "common/core/sort.h"
-#include "common/geometry/linear.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
+#include "services/comparison/inspection/cloud_surface.h"
 #include "services/comparison/inspection/sampling.h"
 
 enum {
@@ -14,8 +14,7 @@ enum {
     FEWEST_POINTS = 12, // twice what fixes a pose
     FEWEST_DENSE = 1000,
     FEWEST_ON_A_MESH = 20000, // triangles are filled to at least this density
-    SPACING_TRIALS = 2000,
-    LONGEST_EDGE = 4 // spacings
+    LONGEST_EDGE = 4          // spacings
 };
 
 // Of the cloud's radius. It only bounds the search for repeats, which must be exact.
@@ -57,13 +56,9 @@ static bool survey(kt_cloud *cloud, kt_error *error) {
 }
 
 static uint32_t filling_of(double *carry, const kt_mesh *mesh, uint32_t t, double spacing) {
-    double longest = 0;
-    for (int k = 0; k < 3; k++) {
-        const kt_vec3 edge = kt_sub(kt_triangle_corner(mesh, t, k), kt_triangle_corner(mesh, t, (k + 1) % 3));
-        longest = kt_dot(edge, edge) > longest ? kt_dot(edge, edge) : longest;
-    }
-    const double limit = LONGEST_EDGE * spacing;
-    return longest > limit * limit ? kt_sample_count(carry, mesh, t, spacing * spacing) : 0;
+    return kt_triangle_longest_side(mesh, t) > LONGEST_EDGE * spacing
+               ? kt_sample_count(carry, mesh, t, spacing * spacing)
+               : 0;
 }
 
 static void fill_from_mesh(kt_cloud *cloud, const kt_mesh *mesh, const uint32_t *shells) {
@@ -137,23 +132,11 @@ bool kt_cloud_of_mesh(kt_cloud *cloud, const kt_manifold *manifold, kt_error *er
             ? allocate(cloud, mesh->vertex_count + filling) || KT_FAIL_MEMORY(error)
             : KT_FAIL(error, KT_ERROR_INPUT, "none of its triangles has an area; export it again");
     if (ready) {
+        cloud->point_area = cloud->spacing * cloud->spacing;
         fill_from_mesh(cloud, mesh, shells);
     }
     free(shells);
     return ready && survey(cloud, error);
-}
-
-static kt_vec3 normal_near(const kt_cloud *cloud, kt_vec3 point) {
-    const kt_neighbours near = kt_point_index_near(&cloud->index, point, KT_MOST_NEIGHBOURS, INFINITY);
-    kt_vec3 mean = {0, 0, 0};
-    for (uint32_t i = 0; i < near.count; i++) {
-        mean = kt_add_scaled(mean, kt_sub(cloud->points[near.numbers[i]], point), 1.0 / near.count);
-    }
-    kt_symmetric3 spread = {0};
-    for (uint32_t i = 0; i < near.count; i++) {
-        kt_symmetric3_add(&spread, kt_sub(kt_sub(cloud->points[near.numbers[i]], point), mean), 1);
-    }
-    return kt_symmetric3_eigen(&spread).vectors[0];
 }
 
 // A list made from an STL file has each point about six times. Repeats would pass for evidence: they hide the
@@ -187,19 +170,7 @@ bool kt_cloud_of_points(kt_cloud *cloud, const kt_vec3 *points, uint32_t count, 
         return false;
     }
     cloud->sparse = cloud->count < FEWEST_DENSE;
-#pragma omp parallel for schedule(dynamic, 4096)
-    for (uint32_t i = 0; i < cloud->count; i++) {
-        cloud->normals[i] = normal_near(cloud, cloud->points[i]);
-    }
-    double areas[SPACING_TRIALS];
-    const uint32_t trials = cloud->count < SPACING_TRIALS ? cloud->count : SPACING_TRIALS;
-    for (uint32_t i = 0; i < trials; i++) {
-        const kt_neighbours near =
-            kt_point_index_near(&cloud->index, cloud->points[cloud->sample[i]], KT_MOST_NEIGHBOURS, INFINITY);
-        areas[i] = M_PI * near.squared_distances[near.count - 1] / (near.count - 1);
-    }
-    cloud->spacing = fmax(sqrt(kt_quantile(areas, trials, 0.5)), 1e-6 * cloud->radius);
-    return true;
+    return kt_cloud_find_surface(cloud, error);
 }
 
 void kt_cloud_reverse(kt_cloud *cloud) {

@@ -1,6 +1,7 @@
 #include "services/comparison/inspection/deviation.h"
 
 #include "common/core/sort.h"
+#include "services/comparison/inspection/thin_walls.h"
 
 enum {
     RUN = 1024,    // points that share a hint; fixed, so that threads change nothing
@@ -15,10 +16,16 @@ static const double FACE_REACH = 10;
 static const double FACE_REACH_SHARE = 0.02;
 // Spacings. A place with no point this near was not seen; among random points that is one in a thousand.
 static const double SIGHT = 1.5;
+// The cosine within which a point is a witness: one on a small round is, and one beyond a square edge is not.
+static const double SAME_SIDE = 0.3;
 // This quantile of the depths along all edges is the usual rounding. Corners and acute edges lose up to this
 // many times as much.
 static const double USUAL_ROUNDING = 0.85;
 static const double DEEPEST_ROUNDING = 4;
+
+static bool is_within(kt_limits limits, double distance) {
+    return distance >= limits.lower && distance <= limits.upper;
+}
 
 static bool near_edge(const kt_bvh *edges, kt_vec3 foot, double band) {
     return band > 0 && kt_bvh_nearest(edges, foot, band, KT_NONE).triangle != KT_NONE;
@@ -69,11 +76,14 @@ static void measure_point(kt_deviation *deviation, uint32_t p, clearing *ball, d
     const kt_cloud *cloud = deviation->cloud;
     const kt_vec3 place = kt_deviation_place(deviation, p);
     kt_probe probe;
-    const bool clear = probe_in(&probe, ball, deviation, place);
+    bool clear = probe_in(&probe, ball, deviation, place);
     if (!clear) {
         probe = kt_nominal_probe(nominal, place, INFINITY, ball->hint);
         ball->hint = probe.triangle;
     }
+    const kt_facing_point facing = {place, kt_transform_direction(&deviation->transform, cloud->normals[p])};
+    const bool crossed = cloud->oriented && kt_probe_other_side(&probe, nominal, facing, reach);
+    clear = clear && !crossed;
     const kt_vec3 foot = kt_add_scaled(place, probe.normal, -probe.distance);
     const bool convex = !clear && near_edge(&nominal->convex_edges, foot, deviation->edge_band);
     const bool concave = !clear && near_edge(&nominal->concave_edges, foot, deviation->edge_band);
@@ -81,12 +91,17 @@ static void measure_point(kt_deviation *deviation, uint32_t p, clearing *ball, d
         kt_distance(foot, ball->centre) > 2 * cloud->spacing) {
         clear_round(ball, deviation, foot, probe.triangle);
     }
-    const bool agrees = kt_cloud_agrees(
-        cloud, kt_transform_direction(&deviation->transform, cloud->normals[p]), probe.normal);
-    kt_point_deviation own = {probe.distance, nominal->labels[probe.triangle], KT_POINT_WITHIN,
-                              agrees && fabs(probe.distance) < reach, convex || concave};
+    const bool agrees = kt_cloud_agrees(cloud, facing.normal, probe.normal);
+    kt_point_deviation own = {.distance = probe.distance,
+                              .face = nominal->labels[probe.triangle],
+                              .on_face = agrees && fabs(probe.distance) < reach,
+                              .near_edge = convex || concave,
+                              .crossed = crossed};
     const kt_limits limits = deviation->limits[own.face];
-    if (own.distance < limits.lower || own.distance > limits.upper) {
+    if (cloud->oriented && !agrees && !own.near_edge && is_within(limits, own.distance)) {
+        own.distance = kt_distance_along_wall(nominal, &probe, facing, reach);
+    }
+    if (!is_within(limits, own.distance)) {
         // Rounding takes from an outer edge and adds to an inner one. A burr does the opposite, and so
         // does a scan that is sharper than the master part's.
         const bool rounded = nominal->scan_spacing > 0     ? own.near_edge
@@ -180,7 +195,7 @@ double kt_deviation_at(const kt_deviation *deviation, kt_vec3 place, kt_vec3 nor
     int count = 0;
     for (uint32_t k = 0; k < near.count; k++) {
         const kt_point_deviation *witness = &deviation->points[near.numbers[k]];
-        if (kt_point_counts(witness) && kt_dot(deviation->normals[near.numbers[k]], normal) > 0.3) {
+        if (kt_point_counts(witness) && kt_dot(deviation->normals[near.numbers[k]], normal) > SAME_SIDE) {
             sum += witness->distance;
             count++;
         }

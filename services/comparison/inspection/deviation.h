@@ -23,6 +23,7 @@ typedef struct {
     kt_point_state state;
     bool on_face;   // near enough, and facing the right way, to be a point of that face
     bool near_edge; // within the band that a scanner rounds, or on the rim of an extra feature
+    bool crossed;   // it lies nearer to the other side of a thin wall or gap than to its own
 } kt_point_deviation;
 
 typedef struct {

@@ -237,7 +237,7 @@ bool kt_faces_fit(kt_face_fits *fits, const kt_deviation *deviation, kt_error *e
     if (ready) {
         fits->coverage = kt_deviation_coverage(shares, deviation);
         gather_points(fits, faces, all, deviation);
-        const double noise = fmax(deviation->noise, 1e-9 * deviation->nominal->size);
+        const double noise = fmax(deviation->noise, kt_nominal_rounding(deviation->nominal));
 #pragma omp parallel for schedule(dynamic)
         for (uint32_t f = 0; f < face_count; f++) {
             kt_face_fit *fit = &fits->items[f];

@@ -90,7 +90,7 @@ static bool add_missing(kt_odd_features *features, const kt_deviation *deviation
     for (uint32_t f = 0; done && f < nominal->face_count; f++) {
         const kt_face *face = &nominal->faces[f];
         // A defect beside a large face that is merely hidden does not make that face missing.
-        const double room = face->area / (deviation->cloud->spacing * deviation->cloud->spacing);
+        const double room = face->area / deviation->cloud->point_area;
         if (is_unseen(fits, f) && witnesses[f] >= FEWEST_WITNESSES &&
             (face->surface.kind != KT_SURFACE_PLANE || witnesses[f] > TRACE * room)) {
             const bool round = face->surface.kind == KT_SURFACE_CYLINDER && face->whole;

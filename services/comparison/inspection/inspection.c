@@ -1,13 +1,12 @@
 #include "services/comparison/inspection/inspection.h"
 
+#include "services/comparison/inspection/thin_walls.h"
+
 static const double EDGE_BAND = 2; // spacings
 // Of the nominal's size: a very coarse scan does not excuse whatever is near an edge.
 static const double WIDEST_EDGE_BAND = 0.02;
 // A scan with more fixture than part in it still matches if it covers this share of the nominal.
 static const double MATCHING_COVERAGE = 0.5;
-// With this share of it near the nominal, a mesh faces the right way. Reversed, it must do clearly better.
-static const double CLEAR_MATCH = 0.8;
-static const double REVERSAL_MARGIN = 0.1;
 // Of the tolerance: a change of pose that is not worth measuring everything again.
 static const double NEGLIGIBLE = 0.02;
 
@@ -34,38 +33,46 @@ static bool survey(kt_inspection *inspection, const kt_pairing *pairing, const k
            kt_faces_fit(&inspection->fits, &inspection->deviation, error);
 }
 
-// A hole that is too wide is out of tolerance all round. Where it alone holds the pose, as in a flange, the
-// fit slides until one side of it is in, and the hole seems moved. So the fit is made again with each such
-// size allowed for.
-static bool centre_on_wrong_sizes(kt_inspection *inspection, const kt_pairing *pairing,
-                                  const kt_inspection_plan *plan, kt_inspection_options options,
-                                  kt_error *error) {
+// A face aims at the middle of its limits, and the narrower those are the more it counts. A hole that is too
+// wide is out all round; where it alone holds the pose, as in a flange, the fit would slide until one side of
+// it is in, and the hole would seem moved. So it aims at its own size.
+static kt_face_aim aim_of(const kt_face *face, const kt_face_fit *fit, kt_limits limits, double tolerance) {
+    const double half = (limits.upper - limits.lower) / 2;
+    const bool resized = face->surface.kind == KT_SURFACE_CYLINDER && face->whole && fit->fitted &&
+                         fit->differs && fit->coverage >= MATCHING_COVERAGE;
+    const double excess = (fit->surface.radius - face->surface.radius) * (face->surface.concave ? -1 : 1);
+    return (kt_face_aim){resized ? excess : limits.lower + half, tolerance / half};
+}
+
+// The alignment took every face to be as drawn, with the same limits either way.
+static bool fit_to_limits(kt_inspection *inspection, const kt_pairing *pairing,
+                          const kt_inspection_plan *plan, kt_inspection_options options, kt_error *error) {
     const kt_nominal *nominal = pairing->nominal;
-    double *allowances = KT_NEW(double, nominal->face_count);
-    if (!allowances) {
+    const double tolerance = (plan->general.upper - plan->general.lower) / 2;
+    kt_face_aim *aims = KT_NEW(kt_face_aim, nominal->face_count);
+    if (!aims) {
         return KT_FAIL_MEMORY(error);
     }
-    double greatest = 0;
+    double slack = 0;
+    double narrowest = INFINITY;
     for (uint32_t f = 0; f < nominal->face_count; f++) {
-        const kt_face *face = &nominal->faces[f];
-        const kt_face_fit *fit = &inspection->fits.items[f];
-        if (face->surface.kind == KT_SURFACE_CYLINDER && face->whole && fit->fitted && fit->differs &&
-            fit->coverage >= MATCHING_COVERAGE) {
-            allowances[f] = (fit->surface.radius - face->surface.radius) * (face->surface.concave ? -1 : 1);
-            greatest = fmax(greatest, fabs(allowances[f]));
-        }
+        const kt_limits limits = plan->of_faces[f];
+        aims[f] = aim_of(&nominal->faces[f], &inspection->fits.items[f], limits, tolerance);
+        const bool usual = limits.lower == -tolerance && limits.upper == tolerance;
+        slack = fmax(slack, (2 * fabs(aims[f].excess) + (usual ? 0 : pairing->tolerance)) *
+                                fmax(1, aims[f].strictness));
+        narrowest = fmin(narrowest, limits.upper - limits.lower);
     }
     kt_transform *transform = &inspection->alignment.transform;
-    kt_transform centred = *transform;
-    const kt_pairing allowing = {nominal, pairing->cloud, pairing->tolerance, allowances};
+    kt_transform fitted = *transform;
+    const kt_pairing aiming = {nominal, pairing->cloud, tolerance, aims};
     const bool done =
-        greatest < pairing->tolerance / 2 ||
-        kt_pose_refine(&centred, &allowing, kt_sampled(pairing->cloud, UINT32_MAX), 2 * greatest);
-    free(allowances);
-    if (!done || kt_pose_difference(pairing->cloud, transform, &centred) < NEGLIGIBLE * pairing->tolerance) {
+        slack < tolerance || kt_pose_refine(&fitted, &aiming, kt_sampled(pairing->cloud, UINT32_MAX), slack);
+    free(aims);
+    if (!done || kt_pose_difference(pairing->cloud, transform, &fitted) < NEGLIGIBLE * narrowest / 2) {
         return done || KT_FAIL_MEMORY(error);
     }
-    *transform = centred;
+    *transform = fitted;
     return survey(inspection, pairing, plan, options, error);
 }
 
@@ -76,8 +83,7 @@ static bool holds_the_part(const kt_inspection *inspection) {
     for (uint32_t p = 0; p < cloud->count; p++) {
         within += kt_point_lies_on_part(&inspection->deviation.points[p]);
     }
-    const double share =
-        within * cloud->spacing * cloud->spacing / inspection->deviation.nominal->measures.area;
+    const double share = within * cloud->point_area / inspection->deviation.nominal->measures.area;
     return fmin(share, inspection->fits.coverage) >= MATCHING_COVERAGE;
 }
 
@@ -88,7 +94,8 @@ static bool is_incomplete(const kt_inspection *inspection, const kt_inspection_p
     for (size_t c = 0; c < plan->checks.count; c++) {
         seen += inspection->measurements[c].outcome != KT_OUTCOME_UNSEEN;
     }
-    return options.nominal_in_doubt || inspection->fits.coverage < options.least_coverage ||
+    return options.nominal_in_doubt || inspection->alignment.either_side ||
+           inspection->fits.coverage < options.least_coverage ||
            seen < options.least_coverage * (double)plan->checks.count ||
            (inspection->unmeasured_checks > 0 &&
             (options.complete || inspection->unmeasured_checks == plan->checks.count));
@@ -117,28 +124,6 @@ static void judge(kt_inspection *inspection, const kt_inspection_plan *plan, kt_
                                                                      : KT_VERDICT_PASS;
 }
 
-// Some scanners' programs wind their triangles the other way, and an open mesh does not show it.
-static bool align_either_way(kt_alignment *alignment, const kt_pairing *pairing, kt_cloud *cloud,
-                             kt_error *error) {
-    if (!kt_align(alignment, pairing, error)) {
-        return false;
-    }
-    if (!cloud->open || alignment->match == KT_MATCH_OTHER_UNITS || alignment->near_share >= CLEAR_MATCH) {
-        return true;
-    }
-    kt_alignment other;
-    kt_cloud_reverse(cloud);
-    if (!kt_align(&other, pairing, error)) {
-        return false;
-    }
-    if (other.match == KT_MATCH_SAME_PART && other.near_share >= CLEAR_MATCH + REVERSAL_MARGIN) {
-        *alignment = other;
-    } else {
-        kt_cloud_reverse(cloud);
-    }
-    return true;
-}
-
 bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *cloud,
                 const kt_inspection_plan *plan, kt_inspection_options options, kt_progress *progress,
                 kt_error *error) {
@@ -148,7 +133,7 @@ bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *
     kt_alignment *alignment = &inspection->alignment;
     kt_progress_report(progress, "aligning", 0.2);
     if (!(inspection->measurements || KT_FAIL_MEMORY(error)) ||
-        !align_either_way(alignment, &pairing, cloud, error)) {
+        !kt_align(alignment, nominal, cloud, pairing.tolerance, error)) {
         return false;
     }
     kt_progress_report(progress, "measuring", 0.5);
@@ -159,7 +144,7 @@ bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *
         alignment->match = KT_MATCH_SAME_PART;
     }
     const bool same_part = alignment->match == KT_MATCH_SAME_PART;
-    if (same_part && !centre_on_wrong_sizes(inspection, &pairing, plan, options, error)) {
+    if (same_part && !fit_to_limits(inspection, &pairing, plan, options, error)) {
         return false;
     }
     kt_covariance frame = kt_best_fit_covariance(&inspection->deviation);
@@ -168,6 +153,8 @@ bool kt_inspect(kt_inspection *inspection, const kt_nominal *nominal, kt_cloud *
           survey(inspection, &pairing, plan, options, error))) {
         return false;
     }
+    inspection->sides_in_doubt =
+        !cloud->oriented && kt_has_walls_under(nominal, plan->general.upper - plan->general.lower);
     inspection->statistics = kt_deviation_summarise(&inspection->deviation, plan->general);
     judge(inspection, plan, options, &frame);
     return !same_part || kt_features_find(&inspection->features, &inspection->deviation, &inspection->areas,

@@ -20,7 +20,7 @@ kt_inspection_options kt_inspection_defaults(void);
 typedef enum {
     KT_VERDICT_PASS,
     KT_VERDICT_FAIL,
-    KT_VERDICT_INCOMPLETE, // nothing fails, but too little was measured, or the nominal is in doubt
+    KT_VERDICT_INCOMPLETE, // nothing fails, but too little was measured, or what against is in doubt
 } kt_verdict;
 
 typedef struct {
@@ -33,6 +33,7 @@ typedef struct {
     kt_odd_features features;
     kt_measurement *measurements; // per check of the plan
     uint32_t failed_areas, failed_checks, unmeasured_checks;
+    bool sides_in_doubt; // a bare cloud could pass through the nominal's walls and stay within the limits
 } kt_inspection;
 
 // Everything given must outlive the result, which is the same at any thread count. Free it on failure too.

@@ -12,6 +12,9 @@ enum {
 static const double SHARP_ANGLE = 15 * KT_DEGREE;
 // The triangles of one smooth face may meet at up to this.
 static const double FACET_ANGLE = 35 * KT_DEGREE;
+// A face's sag is measured at the middles of edges, and inside a triangle it may be up to this many times
+// that.
+static const double SAG_MARGIN = 1.5;
 
 static kt_vec3 unit_normal(const kt_mesh *mesh, uint32_t triangle) {
     return kt_unit(kt_triangle_cross(mesh, triangle));
@@ -166,7 +169,7 @@ static kt_probe probe_mesh(uint32_t *beside, const kt_nominal *nominal, const kt
     }
     const kt_vec3 offset = kt_sub(point, hit->point);
     const double distance = copysign(hit->distance, kt_dot(offset, outward));
-    const bool has_direction = hit->distance > 1e-9 * nominal->size;
+    const bool has_direction = hit->distance > kt_nominal_rounding(nominal);
     return (kt_probe){distance, has_direction ? kt_scale(offset, 1 / distance) : outward, hit->triangle};
 }
 
@@ -181,7 +184,7 @@ kt_probe kt_nominal_probe(const kt_nominal *nominal, kt_vec3 point, double reach
     const kt_probe rough = probe_mesh(&triangles[1], nominal, &hit, point);
     const kt_face *faces[2] = {&nominal->faces[nominal->labels[triangles[0]]],
                                &nominal->faces[nominal->labels[triangles[1]]]};
-    double allowed = 1.5 * fmax(faces[0]->sag, faces[1]->sag) + 1e-9 * nominal->size;
+    double allowed = SAG_MARGIN * fmax(faces[0]->sag, faces[1]->sag) + kt_nominal_rounding(nominal);
     kt_probe best = rough;
     for (int i = 0; i < 1 + (faces[0] != faces[1]); i++) {
         kt_probe exact = {.triangle = triangles[i]};

@@ -53,6 +53,11 @@ bool kt_nominal_prepare(kt_nominal *nominal, const kt_manifold *manifold, const 
                         kt_error *error);
 void kt_nominal_free(kt_nominal *nominal);
 
+// A length that is lost in the arithmetic.
+static inline double kt_nominal_rounding(const kt_nominal *nominal) {
+    return 1e-9 * nominal->size;
+}
+
 // KT_NONE if there is no such face. Letter case does not matter.
 uint32_t kt_nominal_find_face(const kt_nominal *nominal, const char *name);
 

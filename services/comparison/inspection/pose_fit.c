@@ -77,14 +77,11 @@ kt_point_set kt_sampled(const kt_cloud *cloud, uint32_t count) {
 static double take_step(kt_transform *transform, double *spread, kt_probe *probes, const kt_pairing *pairing,
                         kt_point_set points, double limit) {
     const kt_cloud *cloud = pairing->cloud;
-    const double reach = pairing->allowances ? INFINITY : FADE * limit + MISS_SHARE * pairing->nominal->size;
+    const double reach = pairing->aims ? INFINITY : FADE * limit + MISS_SHARE * pairing->nominal->size;
 #pragma omp parallel for schedule(dynamic, 512) if (points.count >= FEWEST_FOR_THREADS)
     for (uint32_t i = 0; i < points.count; i++) {
         const kt_vec3 point = kt_transform_point(transform, cloud->points[points.numbers[i]]);
         probes[i] = kt_nominal_probe(pairing->nominal, point, reach, probes[i].triangle);
-        if (pairing->allowances && probes[i].triangle != KT_NONE) {
-            probes[i].distance -= pairing->allowances[pairing->nominal->labels[probes[i].triangle]];
-        }
     }
     kt_least_squares problem;
     kt_least_squares_reset(&problem, KT_FREEDOMS);
@@ -92,13 +89,19 @@ static double take_step(kt_transform *transform, double *spread, kt_probe *probe
     size_t residual_count = 0;
     for (uint32_t i = 0; i < points.count; i++) {
         const uint32_t p = points.numbers[i];
-        const double weight = fmin(1, (FADE - fabs(probes[i].distance) / limit) / (FADE - 1));
-        if (probes[i].triangle != KT_NONE && weight > 0 &&
+        if (probes[i].triangle == KT_NONE) {
+            continue;
+        }
+        const kt_face_aim aim =
+            pairing->aims ? pairing->aims[pairing->nominal->labels[probes[i].triangle]] : (kt_face_aim){0, 1};
+        const double residual = (probes[i].distance - aim.excess) * aim.strictness;
+        const double weight = fmin(1, (FADE - fabs(residual) / limit) / (FADE - 1));
+        if (weight > 0 &&
             kt_cloud_agrees(cloud, kt_transform_direction(transform, cloud->normals[p]), probes[i].normal)) {
             kt_motion_add(&problem, pairing->nominal, kt_transform_point(transform, cloud->points[p]),
-                          probes[i].normal, probes[i].distance, weight);
+                          kt_scale(probes[i].normal, aim.strictness), residual, weight);
             if (residual_count < NOISE_SAMPLE) {
-                residuals[residual_count++] = probes[i].distance;
+                residuals[residual_count++] = residual;
             }
         }
     }
@@ -119,9 +122,8 @@ bool kt_pose_refine(kt_transform *transform, const kt_pairing *pairing, kt_point
         double spread = 0;
         const double step = take_step(transform, &spread, probes, pairing, points, limit);
         const double least = fmax(pairing->tolerance, NOISE_LIMIT * spread);
-
         if (limit <= 1.1 * least &&
-            step < SETTLED * spread / sqrt(points.count) + 1e-9 * pairing->nominal->size) {
+            step < SETTLED * spread / sqrt(points.count) + kt_nominal_rounding(pairing->nominal)) {
             break;
         }
         limit = fmax(least, step < limit / 4 ? NARROWING * limit : limit);
@@ -145,9 +147,8 @@ double kt_point_cost(const kt_pairing *pairing, const kt_transform *transform, u
     if (probe.triangle == KT_NONE) {
         return 1;
     }
-
     const bool reversed = cloud->oriented && kt_dot(kt_transform_direction(transform, cloud->normals[point]),
-                                                    probe.normal) < -0.5;
+                                                    probe.normal) < -KT_AGREEING_COSINE;
     const double squared = probe.distance * probe.distance;
     return reversed ? 1 : squared / (squared + miss * miss);
 }

@@ -7,11 +7,17 @@
 #include "services/comparison/inspection/cloud.h"
 #include "services/comparison/inspection/nominal.h"
 
+// What a fit wants of one face.
+typedef struct {
+    double excess;     // an even one, which does not count against a pose
+    double strictness; // its distances count as this many times as great
+} kt_face_aim;
+
 typedef struct {
     const kt_nominal *nominal;
     const kt_cloud *cloud;
     double tolerance;
-    const double *allowances; // per face: an even excess that does not count against a pose; or NULL
+    const kt_face_aim *aims; // per face, for kt_pose_refine; NULL to treat all alike
 } kt_pairing;
 
 // Takes the scan to the nominal.

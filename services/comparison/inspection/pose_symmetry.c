@@ -144,7 +144,7 @@ static bool explore(chooser *c, evidence known) {
     return true;
 }
 
-bool kt_pose_choose(kt_pose *best, const kt_pairing *pairing, const kt_pose *poses, uint32_t count) {
+bool kt_pose_choose(kt_transform *best, const kt_pairing *pairing, const kt_pose *poses, uint32_t count) {
     chooser c = {.pairing = pairing, .best_cost = INFINITY};
     find_axes(&c);
     const double bar = poses[0].cost + NEARLY;
@@ -161,6 +161,6 @@ bool kt_pose_choose(kt_pose *best, const kt_pairing *pairing, const kt_pose *pos
             done = explore(&c, offer(&c, &over));
         }
     }
-    *best = (kt_pose){c.best.transform, c.best_cost};
+    *best = c.best.transform;
     return done;
 }

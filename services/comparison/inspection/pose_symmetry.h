@@ -6,6 +6,6 @@
 
 // `poses` are refined and sorted, and there is at least one. Sets `best` to the best of them and of what the
 // nominal's near symmetries make of them. False when memory runs out.
-bool kt_pose_choose(kt_pose *best, const kt_pairing *pairing, const kt_pose *poses, uint32_t count);
+bool kt_pose_choose(kt_transform *best, const kt_pairing *pairing, const kt_pose *poses, uint32_t count);
 
 #endif

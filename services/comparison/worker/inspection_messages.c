@@ -177,6 +177,9 @@ static char *summary_of(kt_task *task, const Katachi__V1__InspectResult *result,
                           : inspection->verdict == KT_VERDICT_PASS ? "All that was measured is in tolerance. "
                           : *kt_task_input_of(task, "nominal")->doubt
                               ? "The nominal is in doubt, so there is no pass. "
+                          : inspection->alignment.either_side
+                              ? "The mesh fits one side of a sheet, and inside out fits the other side "
+                                "better, so there is no pass; check which way it faces. "
                               : "Too little was measured for a pass. ";
     return TEXT(task, "%sThe scan covers %.0f%% of the nominal and measures %zu of %zu characteristics.",
                 finding, floor(100 * result->coverage + 0.05),

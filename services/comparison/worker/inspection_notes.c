@@ -2,7 +2,7 @@
 #include "services/comparison/worker/inspection_messages.h"
 
 enum {
-    MOST_NOTES = 12
+    MOST_NOTES = 16
 };
 
 // With less than this many deviations of noise in the tolerance, noise hides defects or passes for them.
@@ -54,8 +54,7 @@ static void add_absent_faces(kt_task *task, Katachi__V1__InspectResult *result, 
     size_t count = 0;
     for (size_t f = 0; cloud->oriented && !cloud->open && f < result->n_faces; f++) {
         const Katachi__V1__NominalFace *face = result->faces[f];
-        if (face->coverage < TRACE && face->area > NOTICEABLE_POINTS * cloud->spacing * cloud->spacing &&
-            count++ == 0) {
+        if (face->coverage < TRACE && face->area > NOTICEABLE_POINTS * cloud->point_area && count++ == 0) {
             first = face->name;
         }
     }
@@ -87,6 +86,11 @@ void kt_task_add_notes(kt_task *task, Katachi__V1__InspectResult *result, const 
         ADD_NOTE(task, result,
                  "There are too few points to estimate the noise, so "
                  "none is set aside, and the coverage is rough.");
+    }
+    if (inspection->sides_in_doubt) {
+        ADD_NOTE(task, result,
+                 "The walls are thinner than the limits are wide, and a point cloud does not say which side "
+                 "it saw. A dent may hide in their thickness; give a mesh.");
     }
     if (result->n_fixtures > 0) {
         ADD_NOTE(task, result,

@@ -109,17 +109,16 @@ Test(alignment, datums_hold_their_faces_in_order) {
     clear_bench(&b);
 }
 
+static bool is_underside(kt_vec3 centre, kt_vec3 normal) {
+    return centre.z < 0.1 && normal.z < 0;
+}
+
 Test(alignment, one_large_face_is_too_little_for_a_pass) {
     const kt_part plate = kt_part_plate();
     test_bench b;
     set_nominal(&b, &plate, 48, 0.1);
     kt_scan scan = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.02, .seed = 6});
-    uint32_t kept = 0;
-    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
-        scan.mesh.triangles[kept] = scan.mesh.triangles[t];
-        kept += kt_triangle_centre(&scan.mesh, t).z < 0.1;
-    }
-    scan.mesh.triangle_count = kept;
+    keep_triangles(&scan.mesh, is_underside);
     cr_assert(inspect(&b, &scan.mesh) && b.found.fits.coverage > kt_inspection_defaults().least_coverage);
     cr_assert_eq(b.found.verdict, KT_VERDICT_INCOMPLETE);
     kt_scan_free(&scan);
@@ -132,10 +131,7 @@ Test(alignment, an_open_mesh_that_is_inside_out_aligns) {
     set_nominal(&b, &spindle, 24, 0.1);
     kt_scan scan =
         kt_scan_simulate(&spindle, (kt_scan_options){12000, 0.02, 7, .posed = true, .laser = true});
-    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
-        const uint32_t *corners = scan.mesh.triangles[t].corners;
-        scan.mesh.triangles[t] = (kt_triangle){{corners[0], corners[2], corners[1]}};
-    }
+    turn_inside_out(&scan.mesh);
     cr_assert(inspect(&b, &scan.mesh) && b.cloud.reversed && b.found.verdict == KT_VERDICT_PASS);
     kt_scan_free(&scan);
     clear_bench(&b);
@@ -171,6 +167,37 @@ Test(alignment, a_wide_hole_that_alone_holds_the_pose_is_not_also_moved) {
     cr_assert(inspect(&b, &scan.mesh) && b.found.failed_checks == 1);
     cr_assert_float_eq(measured(&b, "hole-1 diameter").value, 12.3, 0.015);
     cr_assert(measured(&b, "hole-1 position").value < 0.04);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
+
+// The top is 0.5 high, which its own limits allow, and which would drag an even fit past those of the bottom.
+Test(alignment, a_loose_face_does_not_drag_a_tight_one_out) {
+    const kt_part plate = kt_part_plate();
+    test_bench b;
+    set_nominal(&b, &plate, 48, 1);
+    b.plan.of_faces[kt_nominal_find_face(&b.nominal, "plane-1")] = (kt_limits){-0.1, 0.1};
+    kt_scan scan = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.01, .seed = 10});
+    kt_transform_mesh(&scan.mesh, &(kt_transform){.rows = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1.05}}});
+    cr_assert(inspect(&b, &scan.mesh) && b.found.verdict == KT_VERDICT_PASS);
+    cr_assert(fabs(b.found.alignment.transform.shift.z) < 0.02);
+    kt_scan_free(&scan);
+    clear_bench(&b);
+}
+
+Test(alignment, stock_that_the_limits_ask_for_is_not_fitted_away_from_an_open_scan) {
+    const kt_part plate = kt_part_plate();
+    test_bench b;
+    set_nominal(&b, &plate, 48, 1);
+    kt_plan_set_profile(&b.plan, &b.nominal, (kt_limits){0.1, 0.5});
+    kt_scan scan = kt_scan_simulate(&plate, (kt_scan_options){12000, 0.01, 11, .laser = true});
+    cr_assert(inspect(&b, &scan.mesh) && b.found.verdict == KT_VERDICT_FAIL);
+    for (uint32_t v = 0; v < scan.mesh.vertex_count; v++) {
+        kt_vec3 *p = &scan.mesh.vertices[v];
+        *p = kt_add_scaled(*p, kt_nominal_probe(&b.nominal, *p, INFINITY, KT_NONE).normal, 0.3);
+    }
+    cr_assert(inspect(&b, &scan.mesh) && b.found.verdict == KT_VERDICT_PASS);
+    cr_assert_float_eq(b.found.statistics.mean, 0.3, 0.02);
     kt_scan_free(&scan);
     clear_bench(&b);
 }
