@@ -1,12 +1,11 @@
 #include <math.h>
 
+#include "common/messaging/task_inspection.h"
 #include "common/viewer/display.h"
 #include "gateway/operations/inspection_text.h"
 #include "gateway/plan/plan.h"
 #include "katachi/v1/convert.pb-c.h"
-#include "katachi/v1/inspection.pb-c.h"
 
-#define KIND_INSPECTION "inspection"
 #define KINDS_SCAN KT_KINDS_MESH " " KT_KIND_POINTS
 
 // A freeform face is measured by its triangles, so these must lie well within the tolerance of it.
@@ -122,7 +121,7 @@ const kt_operation kt_operation_inspect = {
             {"report", "html", .help = "the report, which opens offline"},
             {"csv", "csv", .help = "the characteristics and findings, for a spreadsheet"},
             {"output", "ply png", .help = "the deviation in colour: on the aligned scan, or as a picture"},
-            {"result", KIND_INSPECTION, .help = NULL},
+            {"result", KT_KIND_INSPECTION, .help = NULL},
             {"display", KT_KIND_DISPLAY, .help = NULL},
         },
     .options =
@@ -147,7 +146,8 @@ const kt_operation kt_operation_batch = {
     .summary = "Sum up the inspections of several scans",
     .parameters = KT_DESCRIPTOR(inspect_parameters),
     .result = KT_DESCRIPTOR(batch_result),
-    .inputs = {{"scans", KIND_INSPECTION, .help = "the results of inspect", .many = true, .tolerant = true}},
+    .inputs = {{"scans", KT_KIND_INSPECTION, .help = "the results of inspect", .many = true,
+                .tolerant = true}},
     .outputs = {{"report", "html", .help = "the report"},
                 {"csv", "csv", .help = "every value, for a spreadsheet"}},
     .print = kt_print_batch,

@@ -1,16 +1,12 @@
 #include "gateway/operations/inspection_text.h"
 
 #include "common/core/words.h"
-#include "katachi/v1/inspection.pb-c.h"
+#include "common/messaging/task_inspection.h"
 
 enum {
     MOST_ROWS = 40,
     MOST_AREAS = 10
 };
-
-static bool is_size(const Katachi__V1__Dimension *d) {
-    return d->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE;
-}
 
 static const char *verdict_text(Katachi__V1__Verdict verdict) {
     return verdict == KATACHI__V1__VERDICT__VERDICT_PASS         ? "PASS"
@@ -26,10 +22,15 @@ static void print_verdict(FILE *stream, Katachi__V1__Verdict verdict, const char
     kt_table_print(&table, stream, "ll");
 }
 
+static const char *number_cell(kt_arena *arena, bool known, double value) {
+    return known ? kt_arena_print(arena, "%.3f", value) : "";
+}
+
 static const char *planned_cells(kt_arena *arena, const Katachi__V1__Dimension *d) {
-    return is_size(d) ? kt_arena_print(arena, "%s\t%.3f\t%.3f\t%.3f", d->name, d->nominal, d->lower_limit,
-                                       d->upper_limit)
-                      : kt_arena_print(arena, "%s\t\t\t%.3f", d->name, d->upper_limit);
+    return kt_arena_print(arena, "%s\t%s\t%s\t%s", d->name,
+                          number_cell(arena, kt_dimension_is_size(d), d->nominal),
+                          number_cell(arena, d->optional_lower_limit_case, d->lower_limit),
+                          number_cell(arena, d->optional_upper_limit_case, d->upper_limit));
 }
 
 // The failures, then the sizes that pass.
@@ -40,7 +41,7 @@ static void print_dimensions(FILE *stream, const Katachi__V1__InspectResult *res
     for (int passing = 0; passing < 2; passing++) {
         for (size_t i = 0; i < result->n_dimensions && shown < MOST_ROWS; i++) {
             const Katachi__V1__Dimension *d = result->dimensions[i];
-            if (passing ? d->pass && is_size(d)
+            if (passing ? d->pass && kt_dimension_is_size(d)
                         : d->status == KATACHI__V1__DIMENSION_STATUS__DIMENSION_STATUS_FAIL) {
                 kt_table_row(&table, "%s\t%.3f\t%.3f\t%s", planned_cells(&table.arena, d), d->measured,
                              d->uncertainty, d->pass ? "pass" : "FAIL");
@@ -91,8 +92,8 @@ void kt_print_batch(FILE *stream, const ProtobufCMessage *message) {
     kt_table_row(&table, "characteristic\tnominal\tlower\tupper\tmean\tdeviation\tCp\tCpk\tfailed");
     for (size_t i = 0; i < batch->n_characteristics; i++) {
         const Katachi__V1__BatchCharacteristic *c = batch->characteristics[i];
-        if (c->planned &&
-            (c->failed || (c->n_values && is_size(c->planned) && table.rows.count <= MOST_ROWS))) {
+        if (c->planned && (c->failed || (c->n_values && kt_dimension_is_size(c->planned) &&
+                                         table.rows.count <= MOST_ROWS))) {
             kt_table_row(&table, "%s\t%.3f\t%.4f\t%s\t%s\t%u of %zu", planned_cells(&table.arena, c->planned),
                          c->mean, c->standard_deviation,
                          c->optional_cp_case ? kt_arena_print(&table.arena, "%.2f", c->cp) : "",

@@ -77,7 +77,7 @@ declare namespace V1 {
   }
 
   interface Dimension {
-    name: string; face: string; reference: string; nominal: number; lower_limit: number; upper_limit: number;
+    name: string; face: string; reference: string; nominal: number; lower_limit?: number; upper_limit?: number;
     measured?: number; uncertainty: number; status: string; remark: string;
   }
   interface OddFeature { name: string; place: Point; size: number }

@@ -18,7 +18,7 @@ function verdict({ verdict: value, summary }) {
  * Enough to tell a value from a limit that it has only just passed.
  * @param {V1.Dimension} dimension
  */
-function decimalsOf({ lower_limit: lower, upper_limit: upper, measured }) {
+function decimalsOf({ lower_limit: lower = 0, upper_limit: upper = 2 * lower, measured }) {
   const tells = (/** @type {number} */ decimals) => [lower, upper].every((limit) =>
     measured === undefined || measured === limit || limit === 0 || fixed(measured, decimals) !== fixed(limit, decimals));
   return [3, 4, 5].find((decimals) => upper - lower >= 10 ** (1 - decimals) && tells(decimals)) ?? 6;
@@ -26,8 +26,9 @@ function decimalsOf({ lower_limit: lower, upper_limit: upper, measured }) {
 
 /** @param {V1.Dimension} dimension */
 function limitsOf(dimension) {
-  const [lower, upper] = [dimension.lower_limit, dimension.upper_limit].map((limit) => fixed(limit, decimalsOf(dimension)));
-  return dimension.nominal === 0 && dimension.lower_limit === 0 ? `≤ ${upper}` : `${lower} to ${upper}`;
+  const [lower, upper] = [dimension.lower_limit, dimension.upper_limit].map((limit) =>
+    limit === undefined ? '' : fixed(limit, decimalsOf(dimension)));
+  return !lower ? `≤ ${upper}` : !upper ? `≥ ${lower}` : `${lower} to ${upper}`;
 }
 
 /** @param {V1.Dimension} dimension */

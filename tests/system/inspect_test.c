@@ -40,7 +40,7 @@ Test(inspect, the_notes_say_what_a_pass_left_out) {
         run("katachi inspect scan.stl --nominal plate.ktr --tolerance 0.1 --complete --csv out.csv");
     cr_assert_eq(result.status, 1, "%s", result.err);
     ASSERT_HAS(content_of("out.csv"), ",incomplete,");
-    ASSERT_HAS(content_of("out.csv"), "plane-1 flatness,flatness,plane-1,,0,0,0.2,,,not measured,not seen");
+    ASSERT_HAS(content_of("out.csv"), "plane-1 flatness,flatness,plane-1,,0,,0.2,,,not measured,not seen");
     must("printf 'kind,face,lower,upper\\ndiameter,hole-2,18,18.1\\n' > edge.csv");
     ASSERT_HAS(run("katachi inspect scan.stl --nominal plate.ktr --tolerance 0.1 --plan edge.csv").out,
                "another scan may judge otherwise: hole-2 diameter.");

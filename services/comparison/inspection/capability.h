@@ -10,7 +10,7 @@ typedef struct {
     double cp, cpk;         // not finite where they have no meaning
 } kt_capability;
 
-// `lower` is -INFINITY for a zone, which has no Cp.
+// With an infinite limit, as below a zone, there is no Cp.
 static inline kt_capability kt_capability_of(const double *values, size_t count, double lower, double upper) {
     double mean = 0;
     double squares = 0;

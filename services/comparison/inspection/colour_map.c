@@ -5,11 +5,11 @@ enum {
     MOST_ROWS = 80000, // over all triangles; a CAD mesh is mostly slivers, and each row costs two more
 };
 
+// Steps: a triangle with no longer side is left whole.
+static const double UNDIVIDED = 1.5;
+
 static kt_colour blend(kt_colour from, kt_colour to, double share) {
-    share = fmax(0, fmin(1, share));
-    return (kt_colour){(uint8_t)(from.red + share * (to.red - from.red)),
-                       (uint8_t)(from.green + share * (to.green - from.green)),
-                       (uint8_t)(from.blue + share * (to.blue - from.blue))};
+    return kt_colour_mix(from, to, fmin(1, share));
 }
 
 kt_colour kt_deviation_colour(double distance, kt_limits limits) {
@@ -96,7 +96,7 @@ static double by_longest_side(kt_vec3 corners[3], const kt_mesh *mesh, uint32_t 
 static void divide(divider *d, uint32_t *copies, const kt_mesh *mesh, uint32_t t) {
     kt_vec3 c[3];
     const double length = by_longest_side(c, mesh, t);
-    if (length <= 1.5 * d->step) {
+    if (length <= UNDIVIDED * d->step) {
         const uint32_t *corners = mesh->triangles[t].corners;
         for (int k = 0; k < 3 && !d->failed; k++) {
             const kt_map_origin *known =
@@ -125,9 +125,8 @@ bool kt_colour_map_make(kt_colour_map *map, const kt_deviation *deviation, kt_er
     const double step = sqrt(nominal->measures.area / CELLS);
     double long_sides = 0;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        kt_vec3 corners[3];
-        const double length = by_longest_side(corners, mesh, t);
-        long_sides += length > 1.5 * step ? length : 0;
+        const double length = kt_triangle_longest_side(mesh, t);
+        long_sides += length > UNDIVIDED * step ? length : 0;
     }
     uint32_t *copies = KT_NEW(uint32_t, mesh->vertex_count);
     divider d = {map, .step = fmax(step, long_sides / MOST_ROWS), .failed = !copies};

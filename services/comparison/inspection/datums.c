@@ -123,8 +123,7 @@ kt_datums kt_datums_suggest(const kt_nominal *nominal) {
     freedoms loose = all_freedoms();
     for (uint32_t f = 0; f < nominal->face_count && datums.count < KT_MOST_DATUMS; f++) {
         const kt_face *face = &nominal->faces[f];
-        const bool usual = face->surface.kind == KT_SURFACE_PLANE ||
-                           (face->surface.kind == KT_SURFACE_CYLINDER && face->whole);
+        const bool usual = face->surface.kind == KT_SURFACE_PLANE || kt_face_has_diameter(face);
         if (usual && fixes_more(&loose, nominal, f)) {
             datums.faces[datums.count++] = f;
         }

@@ -136,15 +136,31 @@ static bool is_resolved(const kt_face *face, const kt_face_fit *fit, double edge
     return fit->fitted && (!curved || face->surface.radius >= edge_band);
 }
 
-// A large uncertainty is itself unsure, so such a value fails only on a face that is plainly not as drawn.
+// Negative inside them.
+static double beyond_limits(const kt_check *check, double value) {
+    return fmax(value - check->limits.upper, check->limits.lower - value);
+}
+
+// How far a sound part's value is from a limit. With one limit a size may be drawn on it, and made well
+// inside.
+static double room_within(const kt_check *check, double beyond) {
+    const kt_limits limits = check->limits;
+    if (isfinite(limits.upper - limits.lower)) {
+        return (limits.upper - limits.lower) / 2;
+    }
+    const double as_drawn = fabs(beyond_limits(check, check->nominal));
+    return kt_check_is_size(check->kind) ? fmax(as_drawn, -beyond) : as_drawn;
+}
+
+// A large uncertainty is itself unsure, so such a value fails only on a face that is plainly not as drawn, or
+// that the limits ask not to be.
 static kt_outcome judge(const kt_check *check, estimate found, bool differs) {
-    const bool size = kt_check_is_size(check->kind);
-    const double room = size ? (check->limits.upper - check->limits.lower) / 2 : check->limits.upper;
-    const double beyond = fmax(found.value - check->limits.upper, check->limits.lower - found.value);
-    if (CAPABLE * found.uncertainty <= room) {
+    const double beyond = beyond_limits(check, found.value);
+    if (CAPABLE * found.uncertainty <= room_within(check, beyond)) {
         return beyond > 0 ? KT_OUTCOME_FAIL : KT_OUTCOME_PASS;
     }
-    return differs && beyond > CAPABLE * found.uncertainty ? KT_OUTCOME_FAIL : KT_OUTCOME_TOO_UNCERTAIN;
+    const bool suspect = differs || beyond_limits(check, check->nominal) > 0;
+    return suspect && beyond > CAPABLE * found.uncertainty ? KT_OUTCOME_FAIL : KT_OUTCOME_TOO_UNCERTAIN;
 }
 
 kt_measurement kt_check_measure(const kt_check *check, const kt_deviation *deviation,

@@ -21,6 +21,8 @@ static const double MEDIAN_PENALTY = 1.25;
 static const double SIGNIFICANT_GAIN = 60;
 // The points of a face have normals near its own, so a fit that turns farther than this is of something else.
 static const double MOST_TILT = 20 * KT_DEGREE;
+// The variance of a section's centre, in that of a point: four times what the fewest points give all round.
+static const double LOOSEST_SECTION = 16.0 / FEWEST_IN_A_SECTION;
 static const kt_fit_effort EFFORT = {.most_steps = 20, .least_gain = 1e-7};
 
 // One face's points, and scratch space as long.
@@ -173,7 +175,7 @@ static void add_sections(kt_face_fit *fit, const face_points *on, kt_vec3 start)
         const double variance =
             solved ? kt_least_squares_variance(&problem, 0) + kt_least_squares_variance(&problem, 1)
                    : INFINITY;
-        if (variance < 16.0 / FEWEST_IN_A_SECTION) {
+        if (variance < LOOSEST_SECTION) {
             const kt_vec3 on_axis = kt_add_scaled(start, surface->axis, (s + 0.5) * height);
             fit->line[fit->line_count++] = kt_add_scaled(kt_add_scaled(on_axis, u, shift[0]), v, shift[1]);
             fit->line_uncertainty = fmax(fit->line_uncertainty, fit->scatter * sqrt(variance));
@@ -190,7 +192,7 @@ static void find_median_line(kt_face_fit *fit, const face_points *on) {
     fit->line[1] = kt_add_scaled(surface->point, surface->axis, middle + half);
     fit->line_count = 2;
     fit->line_uncertainty = hypot(fit->shift_uncertainty, (fabs(middle) + half) * fit->tilt_uncertainty);
-    if (surface->kind == KT_SURFACE_CYLINDER && on->face->whole) {
+    if (kt_face_has_diameter(on->face)) {
         add_sections(fit, on, fit->line[0]);
     }
 }

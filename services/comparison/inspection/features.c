@@ -9,10 +9,17 @@ enum {
     MOST_EXAMINED = 100 // areas
 };
 
-// A face is missing when less than this is seen of it, and the scan shows something else in its place.
-static const double TRACE = 0.15;
 // An area is a feature, not an error of size or form, when this share of it runs across the nominal's faces.
 static const double WALL_SHARE = 0.25;
+// An area with this share of it over unseen faces is what lies where they are missing, and no feature of its
+// own.
+static const double COVER_SHARE = 0.3;
+// An area is a hole or a pin if this share of it lies on a cylinder, and its normals add up to less than this
+// share of their lengths, as they do when it goes most of the way round.
+static const double ROUND_SHARE = 0.9;
+static const double ROUND_RESULTANT = 0.5;
+// The cosine with the axis within which a point is of a cylinder's wall.
+static const double ON_THE_WALL = 0.3;
 
 typedef struct {
     kt_vec3 points[MOST_FITTED], normals[MOST_FITTED];
@@ -20,7 +27,7 @@ typedef struct {
 } sample;
 
 static bool is_unseen(const kt_face_fits *fits, uint32_t face) {
-    return fits->items[face].coverage < TRACE;
+    return fits->items[face].coverage < KT_TRACE;
 }
 
 // Tries again without the points that face along the axis, which are a floor or a top.
@@ -39,13 +46,13 @@ static bool fits_cylinder(kt_surface *cylinder, sample *some, const kt_deviation
             kt_vec3 normal;
             on_it += fabs(kt_surface_probe(cylinder, some->points[i], &normal)) < allowed;
             resultant = kt_add(resultant, normal);
-            if (fabs(kt_dot(some->normals[i], cylinder->axis)) < 0.3) {
+            if (fabs(kt_dot(some->normals[i], cylinder->axis)) < ON_THE_WALL) {
                 some->points[kept] = some->points[i];
                 some->normals[kept++] = some->normals[i];
             }
         }
-        if (10 * on_it >= 9 * samples.count) {
-            return kt_length(resultant) < 0.5 * (double)samples.count;
+        if ((double)on_it >= ROUND_SHARE * (double)samples.count) {
+            return kt_length(resultant) < ROUND_RESULTANT * (double)samples.count;
         }
         some->count = kept;
     }
@@ -65,7 +72,6 @@ static bool find_extra(kt_odd_feature *extra, const kt_area *area, const kt_devi
         across += !kt_cloud_agrees(cloud, some.normals[some.count++], deviation->normals[p]);
         explained += is_unseen(fits, deviation->points[p].face);
     }
-    const bool flat_cover = 10 * explained > 3 * some.count;
     if (some.count < FEWEST_IN_A_FEATURE || (double)across < WALL_SHARE * (double)some.count ||
         fabs(area->peak) < deviation->edge_band) {
         return false;
@@ -77,7 +83,7 @@ static bool find_extra(kt_odd_feature *extra, const kt_area *area, const kt_devi
         return true;
     }
     *extra = (kt_odd_feature){KT_NONE, area->peak < 0 ? "pocket" : "boss", area->centre, fabs(area->peak)};
-    return !flat_cover; // what lies where a face is missing is no feature of its own
+    return (double)explained <= COVER_SHARE * (double)some.count;
 }
 
 static bool add_missing(kt_odd_features *features, const kt_deviation *deviation, const kt_face_fits *fits) {
@@ -92,10 +98,10 @@ static bool add_missing(kt_odd_features *features, const kt_deviation *deviation
         // A defect beside a large face that is merely hidden does not make that face missing.
         const double room = face->area / deviation->cloud->point_area;
         if (is_unseen(fits, f) && witnesses[f] >= FEWEST_WITNESSES &&
-            (face->surface.kind != KT_SURFACE_PLANE || witnesses[f] > TRACE * room)) {
-            const bool round = face->surface.kind == KT_SURFACE_CYLINDER && face->whole;
+            (face->surface.kind != KT_SURFACE_PLANE || witnesses[f] > KT_TRACE * room)) {
             done = KT_PUSH(features, (kt_odd_feature){f, "", face->centre,
-                                                      round ? 2 * face->surface.radius : face->side});
+                                                      kt_face_has_diameter(face) ? 2 * face->surface.radius
+                                                                                 : face->side});
         }
     }
     free(witnesses);

@@ -5,6 +5,10 @@
 #include "services/comparison/inspection/areas.h"
 #include "services/comparison/inspection/face_fits.h"
 
+// A face of which less than this share is seen is not in the scan. It is missing if something else is in its
+// place.
+#define KT_TRACE 0.15
+
 typedef struct {
     uint32_t face;     // the one that is missing; KT_NONE for an extra feature
     const char *shape; // of an extra one: "hole", "pin", "pocket" or "boss"

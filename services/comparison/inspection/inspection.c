@@ -38,8 +38,8 @@ static bool survey(kt_inspection *inspection, const kt_pairing *pairing, const k
 // it is in, and the hole would seem moved. So it aims at its own size.
 static kt_face_aim aim_of(const kt_face *face, const kt_face_fit *fit, kt_limits limits, double tolerance) {
     const double half = (limits.upper - limits.lower) / 2;
-    const bool resized = face->surface.kind == KT_SURFACE_CYLINDER && face->whole && fit->fitted &&
-                         fit->differs && fit->coverage >= MATCHING_COVERAGE;
+    const bool resized =
+        kt_face_has_diameter(face) && fit->fitted && fit->differs && fit->coverage >= MATCHING_COVERAGE;
     const double excess = (fit->surface.radius - face->surface.radius) * (face->surface.concave ? -1 : 1);
     return (kt_face_aim){resized ? excess : limits.lower + half, tolerance / half};
 }

@@ -24,6 +24,11 @@ typedef struct {
     uint32_t first_sample, sample_count;
 } kt_face;
 
+// A hole or a shaft.
+static inline bool kt_face_has_diameter(const kt_face *face) {
+    return face->surface.kind == KT_SURFACE_CYLINDER && face->whole;
+}
+
 typedef struct {
     kt_vec3 point, normal;
     uint32_t face;

@@ -61,7 +61,7 @@ static void finish_face(kt_face *face, const face_tally *tally, double size) {
 
 static const char *role_of(const kt_face *face) {
     const kt_surface *surface = &face->surface;
-    if (surface->kind == KT_SURFACE_CYLINDER && face->whole) {
+    if (kt_face_has_diameter(face)) {
         return surface->concave ? "hole" : "shaft";
     }
     if (surface->kind == KT_SURFACE_CYLINDER || surface->kind == KT_SURFACE_TORUS) {

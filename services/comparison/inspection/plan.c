@@ -8,6 +8,8 @@ enum {
 
 // Radians. Faces are drawn parallel or square far more exactly than this, and drafted far less.
 static const double ALIGNED = 1e-3;
+// Of the part's size: axes or planes that are nearer are drawn as one.
+static const double SAME_PLACE = 1e-4;
 
 const char *kt_check_name(kt_check_kind kind) {
     static const char *const names[KT_CHECK_KINDS] = {
@@ -38,7 +40,7 @@ static bool relation_applies(const kt_nominal *nominal, kt_check_kind kind, cons
     case KT_CHECK_COAXIALITY:
         return !planes[0] && !planes[1] && in_line &&
                kt_length(kt_reject(kt_sub(face->surface.point, other->surface.point), other->surface.axis)) <
-                   ALIGNED * nominal->size / 10;
+                   SAME_PLACE * nominal->size;
     default:
         return false;
     }
@@ -121,7 +123,7 @@ static void propose_distances(proposer *p, uint32_t number) {
         const kt_vec3 start =
             nominal->samples.items[face->first_sample + (i | 1) * face->sample_count / (2 * RAYS)].point;
         const kt_hit hit = kt_bvh_cast(&nominal->bvh, start, kt_scale(face->surface.axis, i % 2 ? 1 : -1),
-                                       ALIGNED * nominal->size / 10, INFINITY);
+                                       SAME_PLACE * nominal->size, INFINITY);
         const uint32_t other = hit.triangle == KT_NONE ? number : nominal->labels[hit.triangle];
         bool fresh = other < number && kt_dot(face->surface.axis, nominal->faces[other].surface.axis) < 0;
         for (uint32_t k = 0; k < found_count; k++) {
@@ -134,14 +136,10 @@ static void propose_distances(proposer *p, uint32_t number) {
     }
 }
 
-static bool is_whole_cylinder(const kt_face *face) {
-    return face->surface.kind == KT_SURFACE_CYLINDER && face->whole;
-}
-
 static void propose_for_face(proposer *p, uint32_t number) {
     const kt_face *face = &p->nominal->faces[number];
     const bool plane = face->surface.kind == KT_SURFACE_PLANE;
-    propose(p, is_whole_cylinder(face) ? KT_CHECK_DIAMETER : KT_CHECK_RADIUS, number, KT_NONE);
+    propose(p, kt_face_has_diameter(face) ? KT_CHECK_DIAMETER : KT_CHECK_RADIUS, number, KT_NONE);
     propose(p, KT_CHECK_ANGLE, number, KT_NONE);
     if (plane) {
         propose_distances(p, number);
@@ -149,14 +147,14 @@ static void propose_for_face(proposer *p, uint32_t number) {
     if (plane || face->whole || face->surface.kind == KT_SURFACE_SPHERE) {
         propose(p, KT_CHECK_POSITION, number, KT_NONE);
     }
-    if (!plane && !is_whole_cylinder(face)) {
+    if (!plane && !kt_face_has_diameter(face)) {
         return;
     }
     propose(p, plane ? KT_CHECK_FLATNESS : KT_CHECK_CYLINDRICITY, number, KT_NONE);
     bool coaxial = false;
     for (uint32_t other = 0; !plane && !coaxial && other < number; other++) {
         coaxial =
-            is_whole_cylinder(&p->nominal->faces[other]) && propose(p, KT_CHECK_COAXIALITY, number, other);
+            kt_face_has_diameter(&p->nominal->faces[other]) && propose(p, KT_CHECK_COAXIALITY, number, other);
     }
     if (!coaxial && p->plan->datums.count > 0) {
         propose(p, KT_CHECK_PARALLELISM, number, p->plan->datums.faces[0]);
@@ -174,13 +172,19 @@ static int compare_checks(const void *first, const void *second, void *context) 
                                 : strverscmp(a->name, b->name);
 }
 
+bool kt_plan_begin(kt_inspection_plan *plan, const kt_nominal *nominal) {
+    *plan = (kt_inspection_plan){0};
+    plan->of_faces = KT_TAKE(&plan->arena, kt_limits, nominal->face_count);
+    plan->has_own = KT_TAKE(&plan->arena, bool, nominal->face_count);
+    return !plan->arena.failed;
+}
+
 bool kt_plan_propose(kt_inspection_plan *plan, const kt_nominal *nominal, kt_tolerancing tolerancing,
                      const kt_datums *datums, kt_error *error) {
     const bool named = datums && datums->count > 0;
-    *plan = (kt_inspection_plan){.align_by_datums = named};
+    proposer p = {plan, nominal, tolerancing, !kt_plan_begin(plan, nominal)};
+    plan->align_by_datums = named;
     plan->datums = named ? *datums : kt_datums_suggest(nominal);
-    plan->of_faces = KT_TAKE(&plan->arena, kt_limits, nominal->face_count);
-    proposer p = {plan, nominal, tolerancing, !plan->of_faces};
     for (uint32_t f = 0; !p.failed && f < nominal->face_count; f++) {
         propose_for_face(&p, f);
     }
@@ -196,9 +200,7 @@ bool kt_plan_propose(kt_inspection_plan *plan, const kt_nominal *nominal, kt_tol
 
 void kt_plan_set_profile(kt_inspection_plan *plan, const kt_nominal *nominal, kt_limits limits) {
     for (uint32_t f = 0; f < nominal->face_count; f++) {
-        const bool general =
-            plan->of_faces[f].lower == plan->general.lower && plan->of_faces[f].upper == plan->general.upper;
-        plan->of_faces[f] = general ? limits : plan->of_faces[f];
+        plan->of_faces[f] = plan->has_own[f] ? plan->of_faces[f] : limits;
     }
     plan->general = limits;
 }

@@ -32,13 +32,14 @@ typedef struct {
     uint32_t face;
     uint32_t reference; // the datum, or the other face of a distance; else KT_NONE
     double nominal;
-    kt_limits limits; // of the value itself
+    kt_limits limits; // of the value itself; infinite where there is none, as below a zone
 } kt_check;
 
 typedef struct {
     KT_LIST(kt_check) checks;
     kt_limits general;   // of the deviation of the surface
-    kt_limits *of_faces; // the same for each face, where it is not the general one
+    kt_limits *of_faces; // the same for each face
+    bool *has_own;       // per face: its limits are not just the general ones
     kt_datums datums;
     bool align_by_datums;
     bool lost_letters; // its file was not Unicode, and some letters of names are replaced
@@ -73,7 +74,10 @@ const char *kt_check_usual_name(kt_arena *arena, const kt_nominal *nominal, cons
 bool kt_plan_propose(kt_inspection_plan *plan, const kt_nominal *nominal, kt_tolerancing tolerancing,
                      const kt_datums *datums, kt_error *error);
 
-// Sets the limits of the whole surface.
+// A plan with no checks and no limits. False when memory runs out; free it then too.
+bool kt_plan_begin(kt_inspection_plan *plan, const kt_nominal *nominal);
+
+// Sets the limits of the whole surface, and of each face without its own.
 void kt_plan_set_profile(kt_inspection_plan *plan, const kt_nominal *nominal, kt_limits limits);
 
 void kt_inspection_plan_free(kt_inspection_plan *plan);

@@ -33,6 +33,8 @@ static const double SAME_PLACE = 0.01;
 // A plan is written to six decimals, which must neither overflow nor make its limits equal.
 static const double LARGEST_NUMBER = 1e9;
 static const double NARROWEST = 2e-6;
+// To a millimetre, of a face's place as it is written.
+static const double PLACE_STEPS = 1e3;
 
 static void write_row(FILE *stream, const char *name, const char *kind, const kt_face *face,
                       const kt_face *reference, const double *values) {
@@ -41,9 +43,10 @@ static void write_row(FILE *stream, const char *name, const char *kind, const kt
     const double place[3] = {face ? face->centre.x : 0, face ? face->centre.y : 0, face ? face->centre.z : 0};
     for (int i = 0; i < 6; i++) {
         char number[KT_NUMBER_SIZE] = "";
-        if (i < 3 ? values != NULL : face != NULL) {
-            kt_number_print(number,
-                            (i < 3 ? round(values[i] * 1e6) / 1e6 : round(place[i - 3] * 1e3) / 1e3) + 0.0);
+        if (i < 3 ? values && isfinite(values[i]) : face != NULL) {
+            kt_number_print(number, (i < 3 ? round(values[i] * 1e6) / 1e6
+                                           : round(place[i - 3] * PLACE_STEPS) / PLACE_STEPS) +
+                                        0.0);
         }
         fprintf(stream, ",%s", number);
     }
@@ -64,7 +67,7 @@ void kt_plan_write(FILE *stream, const kt_inspection_plan *plan, const kt_nomina
               (double[]){0, plan->general.lower, plan->general.upper});
     for (uint32_t f = 0; f < nominal->face_count; f++) {
         const kt_limits own = plan->of_faces[f];
-        if (own.lower != plan->general.lower || own.upper != plan->general.upper) {
+        if (plan->has_own[f]) {
             write_row(stream, "", "profile", &nominal->faces[f], NULL, (double[]){0, own.lower, own.upper});
         }
     }
@@ -178,7 +181,7 @@ static bool read_placed_face(uint32_t *face, plan_reader *reader) {
     kt_vec3 place = found->centre;
     return read_number(&place.x, reader, X) && read_number(&place.y, reader, Y) &&
            read_number(&place.z, reader, Z) &&
-           (kt_distance(place, found->centre) <= SAME_PLACE * reader->nominal->size + 1e-3 ||
+           (kt_distance(place, found->centre) <= SAME_PLACE * reader->nominal->size + 1 / PLACE_STEPS ||
             REFUSE(reader,
                    "%s is at (%.3f, %.3f, %.3f) on this nominal, not at the row's x, y and z; write the plan "
                    "again for this "
@@ -219,13 +222,40 @@ static bool read_profile(plan_reader *reader) {
         kt_plan_set_profile(reader->plan, reader->nominal, limits);
     } else {
         reader->plan->of_faces[face] = limits;
+        reader->plan->has_own[face] = true;
     }
     return true;
 }
 
+static bool read_zone(kt_check *check, plan_reader *reader) {
+    kt_limits limits = {0, NAN};
+    if (!read_limits(&limits, reader)) {
+        return false;
+    }
+    check->limits = (kt_limits){-INFINITY, limits.upper};
+    return limits.lower == 0 ||
+           REFUSE(reader, "%s has no lower limit; clear it, and give the zone's whole width as the upper",
+                  kt_check_name(check->kind));
+}
+
+// One limit may be left out.
+static bool read_size(kt_check *check, plan_reader *reader) {
+    const double drawn = check->nominal;
+    const bool has_limit = cell(reader, LOWER).size + cell(reader, UPPER).size > 0;
+    check->limits = (kt_limits){has_limit ? -INFINITY : NAN, INFINITY};
+    if (!read_number(&check->nominal, reader, NOMINAL) || !read_limits(&check->limits, reader)) {
+        return false;
+    }
+    return (isfinite(check->limits.upper) ? check->limits.upper >= drawn / 2
+                                          : check->limits.lower > NARROWEST) ||
+           REFUSE(reader,
+                  "the limits are far below the size of %g; write the limits themselves, not their "
+                  "differences from it",
+                  drawn);
+}
+
 static bool read_check(plan_reader *reader, kt_check_kind kind) {
-    const bool size = kt_check_is_size(kind);
-    kt_check check = {.kind = kind, .name = cell_text(reader, NAME), .limits = {size ? NAN : 0, NAN}};
+    kt_check check = {.kind = kind, .name = cell_text(reader, NAME)};
     if (!read_placed_face(&check.face, reader) || !read_face(&check.reference, reader, REFERENCE)) {
         return false;
     }
@@ -236,15 +266,8 @@ static bool read_check(plan_reader *reader, kt_check_kind kind) {
                       kt_check_name(kind), cell_text(reader, FACE), cell_text(reader, REFERENCE));
     }
     check.nominal = kt_check_nominal(reader->nominal, kind, check.face, check.reference);
-    const double drawn = check.nominal;
-    if (!read_number(&check.nominal, reader, NOMINAL) || !read_limits(&check.limits, reader)) {
+    if (!(kt_check_is_size(kind) ? read_size : read_zone)(&check, reader)) {
         return false;
-    }
-    if (size && check.limits.upper < drawn / 2) {
-        return REFUSE(reader,
-                      "the limits are far below the size of %g; write the limits themselves, not their "
-                      "differences from it",
-                      drawn);
     }
     check.name =
         *check.name ? check.name : kt_check_usual_name(&reader->plan->arena, reader->nominal, &check);
@@ -291,7 +314,12 @@ static bool read_rows(plan_reader *reader) {
         }
     }
     kt_inspection_plan *plan = reader->plan;
-    for (int i = 0; i < KT_MOST_DATUMS; i++) {
+    for (uint32_t i = 0; i < KT_MOST_DATUMS; i++) {
+        if (reader->datums[i] != KT_NONE && plan->datums.count < i) {
+            return KT_FAIL(reader->error, KT_ERROR_INPUT,
+                           "it has datum %c but no datum %c; add that, or rename this", 'A' + i,
+                           'A' + plan->datums.count);
+        }
         if (reader->datums[i] != KT_NONE) {
             plan->datums.faces[plan->datums.count++] = reader->datums[i];
         }
@@ -308,11 +336,9 @@ static bool read_rows(plan_reader *reader) {
 }
 
 bool kt_plan_read(kt_inspection_plan *plan, kt_bytes content, const kt_nominal *nominal, kt_error *error) {
-    *plan = (kt_inspection_plan){0};
-    plan->of_faces = KT_TAKE(&plan->arena, kt_limits, nominal->face_count);
     plan_reader reader = {
         .plan = plan, .nominal = nominal, .datums = {KT_NONE, KT_NONE, KT_NONE}, .error = error};
-    const bool done = (plan->of_faces || KT_FAIL_MEMORY(error)) &&
+    const bool done = (kt_plan_begin(plan, nominal) || KT_FAIL_MEMORY(error)) &&
                       kt_text_open(&reader.text, content, error) && read_header(&reader) &&
                       read_rows(&reader) && (!plan->arena.failed || KT_FAIL_MEMORY(error));
     kt_text_close(&reader.text);

@@ -23,6 +23,14 @@ enum {
 static const double PAIR_ERROR = 0.06;
 // A pose with this much more of the scan missing than the best has is not worth refining.
 static const double HOPELESS = 0.12;
+// A cell's plane is not quite the surface's, which would push a pose along a symmetry. This much of one
+// point's weight holds each freedom.
+static const double STIFFNESS = 0.2;
+static const double NARROWING = 0.8;
+// A pair fixes a frame if it is this share of the scan's radius long, and its line is at less than this
+// cosine to its first normal.
+static const double LONG_PAIR = 0.8;
+static const double STEEP_PAIR = 0.8;
 
 typedef struct {
     kt_vec3 point, normal;
@@ -155,12 +163,11 @@ static kt_pose settled(const finder *f, kt_transform transform) {
                 kt_motion_add(&problem, f->nominal, seen.point, seen.normal, seen.distance, fading * fading);
             }
         }
-        // A cell's plane is not quite the surface's, which would push a pose along a symmetry.
         for (int i = 0; i < KT_FREEDOMS; i++) {
-            problem.matrix[i][i] += 0.2;
+            problem.matrix[i][i] += STIFFNESS;
         }
         kt_motion_solve(&transform, &problem, f->nominal);
-        scale = fmax(0.8 * scale, f->cell_size / 2);
+        scale = fmax(NARROWING * scale, f->cell_size / 2);
     }
     return (kt_pose){transform, rough_cost(f, &transform, JUDGING_POINTS, f->cell_size / 2, 1)};
 }
@@ -193,8 +200,9 @@ static kt_pose from_a_pair(const finder *f, uint64_t seed) {
         const kt_vec3 line = kt_sub(b.point, a.point);
         const uint32_t key = key_of(f, a, b);
         const uint32_t start = key ? f->ends[key - 1] : 0;
-        if (kt_length(line) > 0.8 * f->cloud->radius && fabs(kt_dot(kt_unit(line), a.normal)) < 0.8 &&
-            f->ends[key] > start && (usable++ == 0 || f->ends[key] - start < count)) {
+        if (kt_length(line) > LONG_PAIR * f->cloud->radius &&
+            fabs(kt_dot(kt_unit(line), a.normal)) < STEEP_PAIR && f->ends[key] > start &&
+            (usable++ == 0 || f->ends[key] - start < count)) {
             from = frame_of(a, b);
             first = start;
             count = f->ends[key] - start;

@@ -110,7 +110,7 @@ static double for_zone(kt_tolerancing t, const kt_nominal *nominal, const kt_che
 
 kt_limits kt_default_limits(kt_tolerancing tolerancing, const kt_nominal *nominal, const kt_check *check) {
     if (!kt_check_is_size(check->kind)) {
-        return (kt_limits){0, for_zone(tolerancing, nominal, check)};
+        return (kt_limits){-INFINITY, for_zone(tolerancing, nominal, check)};
     }
     const double either_way = for_size(tolerancing, &nominal->faces[check->face], check);
     return (kt_limits){fmax(0, check->nominal - either_way), check->nominal + either_way};

@@ -36,13 +36,17 @@ static double run_x(run_scale scale, uint32_t scan) {
 }
 
 static double run_y(run_scale scale, double value) {
-    return RUN_MARGIN + (RUN_HEIGHT - 2.0 * RUN_MARGIN) * (scale.high - value) / (scale.high - scale.low);
+    const double share = scale.high > scale.low ? (scale.high - value) / (scale.high - scale.low) : 0.5;
+    return RUN_MARGIN + (RUN_HEIGHT - 2.0 * RUN_MARGIN) * share;
 }
 
 static void write_run_chart(FILE *stream, const Katachi__V1__BatchResult *batch,
                             const Katachi__V1__BatchCharacteristic *c) {
-    const double limits[2] = {c->planned->lower_limit, c->planned->upper_limit};
-    run_scale scale = {limits[0], limits[1], batch->n_scans};
+    const double limits[2] = {kt_dimension_lower(c->planned), kt_dimension_upper(c->planned)};
+    // The nominal stands in for a limit that is not set.
+    const double lines[2] = {isfinite(limits[0]) ? limits[0] : c->planned->nominal,
+                             isfinite(limits[1]) ? limits[1] : c->planned->nominal};
+    run_scale scale = {fmin(lines[0], lines[1]), fmax(lines[0], lines[1]), batch->n_scans};
     for (size_t i = 0; i < c->n_values; i++) {
         scale.low = fmin(scale.low, c->values[i]);
         scale.high = fmax(scale.high, c->values[i]);
@@ -50,10 +54,9 @@ static void write_run_chart(FILE *stream, const Katachi__V1__BatchResult *batch,
     fprintf(stream, "<td><svg class=\"run\" viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"Run chart\">",
             RUN_WIDTH, RUN_HEIGHT);
     for (int i = 0; i < 2; i++) {
-        const bool is_limit =
-            i == 1 || c->planned->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE;
-        fprintf(stream, "<line class=\"%s\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\"/>", is_limit ? "limit" : "axis",
-                RUN_WIDTH, run_y(scale, limits[i]), run_y(scale, limits[i]));
+        fprintf(stream, "<line class=\"%s\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\"/>",
+                isfinite(limits[i]) ? "limit" : "axis", RUN_WIDTH, run_y(scale, lines[i]),
+                run_y(scale, lines[i]));
     }
     fputs("<polyline points=\"", stream);
     for (size_t i = 0; i < c->n_values; i++) {
@@ -79,17 +82,12 @@ static void write_index(FILE *stream, bool known, double value) {
 
 static void write_characteristic(FILE *stream, const Katachi__V1__BatchResult *batch,
                                  const Katachi__V1__BatchCharacteristic *c) {
-    const int decimals = kt_decimals_between(c->planned->lower_limit, c->planned->upper_limit);
+    const int decimals = kt_decimals_of(c->planned);
     static const char *const classes[] = {
         [FAILING] = "fail", [INCAPABLE] = "incapable", [CAPABLE] = "pass", [UNMEASURED] = "unmeasured"};
     fprintf(stream, "<tr class=\"%s\">", classes[standing_of(c)]);
     kt_html_cell(stream, c->planned->name);
-    if (c->planned->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE) {
-        kt_html_number(stream, "%.*f to %.*f", decimals, c->planned->lower_limit, decimals,
-                       c->planned->upper_limit);
-    } else {
-        kt_html_number(stream, "&le; %.*f", decimals, c->planned->upper_limit);
-    }
+    kt_html_limits(stream, c->planned);
     kt_html_number(stream, "%zu", c->n_values);
     if (c->n_values == 0) {
         fputs("<td colspan=\"6\">not measured</td></tr>\n", stream);

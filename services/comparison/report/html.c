@@ -7,6 +7,11 @@
 
 #include "common/formats/text.h"
 
+enum {
+    FEWEST_DECIMALS = 3,
+    MOST_DECIMALS = 8
+};
+
 extern const char kt_three_js[], kt_layer_js[], kt_painter_js[], kt_viewer_js[], kt_report_js[],
     kt_report_css[];
 
@@ -44,7 +49,26 @@ const char *kt_verdict_word(Katachi__V1__Verdict verdict) {
 }
 
 int kt_decimals_between(double lower, double upper) {
-    return (int)fmax(3, fmin(8, ceil(2 - log10(upper - lower) - 1e-9)));
+    return (int)fmax(FEWEST_DECIMALS, fmin(MOST_DECIMALS, ceil(2 - log10(upper - lower) - 1e-9)));
+}
+
+// The nominal stands in for a limit that is not set.
+int kt_decimals_of(const Katachi__V1__Dimension *dimension) {
+    const double lower = dimension->optional_lower_limit_case ? dimension->lower_limit : dimension->nominal;
+    const double upper = dimension->optional_upper_limit_case ? dimension->upper_limit : dimension->nominal;
+    return lower < upper ? kt_decimals_between(lower, upper) : FEWEST_DECIMALS;
+}
+
+void kt_html_limits(FILE *stream, const Katachi__V1__Dimension *dimension) {
+    const int decimals = kt_decimals_of(dimension);
+    if (!dimension->optional_lower_limit_case) {
+        kt_html_number(stream, "&le; %.*f", decimals, dimension->upper_limit);
+    } else if (!dimension->optional_upper_limit_case) {
+        kt_html_number(stream, "&ge; %.*f", decimals, dimension->lower_limit);
+    } else {
+        kt_html_number(stream, "%.*f to %.*f", decimals, dimension->lower_limit, decimals,
+                       dimension->upper_limit);
+    }
 }
 
 void kt_html_begin(FILE *stream, Katachi__V1__Verdict verdict, const char *title, const char *summary) {

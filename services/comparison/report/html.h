@@ -3,7 +3,7 @@
 #define KATACHI_REPORT_HTML_H
 
 #include "common/core/file.h"
-#include "katachi/v1/inspection.pb-c.h"
+#include "common/messaging/task_inspection.h"
 
 // As text, also inside a quoted attribute. Bytes that are not UTF-8 become U+FFFD.
 void kt_html_text(FILE *stream, const char *text);
@@ -34,5 +34,9 @@ const char *kt_verdict_word(Katachi__V1__Verdict verdict);
 
 // Decimals that show a hundredth of the width between two limits, and at least micrometres.
 int kt_decimals_between(double lower, double upper);
+int kt_decimals_of(const Katachi__V1__Dimension *dimension);
+
+// One cell.
+void kt_html_limits(FILE *stream, const Katachi__V1__Dimension *dimension);
 
 #endif

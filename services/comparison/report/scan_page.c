@@ -98,9 +98,11 @@ static void write_features(FILE *stream, const Katachi__V1__InspectResult *resul
         const bool missing = i < result->n_missing_features;
         const Katachi__V1__OddFeature *feature =
             missing ? result->missing_features[i] : result->extra_features[i - result->n_missing_features];
-        fprintf(stream,
-                missing ? "<tr class=\"fail\" data-faces=\"%s\">" : "<tr class=\"fail\" data-shape=\"%s\">",
-                feature->name);
+        if (missing) {
+            fprintf(stream, "<tr class=\"fail\" data-faces=\"%s\">", feature->name);
+        } else {
+            fputs("<tr class=\"fail\">", stream);
+        }
         kt_html_cell(stream, feature->name);
         fprintf(stream, "<td class=\"status\">%s</td>", missing ? "missing" : "extra");
         kt_html_number(stream, "%.2f", feature->size);
@@ -132,17 +134,16 @@ static void write_areas(FILE *stream, const char *title, const char *class,
 }
 
 static void write_dimension(FILE *stream, const Katachi__V1__Dimension *d, const char *status) {
-    const int decimals = kt_decimals_between(d->lower_limit, d->upper_limit);
+    const int decimals = kt_decimals_of(d);
     const char *unit = d->kind == KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_ANGLE ? "&deg;" : "";
     fprintf(stream, "<tr class=\"%s\" data-faces=\"%s %s\">", status, d->face, d->reference);
     kt_html_cell(stream, d->name);
-    if (d->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE) {
+    if (kt_dimension_is_size(d)) {
         kt_html_number(stream, "%.*f%s", decimals, d->nominal, unit);
-        kt_html_number(stream, "%.*f to %.*f", decimals, d->lower_limit, decimals, d->upper_limit);
     } else {
         kt_html_cell(stream, "");
-        kt_html_number(stream, "&le; %.*f", decimals, d->upper_limit);
     }
+    kt_html_limits(stream, d);
     if (d->optional_measured_case) {
         kt_html_number(stream, "%.*f%s", decimals, d->measured, unit);
         kt_html_number(stream, "&plusmn;%.*f", decimals, fmax(d->uncertainty, pow(10, -decimals)));
@@ -181,12 +182,9 @@ static void write_method(FILE *stream, const Katachi__V1__InspectResult *result)
     }
     fprintf(stream,
             " Beyond the limits but set aside: %u points as lone spikes, %u as the scanner's rounding within "
-            "%.3g mm of a "
-            "sharp edge and at most %.3g mm deep, and %u as fixture. Sizes are by least squares; form and "
-            "orientation are minimum "
-            "zones of the "
-            "filtered surface. The uncertainty is from the scan's noise alone, without the scanner's "
-            "calibration or the temperature.</p>\n",
+            "%.3g mm of a sharp edge and at most %.3g mm deep, and %u as fixture. Sizes are by least "
+            "squares; form and orientation are minimum zones of the filtered surface. The uncertainty is "
+            "from the scan's noise alone, without the scanner's calibration or the temperature.</p>\n",
             all->spike_points, all->rounded_edge_points, result->edge_band, result->edge_depth,
             all->fixture_points);
 }

@@ -4,12 +4,12 @@
 #include "services/comparison/report/html.h"
 #include "services/comparison/report/report.h"
 
-// Each begins with its comma. NAN is an empty field.
+// Each begins with its comma. What is not finite is an empty field.
 static void write_numbers(FILE *stream, const double *numbers, size_t count) {
     for (size_t i = 0; i < count; i++) {
         char text[KT_NUMBER_SIZE];
         fprintf(stream, ",%s",
-                isnan(numbers[i]) ? "" : kt_number_print(text, round(numbers[i] * 1e6) / 1e6 + 0.0));
+                !isfinite(numbers[i]) ? "" : kt_number_print(text, round(numbers[i] * 1e6) / 1e6 + 0.0));
     }
 }
 
@@ -17,7 +17,7 @@ static void write_planned(FILE *stream, const Katachi__V1__Dimension *d) {
     kt_field_write(stream, d->name);
     fprintf(stream, ",%s,%s,%s", kt_enum_word_of(KT_DESCRIPTOR(dimension_kind), (int)d->kind).text, d->face,
             d->reference);
-    write_numbers(stream, (double[]){d->nominal, d->lower_limit, d->upper_limit}, 3);
+    write_numbers(stream, (double[]){d->nominal, kt_dimension_lower(d), kt_dimension_upper(d)}, 3);
 }
 
 static void write_finding(FILE *stream, const char *name, const char *kind, const char *face, double value,
@@ -31,8 +31,8 @@ static void write_finding(FILE *stream, const char *name, const char *kind, cons
 
 void kt_table_of_scan(FILE *stream, const Katachi__V1__InspectResult *result) {
     const Katachi__V1__DeviationStatistics *all = result->deviation;
-    fputs(KT_CSV_MARK "name,kind,face,reference,nominal,lower limit,upper "
-                      "limit,measured,uncertainty,status,remark,x,y,z\r\n",
+    fputs(KT_CSV_MARK "name,kind,face,reference,nominal,lower limit,upper limit,"
+                      "measured,uncertainty,status,remark,x,y,z\r\n",
           stream);
     kt_field_write(stream, result->record->files[0]->name);
     fprintf(stream, ",verdict,,,,,,,,%s,", kt_verdict_word(result->verdict));
@@ -71,8 +71,8 @@ void kt_table_of_scan(FILE *stream, const Katachi__V1__InspectResult *result) {
 }
 
 void kt_table_of_batch(FILE *stream, const Katachi__V1__BatchResult *batch) {
-    fputs(KT_CSV_MARK "name,kind,face,reference,nominal,lower limit,upper "
-                      "limit,measured,failed,mean,standard deviation,cp,cpk",
+    fputs(KT_CSV_MARK "name,kind,face,reference,nominal,lower limit,upper limit,"
+                      "measured count,failed count,mean,standard deviation,cp,cpk",
           stream);
     for (size_t s = 0; s < batch->n_scans; s++) {
         fputc(',', stream);

@@ -16,6 +16,8 @@ static void add_characteristics(kt_task *task, Katachi__V1__BatchResult *batch,
         c->planned->reference = kt_arena_print(&task->arena, "%s", from->reference);
         c->planned->kind = from->kind;
         c->planned->nominal = from->nominal;
+        c->planned->optional_lower_limit_case = from->optional_lower_limit_case;
+        c->planned->optional_upper_limit_case = from->optional_upper_limit_case;
         c->planned->lower_limit = from->lower_limit;
         c->planned->upper_limit = from->upper_limit;
         c->scans = KT_TASK_TAKE(task, uint32_t, task->input_count);
@@ -98,9 +100,8 @@ static bool add_scan(kt_task *task, Katachi__V1__BatchResult *batch, const kt_ta
 }
 
 static void add_capability(Katachi__V1__BatchCharacteristic *c) {
-    const bool size = c->planned->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE;
-    const kt_capability found = kt_capability_of(
-        c->values, c->n_values, size ? c->planned->lower_limit : -INFINITY, c->planned->upper_limit);
+    const kt_capability found = kt_capability_of(c->values, c->n_values, kt_dimension_lower(c->planned),
+                                                 kt_dimension_upper(c->planned));
     c->mean = found.mean;
     c->standard_deviation = found.deviation;
     if (isfinite(found.cp)) {

@@ -46,8 +46,14 @@ void kt_task_fill_check(kt_task *task, Katachi__V1__Dimension *message, const kt
     message->reference =
         TEXT(task, "%s", check->reference == KT_NONE ? "" : nominal->faces[check->reference].name);
     message->nominal = check->nominal;
-    message->lower_limit = check->limits.lower;
-    message->upper_limit = check->limits.upper;
+    if (isfinite(check->limits.lower)) {
+        message->optional_lower_limit_case = KATACHI__V1__DIMENSION__OPTIONAL_LOWER_LIMIT_LOWER_LIMIT;
+        message->lower_limit = check->limits.lower;
+    }
+    if (isfinite(check->limits.upper)) {
+        message->optional_upper_limit_case = KATACHI__V1__DIMENSION__OPTIONAL_UPPER_LIMIT_UPPER_LIMIT;
+        message->upper_limit = check->limits.upper;
+    }
 }
 
 char **kt_task_datum_names(kt_task *task, const kt_nominal *nominal, const kt_datums *datums) {
@@ -156,7 +162,7 @@ static const char *failure_summary(kt_task *task, const Katachi__V1__InspectResu
     for (size_t i = 0; i < result->n_dimensions; i++) {
         const Katachi__V1__Dimension *d = result->dimensions[i];
         if (d->status == KATACHI__V1__DIMENSION_STATUS__DIMENSION_STATUS_FAIL) {
-            const bool over = d->measured > d->upper_limit;
+            const bool over = d->measured > kt_dimension_upper(d);
             text = TEXT(task, "%s%s is %.5g, %s its limit of %.5g%s. ", text, d->name, d->measured,
                         over ? "over" : "under", over ? d->upper_limit : d->lower_limit,
                         inspection->failed_checks > 1

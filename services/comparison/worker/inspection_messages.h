@@ -3,11 +3,8 @@
 #define KATACHI_COMPARISON_INSPECTION_MESSAGES_H
 
 #include "common/messaging/task_geometry.h"
-#include "katachi/v1/inspection.pb-c.h"
+#include "common/messaging/task_inspection.h"
 #include "services/comparison/inspection/inspection.h"
-
-// The kind of the file that carries an InspectResult to the summary of its batch.
-#define KT_KIND_INSPECTION "inspection"
 
 typedef struct {
     kt_manifold manifold;

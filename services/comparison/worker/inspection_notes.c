@@ -9,18 +9,15 @@ enum {
 static const double NOISE_IN_TOLERANCE = 3;
 // Of the nominal's size. Excess that rises higher is more often a fixture than a fault.
 static const double TALL_EXCESS = 0.05;
-
-// A face that has room for this many points, and is seen less than this, is not in the scan.
+// The scan should show a face that has room for this many points.
 static const double NOTICEABLE_POINTS = 25;
-static const double TRACE = 0.1;
 
 #define ADD_NOTE(task, result, ...)                                                                          \
     ((result)->notes[(result)->n_notes++] = kt_arena_print(&(task)->arena, __VA_ARGS__))
 
-// Negative inside the limits. A zone has only the upper one.
+// Negative inside the limits.
 static double beyond_limits(const Katachi__V1__Dimension *d) {
-    const bool size = d->kind <= KATACHI__V1__DIMENSION_KIND__DIMENSION_KIND_DISTANCE;
-    return fmax(d->measured - d->upper_limit, size ? d->lower_limit - d->measured : -INFINITY);
+    return fmax(d->measured - kt_dimension_upper(d), kt_dimension_lower(d) - d->measured);
 }
 
 // It does not fail the part, as noise alone puts some there.
@@ -54,7 +51,7 @@ static void add_absent_faces(kt_task *task, Katachi__V1__InspectResult *result, 
     size_t count = 0;
     for (size_t f = 0; cloud->oriented && !cloud->open && f < result->n_faces; f++) {
         const Katachi__V1__NominalFace *face = result->faces[f];
-        if (face->coverage < TRACE && face->area > NOTICEABLE_POINTS * cloud->point_area && count++ == 0) {
+        if (face->coverage < KT_TRACE && face->area > NOTICEABLE_POINTS * cloud->point_area && count++ == 0) {
             first = face->name;
         }
     }
