@@ -1,7 +1,5 @@
 #include "common/formats/dxf.h"
 
-#include <string.h>
-
 #include "common/formats/dxf_curves.h"
 #include "common/formats/dxf_tables.h"
 
@@ -160,20 +158,16 @@ static bool draw_sheet(reader *in, kt_error *error) {
                                                  "expected a finite number; export the drawing again");
 }
 
-static bool starts_with(kt_bytes content, const char *signature) {
-    return content.size >= strlen(signature) && memcmp(content.data, signature, strlen(signature)) == 0;
-}
-
 bool kt_dxf_parse(kt_dxf *dxf, kt_bytes content, kt_error *error) {
     *dxf = (kt_dxf){0};
     if (content.size == 0) {
         return KT_FAIL(error, KT_ERROR_INPUT, "the file is empty; copy or export the drawing again");
     }
-    if (starts_with(content, "AC10")) {
+    if (kt_word_starts_with(content, "ac10")) {
         return KT_FAIL(error, KT_ERROR_INPUT,
                        "this is a DWG file; open it in a CAD program and export DXF (Save As, or DXFOUT)");
     }
-    if (starts_with(content, "%PDF")) {
+    if (kt_word_starts_with(content, "%pdf")) {
         return KT_FAIL(
             error, KT_ERROR_INPUT,
             "this is a PDF file; export DXF from the CAD program that made it (Save As, or DXFOUT)");

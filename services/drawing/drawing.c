@@ -1,16 +1,15 @@
 #include "services/drawing/drawing.h"
 
 #include "common/core/clock.h"
-#include "common/core/folder.h"
 #include "common/core/words.h"
+#include "services/drawing/sheet/view_files.h"
 
 #define DEFAULT_SECONDS 20
-#define EXACT_SHARE 0.7 // of the time; the rest is kept for the nearest solid
-#define LARGEST_PART                                                                                         \
-    5000 // millimetres: some programs call every file metres, and no part is so large in them
+#define EXACT_SHARE 0.7    // of the time; the rest is kept for the nearest solid
+#define LARGEST_PART 5000  // millimetres: some programs call every file metres, and no part is so large
 #define SMALLEST_PART 1e-3 // millimetres: the kernel's own tolerance is a ten-thousandth of this
-#define HUGE_PART 1e7
-#define ROUGH 5e-5 // of the part: a reading that moves lines by more is worth a note
+#define HUGE_PART 1e7      // millimetres: past this a double no longer holds that tolerance
+#define ROUGH 5e-5         // of the part: a reading that moves lines by more is worth a note
 
 #define NOTE(drawing, ...)                                                                                   \
     ((drawing)->arena.failed =                                                                               \
@@ -19,125 +18,6 @@
 
 kt_drawing_options kt_drawing_defaults(void) {
     return (kt_drawing_options){.scale = 1, .seconds = DEFAULT_SECONDS};
-}
-
-// Model space, unless paper space has more views. Layers that are switched off are the last resort.
-static bool read_sheet(kt_drawing_sheet *sheet, kt_layout *layout, const kt_dxf *dxf,
-                       const kt_layer_choice *layers, kt_error *error) {
-    bool ok = true;
-    kt_layer_choice choice = *layers;
-    for (int pass = 0; ok && pass < 4 && layout->count < 2; pass++) {
-        choice.switched_off = pass >= 2;
-        kt_drawing_sheet other;
-        kt_layout others = {0};
-        ok = kt_sheet_from_dxf(&other, dxf, pass % 2, &choice, error) &&
-             (kt_layout_find(&others, &other) || KT_FAIL_MEMORY(error));
-        if (ok && (pass == 0 || others.count > layout->count)) {
-            kt_sheet_free(sheet);
-            kt_layout_free(layout);
-            *sheet = other;
-            *layout = others;
-        } else {
-            kt_sheet_free(&other);
-            kt_layout_free(&others);
-        }
-    }
-    return ok;
-}
-
-// Where third angle puts the view that a file's name speaks of; -1 if it speaks of none.
-static int place_named(const char *path) {
-    static const struct {
-        const char *word;
-        kt_place place;
-    } words[] = {{"front", KT_PLACE_FRONT},  {"正面", KT_PLACE_FRONT},  {"主视", KT_PLACE_FRONT},
-                 {"bottom", KT_PLACE_BELOW}, {"下面", KT_PLACE_BELOW},  {"left", KT_PLACE_LEFT},
-                 {"左", KT_PLACE_LEFT},      {"right", KT_PLACE_RIGHT}, {"右", KT_PLACE_RIGHT},
-                 {"side", KT_PLACE_RIGHT},   {"側面", KT_PLACE_RIGHT},  {"top", KT_PLACE_ABOVE},
-                 {"plan", KT_PLACE_ABOVE},   {"平面", KT_PLACE_ABOVE},  {"俯视", KT_PLACE_ABOVE}};
-    const char *name = kt_path_name(path);
-    // The last such word counts, as in "front_plate_top.dxf"; "side" only if there is no other.
-    const char *latest = NULL;
-    int place = -1;
-    for (size_t i = 0; i < KT_COUNT_OF(words); i++) {
-        const bool vague = kt_same(words[i].word, "side") || kt_same(words[i].word, "側面");
-        for (const char *at = strcasestr(name, words[i].word); at; at = strcasestr(at + 1, words[i].word)) {
-            if ((!latest || at > latest) && !(vague && place == KT_PLACE_LEFT)) {
-                latest = at;
-                place = (int)words[i].place;
-            }
-        }
-    }
-    return place;
-}
-
-// Per place, the index of its file or -1.
-static bool assign_places(int files[KT_MOST_VIEWS], const char *const *names, size_t count, kt_error *error) {
-    static const kt_place usual_order[] = {KT_PLACE_FRONT, KT_PLACE_ABOVE, KT_PLACE_RIGHT};
-    for (int by_name = 1; by_name >= 0; by_name--) {
-        size_t placed = 0;
-        for (int place = 0; place < KT_MOST_VIEWS; place++) {
-            files[place] = -1;
-        }
-        for (size_t i = 0; i < count && (by_name || i < KT_COUNT_OF(usual_order)); i++) {
-            const int place = by_name ? place_named(names[i]) : (int)usual_order[i];
-            if (place >= 0 && files[place] < 0) {
-                files[place] = (int)i;
-                placed++;
-            }
-        }
-        if (placed == count) {
-            return files[KT_PLACE_FRONT] >= 0 ||
-                   KT_FAIL(error, KT_ERROR_INPUT, "none of the files is the front view; add it");
-        }
-    }
-    return KT_FAIL(
-        error, KT_ERROR_INPUT,
-        "%zu files, and each must be one view of one part; name them front, top, bottom, right or left",
-        count);
-}
-
-static double stated_unit(const kt_dxf *dxf, const kt_drawing_options *options) {
-    return options->unit > 0 && (options->unit_overrides || dxf->unit == 0) ? options->unit : dxf->unit;
-}
-
-static bool compose_sheet(kt_drawing *drawing, int *front, const kt_dxf *files, const char *const *names,
-                          size_t count, const kt_drawing_options *options, kt_error *error) {
-    static const kt_vec2 directions[] = {[KT_PLACE_ABOVE] = {0, 1},
-                                         [KT_PLACE_BELOW] = {0, -1},
-                                         [KT_PLACE_RIGHT] = {1, 0},
-                                         [KT_PLACE_LEFT] = {-1, 0}};
-    int at[KT_MOST_VIEWS];
-    if (!assign_places(at, names, count, error) ||
-        !read_sheet(&drawing->sheet, &drawing->layout, &files[at[KT_PLACE_FRONT]], &options->layers, error)) {
-        return false;
-    }
-    *front = at[KT_PLACE_FRONT];
-    const kt_rect anchor = kt_lines_bounds(&drawing->sheet.lines);
-    const double front_unit = stated_unit(&files[*front], options);
-    bool ok = drawing->layout.count > 0 ||
-              KT_FAIL(error, KT_ERROR_INPUT, "%s shows no closed outline; check its layers", names[*front]);
-    for (int place = KT_PLACE_ABOVE; ok && place < KT_MOST_VIEWS; place++) {
-        if (at[place] >= 0) {
-            kt_drawing_sheet view = {0};
-            kt_layout own = {0};
-            const double unit = stated_unit(&files[at[place]], options);
-            ok = read_sheet(&view, &own, &files[at[place]], &options->layers, error) &&
-                 (own.count > 0 ||
-                  KT_FAIL(error, KT_ERROR_INPUT, "%s shows no closed outline; check its layers",
-                          names[at[place]])) &&
-                 kt_sheet_attach(&drawing->sheet, &view, unit > 0 && front_unit > 0 ? unit / front_unit : 1,
-                                 anchor, directions[place], error);
-            kt_sheet_free(&view);
-            kt_layout_free(&own);
-        }
-    }
-    kt_layout_free(&drawing->layout);
-    return ok && (kt_layout_find(&drawing->layout, &drawing->sheet) || KT_FAIL_MEMORY(error)) &&
-           ((size_t)drawing->layout.count == count ||
-            KT_FAIL(error, KT_ERROR_INPUT,
-                    "the views in these files do not agree in size; give them as front, top and right, or "
-                    "name them so"));
 }
 
 static bool has_hatched_view(const kt_layout *layout) {
@@ -175,16 +55,16 @@ static bool choose_unit(kt_drawing *drawing, const kt_dxf *dxf, const kt_drawing
     for (int i = 0; i < drawing->layout.count; i++) {
         size = fmax(size, kt_rect_longer_side(drawing->layout.views[i].bounds));
     }
-    double unit = stated_unit(dxf, options);
+    double unit = kt_unit_of(dxf, options->unit);
     if (unit == 0) {
         NOTE(drawing, "the file states no unit, so millimetres are assumed; --units sets another");
-    } else if (unit != options->unit && unit > 1 && unit * size > LARGEST_PART) {
+    } else if (unit != options->unit.size && unit > 1 && unit * size > LARGEST_PART) {
         NOTE(drawing,
              "in the file's own unit the part would be %.4g m long, so millimetres are assumed; --units sets "
              "another",
              unit * size / 1000);
         unit = 0;
-    } else if (unit != options->unit && unit != 1) {
+    } else if (unit != options->unit.size && unit != 1) {
         NOTE(drawing, "the file's unit is %g mm; --units sets another", unit);
     }
     if (options->scale == 1 && dxf->dimension_factor > 0 && dxf->dimension_factor != 1) {
@@ -264,12 +144,13 @@ static bool reconstruct(kt_drawing *drawing, kt_angle_choice angle, const kt_dra
 bool kt_drawing_solve(kt_drawing *drawing, const kt_dxf *files, const char *const *names, size_t count,
                       const kt_drawing_options *options, kt_error *error) {
     *drawing = (kt_drawing){0};
+    const kt_view_files given = {files, names, count, options->layers, options->unit};
     int front = 0;
     kt_progress_report(options->progress, "finding the views", 0);
     const bool ok =
         kt_layer_choice_check(&options->layers, files, count, error) &&
-        (count == 1 ? read_sheet(&drawing->sheet, &drawing->layout, files, &options->layers, error)
-                    : compose_sheet(drawing, &front, files, names, count, options, error)) &&
+        (count == 1 ? kt_layout_read(&drawing->layout, &drawing->sheet, files, &options->layers, error)
+                    : kt_view_files_compose(&drawing->layout, &drawing->sheet, &front, &given, error)) &&
         check_layout(&drawing->layout, error) && choose_unit(drawing, &files[front], options, error) &&
         reconstruct(drawing, count == 1 ? options->angle : KT_ANGLE_THIRD, options, error) &&
         (!drawing->arena.failed || KT_FAIL_MEMORY(error));

@@ -6,9 +6,8 @@
 
 typedef struct {
     kt_angle_choice angle;
-    double scale;        // drawn to real: 0.5 for 1:2
-    double unit;         // millimetres to a unit of a file that states none; 0 stands for 1
-    bool unit_overrides; // also for a file that states another
+    double scale; // drawn to real: 0.5 for 1:2
+    kt_unit_choice unit;
     kt_layer_choice layers;
     double seconds;
     bool all;

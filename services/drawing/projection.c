@@ -2,7 +2,6 @@
 
 #include "services/drawing/sheet/views.h"
 
-#define EDGE_ON 1e-5                    // a cosine
 #define NEAR_APEX 1e-2                  // of the size of a triangle
 #define FACETED_CREASE (15 * KT_DEGREE) // for a face whose normals are known from its triangles alone
 
@@ -37,7 +36,7 @@ static kt_vec3 normal_at(const projector *job, uint32_t triangle, kt_vec3 point)
 static double facing(const projector *job, uint32_t triangle, uint32_t corner) {
     const kt_vec3 point = kt_triangle_corner(job->mesh, triangle, (int)(corner % 3));
     const double cosine = kt_coordinate(normal_at(job, triangle, point), job->axis);
-    return fabs(cosine) < EDGE_ON || is_apex(job, triangle, point) ? 0 : cosine;
+    return fabs(cosine) < KT_EDGE_ON || is_apex(job, triangle, point) ? 0 : cosine;
 }
 
 static int sign_of(double value) {

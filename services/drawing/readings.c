@@ -13,24 +13,39 @@ enum {
 
 // A CAD export agrees to its six decimals, but for curves that it approximates. People's end points miss by
 // a few ten-thousandths of the part, and their views may disagree by a thousandth.
+#define EXPORTED .snap = 1e-5, .match = 5e-5
+#define ELLIPSES_AS_ARCS .snap = 1e-5, .match = 6e-4
+#define CURVES_BY_EYE .snap = 1e-5, .match = 3e-3
+#define ENDS_MISS .snap = 3e-4, .match = 3e-3
+#define ENDS_MISS_FAR .snap = ROUGHEST, .match = 4e-3
+
 const kt_reading kt_readings[KT_READING_COUNT] = {
-    {.snap = 1e-5, .match = 5e-5},
-    {.snap = 1e-5, .match = 6e-4},
-    {.snap = 1e-5, .match = 6e-4, .bold = true},
-    {.snap = 1e-5, .match = 5e-5, .polygons = true},
-    {.snap = 1e-5, .match = 6e-4, .hidden_omitted = true},
-    {.snap = 1e-5, .match = 3e-3},
-    {.snap = 3e-4, .match = 3e-3},
+    {EXPORTED},
+    {ELLIPSES_AS_ARCS},
+    {ELLIPSES_AS_ARCS, .bold = true},
+    {EXPORTED, .polygons = true},
+    {ELLIPSES_AS_ARCS, .hidden_omitted = true},
+    {CURVES_BY_EYE},
+    {ENDS_MISS},
     // People leave out hidden lines that would tell nothing new, and programs those that lie close to
     // another. That is tried before lines are moved far.
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 1},
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 2, .peer = true},
-    {.snap = 1e-5, .match = 3e-3, .hidden_omitted = true, .sparse_views = 4, .peer = true},
-    {.snap = ROUGHEST, .match = 4e-3},
-    {.snap = 3e-4, .match = 3e-3, .bold = true},
-    {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true},
-    {.snap = ROUGHEST, .match = 4e-3, .hidden_omitted = true},
-    {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true, .sparse_views = EVERY_VIEW},
+    {CURVES_BY_EYE, .hidden_omitted = true, .sparse_views = 1},
+    {CURVES_BY_EYE, .hidden_omitted = true, .sparse_views = 2, .peer = true},
+    {CURVES_BY_EYE, .hidden_omitted = true, .sparse_views = 4, .peer = true},
+    {ENDS_MISS_FAR},
+    {ENDS_MISS, .bold = true},
+    {ENDS_MISS, .hidden_omitted = true},
+    {ENDS_MISS_FAR, .hidden_omitted = true},
+    {ENDS_MISS, .hidden_omitted = true, .sparse_views = EVERY_VIEW},
+};
+
+const kt_reading kt_near_readings[KT_NEAR_READING_COUNT] = {
+    {ELLIPSES_AS_ARCS},
+    // One missing line can join the part to the space around it, and leave nothing.
+    {ELLIPSES_AS_ARCS, .doubted_views = 1},
+    {ELLIPSES_AS_ARCS, .doubted_views = 2},
+    {ELLIPSES_AS_ARCS, .doubted_views = 4},
+    {ENDS_MISS, .hidden_omitted = true},
 };
 
 static kt_reading_summary summarise(const kt_candidates *candidates) {

@@ -5,11 +5,13 @@
 #include "services/drawing/search/candidates.h"
 
 enum {
-    KT_READING_COUNT = 15
+    KT_READING_COUNT = 15,
+    KT_NEAR_READING_COUNT = 5
 };
 
 // Their angle and scale are left to the caller.
 extern const kt_reading kt_readings[KT_READING_COUNT];
+extern const kt_reading kt_near_readings[KT_NEAR_READING_COUNT]; // for when nothing matches
 
 // What tells a reading from the plain one before it.
 typedef struct {

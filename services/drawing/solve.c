@@ -1,6 +1,5 @@
 #include "services/drawing/solve.h"
 
-#include "common/core/clock.h"
 #include "services/drawing/readings.h"
 #include "services/drawing/rules/rules.h"
 #include "services/drawing/search/choices.h"
@@ -20,6 +19,7 @@ enum {
 typedef struct {
     kt_solutions *solutions;
     const kt_solve_options *options;
+    kt_deadline deadline;
     kt_reading reading;
     kt_views views;
     unsigned failed_trees;    // so that a later reading tries other trees
@@ -27,11 +27,6 @@ typedef struct {
     size_t hopeless_rules[2]; // for each angle: the size of a tree of the rules that was far from matching
     kt_error *error;
 } attempt;
-
-static bool is_late(const attempt *job) {
-    job->solutions->late = job->solutions->late || kt_steady_ms() > job->options->deadline;
-    return job->solutions->late;
-}
 
 static bool has_enough(const attempt *job) {
     return job->solutions->matches.count >= (job->options->all ? KT_MOST_SOLUTIONS : 2);
@@ -68,7 +63,7 @@ static bool keep(attempt *job, kt_answer *answer) {
 static bool build(attempt *job, kt_answer *answer, kt_drawing_method method) {
     answer->method = method;
     answer->first_angle = job->reading.first_angle;
-    const double left = (double)(job->options->deadline - kt_steady_ms()) / 1000;
+    const double left = (double)(job->deadline.at - kt_steady_ms()) / 1000;
     // Where surfaces touch, a boolean that fails with one tolerance often works with another.
     static const double fuzzes[] = {1, 20, 0};
     const size_t turn = method == KT_METHOD_SEARCH ? job->failed_trees % KT_COUNT_OF(fuzzes) : 0;
@@ -101,7 +96,7 @@ static bool try_rules(attempt *job) {
 
 static bool try_choice(attempt *job, const kt_space *space, const kt_choice *choice, bool exact) {
     int mismatches = 0;
-    for (unsigned tried = 0; tried < VARIANTS && (tried == 0 || !is_late(job)); tried++) {
+    for (unsigned tried = 0; tried < VARIANTS && (tried == 0 || !kt_is_late(&job->deadline)); tried++) {
         const unsigned variant = job->failed_trees;
         kt_answer answer = {0};
         kt_terms terms;
@@ -137,11 +132,11 @@ static bool try_choice(attempt *job, const kt_space *space, const kt_choice *cho
 // A sheet too large or too slow for the search is no error: the rules may have solved it.
 static bool divide(attempt *job, kt_space *space, bool *ready) {
     kt_error trouble = {0};
-    *ready = kt_space_divide(space, job->options->deadline, &trouble);
+    *ready = kt_space_divide(space, &job->deadline, &trouble);
     if (trouble.code == KT_ERROR_INPUT) {
         job->solutions->obstacle = trouble;
     }
-    return is_late(job) || trouble.code != KT_ERROR_RESOURCE || KT_FAIL_MEMORY(job->error);
+    return trouble.code != KT_ERROR_RESOURCE || KT_FAIL_MEMORY(job->error);
 }
 
 // `space` has its candidates, and no more.
@@ -150,14 +145,14 @@ static bool try_search(attempt *job, kt_space *space, bool exact) {
     bool ready = false;
     bool ok = divide(job, space, &ready);
     if (ok && ready) {
-        ok = (exact ? kt_choose_exact : kt_choose_nearest)(&choices, space, job->options->deadline) ||
+        ok = (exact ? kt_choose_exact : kt_choose_nearest)(&choices, space, &job->deadline) ||
              KT_FAIL_MEMORY(job->error);
     }
     int tried = 0;
-    for (; ok && tried < choices.count && !has_enough(job) && (tried == 0 || !is_late(job)); tried++) {
+    for (; ok && tried < choices.count && !has_enough(job) && (tried == 0 || !kt_is_late(&job->deadline));
+         tried++) {
         ok = try_choice(job, space, &choices.items[tried], exact);
     }
-    job->solutions->late = job->solutions->late || choices.late;
     job->solutions->cut_short = job->solutions->cut_short || (exact && choices.count > 0 && !choices.all);
     kt_choices_free(&choices);
     return ok;
@@ -213,56 +208,56 @@ static bool try_reading(attempt *job, standing *state, kt_reading_summary *plain
 
 bool kt_solve_exactly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
                       kt_error *error) {
-    attempt job = {.solutions = solutions, .options = options, .error = error};
+    attempt job = {
+        .solutions = solutions, .options = options, .deadline = {options->deadline}, .error = error};
     const size_t count = KT_READING_COUNT;
     standing states[KT_READING_COUNT][2] = {{UNTRIED}};
     kt_reading_summary plain[2] = {0};
     bool ok = true;
-    for (size_t step = 0; ok && step < 2 * count &&
-                          (!solutions->matches.count || kt_readings[step % count].peer) && !is_late(&job);
+    for (size_t step = 0;
+         ok && step < 2 * count && (!solutions->matches.count || kt_readings[step % count].peer) &&
+         !kt_is_late(&job.deadline);
          step++) {
         kt_progress_report(options->progress, "searching", (double)step / (double)(2 * count));
-        for (int angle = 0; ok && angle < angle_count(&job) && !has_enough(&job) && !is_late(&job); angle++) {
+        for (int angle = 0;
+             ok && angle < angle_count(&job) && !has_enough(&job) && !kt_is_late(&job.deadline); angle++) {
             standing *state = &states[step % count][angle];
             ok = *state == TRIED || (read_views(&job, layout, kt_readings[step % count], angle) &&
                                      try_reading(&job, state, &plain[angle]));
         }
     }
+    solutions->late = job.deadline.missed;
     kt_views_free(&job.views);
     return ok;
 }
 
-bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
-                     kt_error *error) {
-    static const kt_reading readings[] = {
-        {.snap = 1e-5, .match = 6e-4},
-        // One missing line can join the part to the space around it, and leave nothing.
-        {.snap = 1e-5, .match = 6e-4, .doubted_views = 1},
-        {.snap = 1e-5, .match = 6e-4, .doubted_views = 2},
-        {.snap = 1e-5, .match = 6e-4, .doubted_views = 4},
-        {.snap = 3e-4, .match = 3e-3, .hidden_omitted = true}};
-    attempt job = {.solutions = solutions, .options = options, .error = error};
-    const bool was_late = solutions->late;
-    solutions->late = false;
-    bool ok = read_views(&job, layout, readings[0], 0);
+static bool try_bounds(attempt *job) {
     kt_answer box = {0};
     box.tree.root = kt_csg_add(
         &box.tree,
-        (kt_csg_node){.kind = KT_CSG_BOX, .frame = kt_transform_identity(), .size = job.views.size});
-    ok = build(&job, &box, KT_METHOD_BOUNDS) && keep(&job, &box) && ok;
+        (kt_csg_node){.kind = KT_CSG_BOX, .frame = kt_transform_identity(), .size = job->views.size});
+    return build(job, &box, KT_METHOD_BOUNDS) && keep(job, &box);
+}
+
+bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
+                     kt_error *error) {
+    attempt job = {
+        .solutions = solutions, .options = options, .deadline = {options->deadline}, .error = error};
+    bool ok = read_views(&job, layout, kt_near_readings[0], 0) && try_bounds(&job);
     for (int angle = 0; angle < angle_count(&job); angle++) {
-        for (size_t r = 0; ok && r < KT_COUNT_OF(readings) && !solutions->matches.count && !is_late(&job);
+        for (size_t r = 0;
+             ok && r < KT_NEAR_READING_COUNT && !solutions->matches.count && !kt_is_late(&job.deadline);
              r++) {
             kt_progress_report(options->progress, "finding the nearest solid", 1);
             kt_space space = {0};
-            ok = read_views(&job, layout, readings[r], angle) &&
+            ok = read_views(&job, layout, kt_near_readings[r], angle) &&
                  (kt_candidates_find(&space.candidates, &job.views, false) || KT_FAIL_MEMORY(error)) &&
                  ((r > 0 && !kt_reading_is_fine_enough(&job.reading, &job.views)) ||
                   try_search(&job, &space, false));
             kt_space_free(&space);
         }
     }
-    solutions->late = solutions->late || was_late;
+    solutions->late = solutions->late || job.deadline.missed;
     // A match that the exact search missed shows that the search cannot vouch for this sheet.
     solutions->cut_short = solutions->cut_short || solutions->matches.count > 0;
     kt_views_free(&job.views);

@@ -1,7 +1,5 @@
 #include "services/drawing/rules/primitives.h"
 
-#include "common/geometry/box.h"
-
 // Table 1, less the cone and the pyramid.
 static const char *prism_name(kt_shape_number shape) {
     switch (shape) {
@@ -98,8 +96,7 @@ static int corners_held(kt_vec3 corners[8], const kt_primitive *primitive, doubl
     const kt_box box = box_of(primitive);
     int count = 0;
     for (int i = 0; i < 8; i++) {
-        corners[count] = (kt_vec3){(i & 1 ? box.high : box.low).x, (i & 2 ? box.high : box.low).y,
-                                   (i & 4 ? box.high : box.low).z};
+        corners[count] = kt_box_corner(box, i);
         int held = 0;
         for (int axis = 0; axis < 3; axis++) {
             held += kt_figure_holds_point(figure_of(primitive, axis), kt_flatten(corners[count], axis),

@@ -2,7 +2,6 @@
 #ifndef KATACHI_DRAWING_PRIMITIVES_H
 #define KATACHI_DRAWING_PRIMITIVES_H
 
-#include "common/geometry/csg.h"
 #include "services/drawing/rules/loops.h"
 #include "services/drawing/sheet/views.h"
 

@@ -1,6 +1,7 @@
 // Section 3.4 of the paper: the primitives, ordered into a tree by volume and containment, and combined.
 #include "services/drawing/rules/rules.h"
 
+#include "common/core/sort.h"
 #include "services/drawing/rules/primitives.h"
 
 enum {
@@ -142,13 +143,19 @@ static void merge_levels(assembly *job) {
     }
 }
 
-static int largest_first(const void *a, const void *b) {
-    const kt_primitive *first = a;
-    const kt_primitive *second = b;
-    if (first->volume != second->volume) {
-        return first->volume > second->volume ? -1 : 1;
+// Largest first; of equals, the one under the fewest auxiliary rectangles.
+static void line_up(assembly *job, const kt_primitives *primitives) {
+    kt_ranked order[KT_MOST_PRIMITIVES];
+    job->count = (int)primitives->count;
+    for (int i = 0; i < job->count; i++) {
+        const kt_primitive *primitive = &primitives->items[i];
+        order[i] = (kt_ranked){primitive->volume, (uint32_t)(primitive->level * KT_MOST_PRIMITIVES + i)};
     }
-    return first->level - second->level;
+    kt_sort_falling(order, primitives->count);
+    for (int i = 0; i < job->count; i++) {
+        const kt_primitive *primitive = &primitives->items[order[i].number % KT_MOST_PRIMITIVES];
+        job->parts[i] = (part){primitive, primitive->sign, primitive->level, .node = KT_NONE};
+    }
 }
 
 static void assemble(assembly *job) {
@@ -189,12 +196,8 @@ bool kt_rules_reconstruct(kt_csg *tree, const kt_views *views) {
     }
     ok = ok && (!applies || kt_primitives_find(&primitives, loops, views));
     if (ok && primitives.count > 0 && primitives.count < KT_MOST_PRIMITIVES) {
-        qsort(primitives.items, primitives.count, sizeof(kt_primitive), largest_first);
-        assembly job = {.tree = tree, .tolerance = views->snap, .count = (int)primitives.count};
-        for (int i = 0; i < job.count; i++) {
-            const kt_primitive *primitive = &primitives.items[i];
-            job.parts[i] = (part){primitive, primitive->sign, primitive->level, .node = KT_NONE};
-        }
+        assembly job = {.tree = tree, .tolerance = views->snap};
+        line_up(&job, &primitives);
         assemble(&job);
     }
     KT_LIST_FREE(&primitives);

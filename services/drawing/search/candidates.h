@@ -2,8 +2,7 @@
 #ifndef KATACHI_DRAWING_CANDIDATES_H
 #define KATACHI_DRAWING_CANDIDATES_H
 
-#include "common/geometry/box.h"
-#include "common/geometry/surface.h"
+#include "services/drawing/search/surfaces.h"
 #include "services/drawing/sheet/views.h"
 
 // The axis of a round surface is always square to one of the part's axes.
@@ -30,15 +29,6 @@ typedef struct {
 bool kt_candidates_find(kt_candidates *candidates, const kt_views *views, bool bold);
 void kt_candidates_free(kt_candidates *candidates);
 
-// Where a box lies from a surface: 1 outside, -1 inside, 0 on both sides or perhaps so.
-int kt_box_side(kt_box box, const kt_surface *surface, double tolerance);
-
-// The part's axis that a direction runs along, or -1.
-int kt_axis_of(kt_vec3 direction);
-
-// The least and greatest of direction . (point - origin) over a box, as x and y.
-kt_vec2 kt_box_span(kt_box box, kt_vec3 origin, kt_vec3 direction);
-
 // What the finders of each kind share.
 void kt_candidates_offer(kt_candidates *candidates, kt_candidate candidate, kt_box support);
 // A torus about `axis`, a cylinder that leans square to it, or a sphere. Where a tube touches a level, the
@@ -49,12 +39,5 @@ void kt_offer_revolved(kt_candidates *candidates);
 void kt_offer_leaning(kt_candidates *candidates);
 void kt_offer_rounds(kt_candidates *candidates);
 void kt_offer_oblique_planes(kt_candidates *candidates);
-
-static inline kt_box kt_rect_swept(kt_rect rect, int axis, double from, double to) {
-    return (kt_box){kt_lift(rect.low, axis, from), kt_lift(rect.high, axis, to)};
-}
-
-// The cone about the line through `origin` that passes through two points given as (radius, height).
-kt_surface kt_cone_through(kt_vec3 origin, kt_vec3 axis, kt_vec2 first, kt_vec2 second);
 
 #endif

@@ -5,8 +5,7 @@
 
 enum {
     PROBES = 3, // each way, for the volumes within a box
-    RAY_STEPS = 4,
-    BISECTIONS = 24
+    RAY_STEPS = 4
 };
 
 bool kt_block_start(int place[3], const kt_block *block) {
@@ -229,27 +228,6 @@ static uint32_t cell_holding(const kt_cells *cells, uint32_t box, kt_vec3 point)
     return find_cell(cells, box, sides);
 }
 
-// Appends the depths at which the line passes through a surface, and returns their new count.
-static size_t add_piercings(double *depths, size_t count, const kt_surface *surface, int axis, kt_vec2 point,
-                            double from, double to) {
-    bool outside = kt_surface_distance(surface, kt_lift(point, axis, from)) > 0;
-    for (int step = 0; step < RAY_STEPS; step++) {
-        double near = from + (to - from) * step / RAY_STEPS;
-        double far = from + (to - from) * (step + 1) / RAY_STEPS;
-        if ((kt_surface_distance(surface, kt_lift(point, axis, far)) > 0) == outside) {
-            continue;
-        }
-        for (int i = 0; i < BISECTIONS; i++) {
-            const double middle = (near + far) / 2;
-            *((kt_surface_distance(surface, kt_lift(point, axis, middle)) > 0) == outside ? &near : &far) =
-                middle;
-        }
-        depths[count++] = far;
-        outside = !outside;
-    }
-    return count;
-}
-
 bool kt_cells_along(kt_passages *passages, const kt_cells *cells, int axis, kt_vec2 point) {
     int place[3] = {0};
     for (int index = 0; index < 2; index++) {
@@ -264,7 +242,8 @@ bool kt_cells_along(kt_passages *passages, const kt_cells *cells, int axis, kt_v
         depths[1] = cells->levels[axis].items[place[axis] + 1];
         size_t count = 2;
         for (uint32_t i = cells->box_starts[box]; i < cells->box_starts[box + 1]; i++) {
-            count = add_piercings(depths, count, candidate_at(cells, i), axis, point, depths[0], depths[1]);
+            count += kt_surface_piercings(depths + count, candidate_at(cells, i), axis, point,
+                                          (kt_vec2){depths[0], depths[1]}, RAY_STEPS);
         }
         if (count > 2) {
             kt_sort_doubles(depths, count);

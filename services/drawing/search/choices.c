@@ -48,7 +48,7 @@ static void find_neighbours(chooser *job) {
     kt_key_map_free(&known);
 }
 
-static bool open_chooser(chooser *job, const kt_space *space, int64_t deadline) {
+static bool open_chooser(chooser *job, const kt_space *space, kt_deadline *deadline) {
     *job = (chooser){.space = space, .sat = &job->formula.sat};
     kt_formula_write(&job->formula, space, deadline);
     job->filled = KT_TAKE(&job->arena, bool, space->group_count);
@@ -63,9 +63,8 @@ static bool open_chooser(chooser *job, const kt_space *space, int64_t deadline) 
     return !job->sat->failed;
 }
 
-static bool close_chooser(chooser *job, kt_choices *choices) {
+static bool close_chooser(chooser *job) {
     const bool ok = !job->sat->failed;
-    choices->late = job->sat->late;
     kt_formula_free(&job->formula);
     kt_arena_free(&job->arena);
     KT_LIST_FREE(&job->neighbours);
@@ -259,12 +258,12 @@ static void forbid_answer(chooser *job) {
     kt_sat_clause(job->sat, job->clause.items, job->clause.count);
 }
 
-bool kt_choose_exact(kt_choices *choices, const kt_space *space, int64_t deadline) {
+bool kt_choose_exact(kt_choices *choices, const kt_space *space, kt_deadline *deadline) {
     *choices = (kt_choices){0};
     chooser job;
     if (open_chooser(&job, space, deadline)) {
         for (size_t i = 0; i < job.formula.demands.count; i++) {
-            KT_CLAUSE(job.sat, job.formula.demands.items[i].literal);
+            KT_CLAUSE(job.sat, (int)job.formula.demands.items[i].number);
         }
         kt_sat_note(job.sat, &job.assumed, job.formula.sound);
         bool more = solve(&job);
@@ -282,29 +281,29 @@ bool kt_choose_exact(kt_choices *choices, const kt_space *space, int64_t deadlin
             record(&job, choices);
             forbid_answer(&job);
         }
-        choices->all = !more && !job.sat->late;
+        choices->all = !more && !deadline->missed;
     }
-    return close_chooser(&job, choices);
+    return close_chooser(&job);
 }
 
 // Assumes as many of the demands as can hold, by halves.
-static bool meet_demands(chooser *job, const kt_demand *demands, size_t count) {
+static bool meet_demands(chooser *job, const kt_ranked *demands, size_t count) {
     const size_t given = job->assumed.count;
     for (size_t i = 0; i < count; i++) {
-        kt_sat_note(job->sat, &job->assumed, demands[i].literal);
+        kt_sat_note(job->sat, &job->assumed, (int)demands[i].number);
     }
     if (solve(job)) {
         return true;
     }
     job->assumed.count = given;
-    if (count <= 1 || job->sat->late) {
+    if (count <= 1 || job->sat->deadline->missed) {
         return false;
     }
     const bool some = meet_demands(job, demands, count / 2);
     return meet_demands(job, demands + count / 2, count - count / 2) || some;
 }
 
-bool kt_choose_nearest(kt_choices *choices, const kt_space *space, int64_t deadline) {
+bool kt_choose_nearest(kt_choices *choices, const kt_space *space, kt_deadline *deadline) {
     *choices = (kt_choices){0};
     chooser job;
     if (open_chooser(&job, space, deadline)) {
@@ -314,7 +313,7 @@ bool kt_choose_nearest(kt_choices *choices, const kt_space *space, int64_t deadl
             record(&job, choices);
         }
     }
-    return close_chooser(&job, choices);
+    return close_chooser(&job);
 }
 
 void kt_choices_free(kt_choices *choices) {

@@ -16,15 +16,14 @@ typedef struct {
 typedef struct {
     kt_choice items[KT_MOST_CHOICES]; // simplest first
     int count;
-    bool all;  // there is no other
-    bool late; // the time ran out
+    bool all; // there is no other
 } kt_choices;
 
 // Both are false if memory runs out; free the choices either way.
-bool kt_choose_exact(kt_choices *choices, const kt_space *space, int64_t deadline);
+bool kt_choose_exact(kt_choices *choices, const kt_space *space, kt_deadline *deadline);
 
 // One choice that explains as much of the sheet as it can, longest lines first.
-bool kt_choose_nearest(kt_choices *choices, const kt_space *space, int64_t deadline);
+bool kt_choose_nearest(kt_choices *choices, const kt_space *space, kt_deadline *deadline);
 
 void kt_choices_free(kt_choices *choices);
 

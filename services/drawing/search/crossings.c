@@ -2,11 +2,12 @@
 #include "services/drawing/search/crossings.h"
 
 #include "common/geometry/curve2.h"
-#include "services/drawing/search/candidates.h"
+#include "services/drawing/search/surfaces.h"
 
 #define PARALLEL 1e-7    // a sine
 #define LEAST_SINE 2e-3  // between the normals on a traced curve; nearer to touching, it cannot be followed
 #define CONVERGED 1e-5   // of the tolerance
+#define ROUNDING 1e-12   // of a coordinate: what the arithmetic of a distance leaves
 #define STEP_COSINE 0.99 // a step that turns by more is halved
 
 enum {
@@ -246,10 +247,7 @@ static bool trace_from(const tracing *job, kt_vec3 seed, kt_vec3 tangent) {
 }
 
 static bool trace(kt_crossings *out, kt_box box, double tolerance) {
-    const kt_vec3 margin = {tolerance, tolerance, tolerance};
-    const tracing job = {out,
-                         {kt_sub(box.low, margin), kt_add(box.high, margin)},
-                         kt_box_diagonal(box) / STEPS_ACROSS_BOX,
+    const tracing job = {out, kt_box_grown(box, tolerance), kt_box_diagonal(box) / STEPS_ACROSS_BOX,
                          CONVERGED * tolerance};
     const kt_vec3 size = kt_sub(box.high, box.low);
     bool ok = true;
@@ -312,7 +310,7 @@ static kt_vec3 on_traced(kt_vec3 *tangent, const kt_crossings *crossings, const 
     const kt_vec3 chord = kt_sub(ends[1], ends[0]);
     const kt_vec3 rough = kt_add_scaled(ends[0], chord, at - step);
     kt_vec3 point = rough;
-    const double precision = PARALLEL * PARALLEL * 100 * (kt_length(rough) + kt_length(chord));
+    const double precision = ROUNDING * (kt_length(rough) + kt_length(chord));
     if (settle(&point, tangent, crossings->surfaces, precision) == 0 ||
         kt_distance(point, rough) > kt_length(chord)) {
         *tangent = kt_unit(chord);

@@ -1,12 +1,10 @@
 #include "services/drawing/search/edges.h"
 
-#include "common/core/clock.h"
 #include "common/core/disjoint_sets.h"
 #include "common/core/sort.h"
 #include "services/drawing/search/crossings.h"
 #include "services/drawing/search/fan.h"
 
-#define EDGE_ON 1e-5      // a cosine
 #define SHORTEST 8        // tolerances: a shorter piece is a vertex that rounding has spread out
 #define FORESHORTENED 0.1 // a tangent that projects to less gives no direction
 
@@ -152,7 +150,7 @@ static uint8_t views_edge_on(const finder *job, const kt_surface *surface, const
     }
     uint8_t bits = 0;
     for (int v = 0; v < job->views->count; v++) {
-        bits |= (uint8_t)((kt_coordinate(most, job->views->views[v].axis) < EDGE_ON) << v);
+        bits |= (uint8_t)((kt_coordinate(most, job->views->views[v].axis) < KT_EDGE_ON) << v);
     }
     return bits;
 }
@@ -384,12 +382,8 @@ static kt_box reach_of(const kt_cells *cells, uint32_t surface) {
 }
 
 static void add_pair(finder *job, uint32_t first, uint32_t second) {
-    const kt_box a = reach_of(job->cells, first);
-    const kt_box b = reach_of(job->cells, second);
-    const kt_box both = {{fmax(a.low.x, b.low.x), fmax(a.low.y, b.low.y), fmax(a.low.z, b.low.z)},
-                         {fmin(a.high.x, b.high.x), fmin(a.high.y, b.high.y), fmin(a.high.z, b.high.z)}};
-    if (both.low.x > both.high.x || both.low.y > both.high.y || both.low.z > both.high.z ||
-        kt_box_diagonal(both) == 0) {
+    const kt_box both = kt_box_common(reach_of(job->cells, first), reach_of(job->cells, second));
+    if (kt_box_is_void(both) || kt_box_diagonal(both) == 0) {
         return;
     }
     const kt_surface surfaces[] = {kt_cells_surface(job->cells, first), kt_cells_surface(job->cells, second)};
@@ -452,7 +446,7 @@ static void drop_idle_spokes(kt_cell_edges *edges, const kt_cells *cells) {
     edges->list.count = kept;
 }
 
-bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, int64_t deadline, kt_error *error) {
+bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, kt_deadline *deadline, kt_error *error) {
     *edges = (kt_cell_edges){0};
     const kt_views *views = cells->views;
     for (const kt_part_view *view = views->views; view < views->views + views->count; view++) {
@@ -466,11 +460,10 @@ bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, int64_t deadline,
                   .holdings = KT_NEW(holding, cells->candidates->list.count)};
     job.failed = !job.holdings;
     const uint32_t surface_count = cells->first_level[2] + (uint32_t)cells->levels[2].count;
-    bool late = false;
     for (uint32_t first = 0; first < surface_count; first++) {
-        for (uint32_t second = first + 1; second < surface_count && !job.failed && !late; second++) {
+        for (uint32_t second = first + 1; second < surface_count && !job.failed && !kt_is_late(deadline);
+             second++) {
             add_pair(&job, first, second);
-            late = kt_steady_ms() > deadline;
         }
     }
     free(job.holdings);
@@ -481,7 +474,7 @@ bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, int64_t deadline,
         return KT_FAIL_MEMORY(error);
     }
     drop_idle_spokes(edges, cells);
-    return !late || KT_FAIL(error, KT_ERROR_CANCELLED, "the time ran out");
+    return !deadline->missed || KT_FAIL(error, KT_ERROR_CANCELLED, "the time ran out");
 }
 
 void kt_cell_edges_free(kt_cell_edges *edges) {

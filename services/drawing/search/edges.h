@@ -4,6 +4,7 @@
 #define KATACHI_DRAWING_EDGES_H
 
 #include "services/drawing/search/cells.h"
+#include "services/drawing/search/deadline.h"
 
 enum {
     KT_MOST_AT_EDGE = 24, // surfaces
@@ -33,8 +34,8 @@ typedef struct {
     KT_LIST(kt_vec3) points;
 } kt_cell_edges;
 
-// KT_ERROR_CANCELLED once kt_steady_ms passes `deadline`. Free the edges whether or not this succeeds.
-bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, int64_t deadline, kt_error *error);
+// KT_ERROR_CANCELLED once the time is up. Free the edges whether or not this succeeds.
+bool kt_cell_edges_find(kt_cell_edges *edges, kt_cells *cells, kt_deadline *deadline, kt_error *error);
 void kt_cell_edges_free(kt_cell_edges *edges);
 
 static inline bool kt_spokes_are_smooth(const kt_spoke *a, const kt_spoke *b) {

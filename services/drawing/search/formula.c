@@ -1,8 +1,5 @@
 #include "services/drawing/search/formula.h"
 
-#include "common/core/clock.h"
-#include "common/core/sort.h"
-
 #define BESIDE 4           // tolerances: how far to each side of a line the sight lines pass
 #define IN_FRONT 2e-4      // of the extent: what is less far in front of an edge is its own faces
 #define STEEPEST 10        // the slope of a face, in depth for each unit across, for which that allows
@@ -198,12 +195,14 @@ static void place_checks(writer *job) {
         if (line->sampled && unchecked < CHORD_SPACING * job->views->extent) {
             continue;
         }
-        const kt_demand demand = {kt_sat_variable(job->sat), fmax(length, unchecked)};
-        job->sat->failed = job->sat->failed || !KT_PUSH(&job->formula->demands, demand);
+        const int demand = kt_sat_variable(job->sat);
+        job->sat->failed =
+            job->sat->failed ||
+            !KT_PUSH(&job->formula->demands, (kt_ranked){fmax(length, unchecked), (uint32_t)demand});
         if (line->sampled) {
-            add_check(job, line, 0.5, demand.literal);
+            add_check(job, line, 0.5, demand);
         } else {
-            check_line(job, line, demand.literal);
+            check_line(job, line, demand);
         }
         unchecked = 0;
     }
@@ -307,8 +306,7 @@ static void write_check(writer *job, const check *at, const cover *covers, size_
 }
 
 static bool goes_on(writer *job) {
-    job->sat->late = kt_steady_ms() > job->sat->deadline;
-    return !job->sat->failed && !job->sat->late;
+    return !job->sat->failed && !kt_is_late(job->sat->deadline);
 }
 
 static void write_view(writer *job) {
@@ -333,14 +331,7 @@ static void write_view(writer *job) {
     }
 }
 
-static int longest_first(const void *a, const void *b) {
-    const kt_demand *first = a;
-    const kt_demand *second = b;
-    return first->length != second->length ? (first->length > second->length ? -1 : 1)
-                                           : first->literal - second->literal;
-}
-
-void kt_formula_write(kt_formula *formula, const kt_space *space, int64_t deadline) {
+void kt_formula_write(kt_formula *formula, const kt_space *space, kt_deadline *deadline) {
     *formula = (kt_formula){0};
     kt_sat_open(&formula->sat, (int)space->group_count, deadline);
     formula->sound = kt_sat_variable(&formula->sat);
@@ -352,9 +343,7 @@ void kt_formula_write(kt_formula *formula, const kt_space *space, int64_t deadli
         job.view = &job.views->views[job.view_number];
         write_view(&job);
     }
-    if (formula->demands.count) {
-        qsort(formula->demands.items, formula->demands.count, sizeof(kt_demand), longest_first);
-    }
+    kt_sort_falling(formula->demands.items, formula->demands.count);
     for (int side = 0; side < 2; side++) {
         KT_LIST_FREE(&job.sights[side].passages);
         KT_LIST_FREE(&job.sights[side].blocked);

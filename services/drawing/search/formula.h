@@ -3,17 +3,13 @@
 #ifndef KATACHI_DRAWING_FORMULA_H
 #define KATACHI_DRAWING_FORMULA_H
 
+#include "common/core/sort.h"
 #include "services/drawing/search/sat.h"
 #include "services/drawing/search/space.h"
 
 typedef struct {
-    int literal; // assume it to demand that the line be explained
-    double length;
-} kt_demand;
-
-typedef struct {
     kt_sat sat;
-    KT_LIST(kt_demand) demands; // longest first
+    KT_LIST(kt_ranked) demands; // per line, longest first: assume its number to demand that it be explained
     kt_literals sharp;          // per edge: it is a sharp edge of the solid
     int sound;                  // assume it to rule out knife edges, and edges with four faces
 } kt_formula;
@@ -23,7 +19,7 @@ static inline int kt_filled(uint32_t group) {
 }
 
 // Sets `sat.failed` if memory runs out.
-void kt_formula_write(kt_formula *formula, const kt_space *space, int64_t deadline);
+void kt_formula_write(kt_formula *formula, const kt_space *space, kt_deadline *deadline);
 void kt_formula_free(kt_formula *formula);
 
 #endif

@@ -1,5 +1,6 @@
 // Planes that no view shows edge on. Their edges run along no axis, so such edges are lifted into space, and
 // each plane in which some of them close a loop is offered.
+#include "common/core/sort.h"
 #include "services/drawing/search/candidates.h"
 
 #define LEAST_TILT 1e-4 // of a unit normal along each axis; less, and a view shows the plane as a line
@@ -176,11 +177,20 @@ static void try_plane(lifting *job, edge a, edge b) {
     }
 }
 
-// The longest edges fix a plane best.
-static int longest_first(const void *a, const void *b) {
-    const double first = kt_distance(((const edge *)a)->start, ((const edge *)a)->end);
-    const double second = kt_distance(((const edge *)b)->start, ((const edge *)b)->end);
-    return (first < second) - (first > second);
+// The longest edges fix a plane best, so they go first.
+static void try_planes(lifting *job) {
+    kt_ranked order[MOST_EDGES];
+    const edge *edges = job->edges.items;
+    for (uint32_t i = 0; i < job->edges.count; i++) {
+        order[i] = (kt_ranked){kt_distance(edges[i].start, edges[i].end), i};
+    }
+    kt_sort_falling(order, job->edges.count);
+    const size_t most = job->candidates->list.count + MOST_PLANES;
+    for (size_t i = 0; i < job->edges.count; i++) {
+        for (size_t k = 0; k < i && job->candidates->list.count < most; k++) {
+            try_plane(job, edges[order[k].number], edges[order[i].number]);
+        }
+    }
 }
 
 void kt_offer_oblique_planes(kt_candidates *candidates) {
@@ -193,15 +203,7 @@ void kt_offer_oblique_planes(kt_candidates *candidates) {
             }
         }
     }
-    if (job.edges.count) {
-        qsort(job.edges.items, job.edges.count, sizeof(edge), longest_first);
-    }
-    const size_t most = candidates->list.count + MOST_PLANES;
-    for (size_t i = 0; i < job.edges.count; i++) {
-        for (size_t k = 0; k < i && candidates->list.count < most; k++) {
-            try_plane(&job, job.edges.items[k], job.edges.items[i]);
-        }
-    }
+    try_planes(&job);
     KT_LIST_FREE(&job.edges);
     KT_LIST_FREE(&job.tried);
     KT_LIST_FREE(&job.in_plane);

@@ -6,8 +6,7 @@
 #define LIFT_DOUBT 1e-3 // of the extent: how well a point of an oval fixes its depth on a surface
 
 enum {
-    RAY_STEPS = 24,
-    BISECTIONS = 20
+    RAY_STEPS = 24
 };
 
 // The tube that rounds an edge of one wall.
@@ -63,21 +62,11 @@ static bool is_drawn_everywhere(const kt_views *views, kt_vec3 point) {
 // Whether the line of sight through a point meets the surface where every view has a line.
 static bool lifts_onto(const kt_views *views, const kt_surface *surface, kt_box box, int axis,
                        kt_vec2 point) {
-    const double from = kt_coordinate(box.low, axis) - views->match;
-    const double step = (kt_coordinate(box.high, axis) + views->match - from) / RAY_STEPS;
-    for (int i = 0; i < RAY_STEPS; i++) {
-        double near = from + i * step;
-        double far = near + step;
-        const bool outside = kt_surface_distance(surface, kt_lift(point, axis, near)) > 0;
-        if ((kt_surface_distance(surface, kt_lift(point, axis, far)) > 0) == outside) {
-            continue;
-        }
-        for (int k = 0; k < BISECTIONS; k++) {
-            const double middle = (near + far) / 2;
-            *((kt_surface_distance(surface, kt_lift(point, axis, middle)) > 0) == outside ? &near : &far) =
-                middle;
-        }
-        if (is_drawn_everywhere(views, kt_lift(point, axis, far))) {
+    const kt_vec2 span = {kt_coordinate(box.low, axis) - views->match,
+                          kt_coordinate(box.high, axis) + views->match};
+    double depths[RAY_STEPS];
+    for (size_t i = kt_surface_piercings(depths, surface, axis, point, span, RAY_STEPS); i-- > 0;) {
+        if (is_drawn_everywhere(views, kt_lift(point, axis, depths[i]))) {
             return true;
         }
     }

@@ -2,23 +2,20 @@
 
 #include <ccadical.h>
 
-#include "common/core/clock.h"
 #include "common/core/sort.h"
 
 enum {
     SATISFIABLE = 10
 };
 
-static int is_late(void *state) {
-    kt_sat *sat = state;
-    sat->late = sat->late || kt_steady_ms() > sat->deadline;
-    return sat->late;
+static int must_stop(void *deadline) {
+    return kt_is_late(deadline);
 }
 
-void kt_sat_open(kt_sat *sat, int reserved, int64_t deadline) {
+void kt_sat_open(kt_sat *sat, int reserved, kt_deadline *deadline) {
     *sat = (kt_sat){.solver = ccadical_init(), .variable_count = reserved, .deadline = deadline};
     ccadical_set_option(sat->solver, "quiet", 1);
-    ccadical_set_terminate(sat->solver, sat, is_late);
+    ccadical_set_terminate(sat->solver, deadline, must_stop);
     ccadical_add(sat->solver, KT_TRUE);
     ccadical_add(sat->solver, 0);
     for (int variable = 2; variable <= reserved; variable++) {
@@ -98,7 +95,7 @@ int kt_sat_differ(kt_sat *sat, int a, int b) {
 }
 
 bool kt_sat_solve(kt_sat *sat, const kt_literals *assumptions) {
-    if (sat->failed || is_late(sat)) {
+    if (sat->failed || kt_is_late(sat->deadline)) {
         return false;
     }
     for (size_t i = 0; i < assumptions->count; i++) {

@@ -3,6 +3,7 @@
 #define KATACHI_DRAWING_SAT_H
 
 #include "common/core/memory.h"
+#include "services/drawing/search/deadline.h"
 #include "services/drawing/search/key_map.h"
 
 enum {
@@ -12,17 +13,16 @@ enum {
 
 typedef KT_LIST(int) kt_literals;
 
-// It stays where it was opened.
 typedef struct {
     struct CCaDiCaL *solver;
     int variable_count;
     kt_key_map gates;
-    int64_t deadline; // of kt_steady_ms
-    bool late, failed;
+    kt_deadline *deadline;
+    bool failed;
 } kt_sat;
 
 // Variables 2 to `reserved` are the caller's.
-void kt_sat_open(kt_sat *sat, int reserved, int64_t deadline);
+void kt_sat_open(kt_sat *sat, int reserved, kt_deadline *deadline);
 void kt_sat_close(kt_sat *sat);
 
 int kt_sat_variable(kt_sat *sat);
@@ -38,7 +38,7 @@ int kt_sat_and(kt_sat *sat, int a, int b);
 int kt_sat_or(kt_sat *sat, int a, int b);
 int kt_sat_differ(kt_sat *sat, int a, int b);
 
-// Whether the clauses can hold with the assumptions true. False, with `late` set, once the time is up.
+// Whether the clauses can hold with the assumptions true. False once the time is up.
 bool kt_sat_solve(kt_sat *sat, const kt_literals *assumptions);
 
 // After kt_sat_solve was true, and before any other call.

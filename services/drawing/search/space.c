@@ -5,7 +5,7 @@
 #include "common/core/sort.h"
 #include "services/drawing/search/key_map.h"
 
-bool kt_space_divide(kt_space *space, int64_t deadline, kt_error *error) {
+bool kt_space_divide(kt_space *space, kt_deadline *deadline, kt_error *error) {
     if (!kt_cells_lay_out(&space->cells, &space->candidates, error) ||
         !kt_cell_edges_find(&space->edges, &space->cells, deadline, error)) {
         return false;

@@ -14,7 +14,7 @@ typedef struct {
 } kt_space;
 
 // Call kt_candidates_find on `space->candidates` first. Free the space whether or not this succeeds.
-bool kt_space_divide(kt_space *space, int64_t deadline, kt_error *error);
+bool kt_space_divide(kt_space *space, kt_deadline *deadline, kt_error *error);
 void kt_space_free(kt_space *space);
 
 // The part of a face that lies between two cells.

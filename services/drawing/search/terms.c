@@ -22,11 +22,6 @@ static const kt_surface *surface_of(const builder *job, int limit) {
     return &job->cells->candidates->list.items[job->term->limits[limit].candidate].surface;
 }
 
-static kt_box widened(kt_box box, double margin) {
-    const kt_vec3 all_ways = {margin, margin, margin};
-    return (kt_box){kt_sub(box.low, all_ways), kt_add(box.high, all_ways)};
-}
-
 static void set_part(kt_vec3 *point, int axis, double value) {
     *(axis == 0 ? &point->x : axis == 1 ? &point->y : &point->z) = value;
 }
@@ -90,7 +85,7 @@ static uint32_t add_block(const builder *job, int axis) {
 
 // All of the box that lies on one side of a plane, and more.
 static uint32_t add_half_space(const builder *job, const kt_surface *plane, int side) {
-    const kt_box around = widened(job->box, job->margin);
+    const kt_box around = kt_box_grown(job->box, job->margin);
     const int axis = edge_on_axis(plane);
     if (axis >= 0) {
         const polygon whole = outline_of(around, axis);
@@ -226,7 +221,7 @@ static uint32_t add_term(builder *job) {
                 !(prism_axis >= 0 && edge_on_axis(surface) == prism_axis)) {
                 node = kt_csg_combine(job->tree, subtracted ? KT_CSG_DIFFERENCE : KT_CSG_INTERSECTION, node,
                                       plane ? add_half_space(job, surface, -term->limits[i].side)
-                                            : add_round(job, surface, widened(job->box, job->margin)));
+                                            : add_round(job, surface, kt_box_grown(job->box, job->margin)));
             }
         }
     }

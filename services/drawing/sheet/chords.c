@@ -188,11 +188,8 @@ static bool continues(const kt_line *before, const kt_line *line, kt_vec2 last_c
 }
 
 static bool leads_on_from(const kt_line *line, const kt_line *chord, double tolerance) {
-    const kt_curve2 *a = &line->curve;
-    const kt_curve2 *b = &chord->curve;
-    const double gap = fmin(fmin(kt_distance2(a->start, b->start), kt_distance2(a->start, b->end)),
-                            fmin(kt_distance2(a->end, b->start), kt_distance2(a->end, b->end)));
-    return gap <= tolerance && kt_curve2_length(a) <= 2 * kt_curve2_length(b);
+    return kt_end_gap(&line->curve, &chord->curve) <= tolerance &&
+           kt_curve2_length(&line->curve) <= 2 * kt_curve2_length(&chord->curve);
 }
 
 // A curve that is cut where it is hidden, or doubles back, leaves pieces too short to be known as rows.

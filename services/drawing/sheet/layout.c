@@ -259,6 +259,29 @@ bool kt_layout_find(kt_layout *layout, const kt_drawing_sheet *sheet) {
     return ok;
 }
 
+bool kt_layout_read(kt_layout *layout, kt_drawing_sheet *sheet, const kt_dxf *dxf,
+                    const kt_layer_choice *layers, kt_error *error) {
+    bool ok = true;
+    kt_layer_choice taken = *layers;
+    for (int pass = 0; ok && pass < 4 && layout->count < 2; pass++) {
+        taken.switched_off = pass >= 2;
+        kt_drawing_sheet other;
+        kt_layout others = {0};
+        ok = kt_sheet_from_dxf(&other, dxf, pass % 2, &taken, error) &&
+             (kt_layout_find(&others, &other) || KT_FAIL_MEMORY(error));
+        if (ok && (pass == 0 || others.count > layout->count)) {
+            kt_sheet_free(sheet);
+            kt_layout_free(layout);
+            *sheet = other;
+            *layout = others;
+        } else {
+            kt_sheet_free(&other);
+            kt_layout_free(&others);
+        }
+    }
+    return ok;
+}
+
 void kt_layout_free(kt_layout *layout) {
     for (int i = 0; i < layout->count; i++) {
         KT_LIST_FREE(&layout->views[i].lines);

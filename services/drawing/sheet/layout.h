@@ -32,6 +32,12 @@ typedef struct {
 
 // False if memory runs out; free the layout either way.
 bool kt_layout_find(kt_layout *layout, const kt_drawing_sheet *sheet);
+
+// The sheet of a file, and its layout: model space, unless paper space has more views. Layers that are
+// switched off are the last resort. Both start from {0}; free them whether or not this succeeds.
+bool kt_layout_read(kt_layout *layout, kt_drawing_sheet *sheet, const kt_dxf *dxf,
+                    const kt_layer_choice *layers, kt_error *error);
+
 void kt_layout_free(kt_layout *layout);
 
 #endif

@@ -1,5 +1,7 @@
 #include "services/drawing/sheet/lines.h"
 
+#include "common/core/sort.h"
+
 kt_rect kt_lines_bounds(const kt_lines *lines) {
     kt_rect bounds = kt_rect_empty();
     for (size_t i = 0; i < lines->count; i++) {
@@ -23,67 +25,46 @@ kt_curve2 kt_curve2_mapped(const kt_curve2 *curve, kt_vec2 factors, kt_vec2 shif
                    atan2(spoke.y, spoke.x), factors.x * factors.y < 0 ? -curve->sweep : curve->sweep);
 }
 
-typedef struct {
-    kt_rect reach;
-    double length;
-    uint32_t line;
-} extent;
-
-static int from_the_left(const void *a, const void *b) {
-    const extent *first = a;
-    const extent *second = b;
-    if (first->reach.low.x != second->reach.low.x) {
-        return first->reach.low.x < second->reach.low.x ? -1 : 1;
+static bool add_contacts(kt_contacts *contacts, const kt_lines *lines, uint32_t a, uint32_t b,
+                         double tolerance, double share) {
+    const kt_curve2 *first = &lines->items[a].curve;
+    const kt_curve2 *second = &lines->items[b].curve;
+    const double longer = fmax(kt_curve2_length(first), kt_curve2_length(second));
+    kt_vec2 points[KT_MOST_CONTACTS];
+    const int count = kt_curve2_contacts(points, first, second, fmax(tolerance, share * longer));
+    bool ok = true;
+    for (int k = 0; ok && k < count; k++) {
+        ok = KT_PUSH(contacts, (kt_contact){{a, b},
+                                            {kt_curve2_nearest(first, points[k]),
+                                             kt_curve2_nearest(second, points[k])}});
     }
-    return (first->line > second->line) - (first->line < second->line);
-}
-
-static int longest_first(const void *a, const void *b) {
-    const extent *first = a;
-    const extent *second = b;
-    return first->length != second->length ? (first->length > second->length ? -1 : 1) : from_the_left(a, b);
-}
-
-static extent *extents_of(size_t *count, const kt_lines *lines, double tolerance, double share) {
-    extent *extents = KT_NEW(extent, lines->count);
-    *count = 0;
-    for (uint32_t i = 0; extents && i < lines->count; i++) {
-        const kt_curve2 *curve = &lines->items[i].curve;
-        const double length = kt_curve2_length(curve);
-        if (kt_line_is_edge(&lines->items[i])) {
-            extents[(*count)++] =
-                (extent){kt_rect_grow(kt_curve2_bounds(curve), fmax(tolerance, share * length)), length, i};
-        }
-    }
-    return extents;
+    return ok;
 }
 
 bool kt_lines_contacts(kt_contacts *contacts, const kt_lines *lines, double tolerance, double share) {
+    kt_rect *reaches = KT_NEW(kt_rect, lines->count);
+    kt_ranked *from_left = KT_NEW(kt_ranked, lines->count);
+    bool ok = reaches && from_left;
     size_t count = 0;
-    extent *extents = extents_of(&count, lines, tolerance, share);
-    if (!extents) {
-        return false;
-    }
-    qsort(extents, count, sizeof *extents, from_the_left);
-    bool ok = true;
-    for (const extent *a = extents; a < extents + count; a++) {
-        for (const extent *b = a + 1; ok && b < extents + count && b->reach.low.x <= a->reach.high.x; b++) {
-            if (!kt_rect_meets(a->reach, b->reach)) {
-                continue;
-            }
-            const kt_curve2 *first = &lines->items[a->line].curve;
-            const kt_curve2 *second = &lines->items[b->line].curve;
-            kt_vec2 points[KT_MOST_CONTACTS];
-            const int found = kt_curve2_contacts(points, first, second,
-                                                 fmax(tolerance, share * fmax(a->length, b->length)));
-            for (int k = 0; ok && k < found; k++) {
-                ok = KT_PUSH(contacts, (kt_contact){{a->line, b->line},
-                                                    {kt_curve2_nearest(first, points[k]),
-                                                     kt_curve2_nearest(second, points[k])}});
-            }
+    for (uint32_t i = 0; ok && i < lines->count; i++) {
+        const kt_curve2 *curve = &lines->items[i].curve;
+        if (kt_line_is_edge(&lines->items[i])) {
+            reaches[i] =
+                kt_rect_grow(kt_curve2_bounds(curve), fmax(tolerance, share * kt_curve2_length(curve)));
+            from_left[count++] = (kt_ranked){reaches[i].low.x, i};
         }
     }
-    free(extents);
+    kt_sort_rising(from_left, count);
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t a = from_left[i].number;
+        for (size_t k = i + 1; ok && k < count && from_left[k].value <= reaches[a].high.x; k++) {
+            const uint32_t b = from_left[k].number;
+            ok = !kt_rect_meets(reaches[a], reaches[b]) ||
+                 add_contacts(contacts, lines, a, b, tolerance, share);
+        }
+    }
+    free(reaches);
+    free(from_left);
     return ok;
 }
 
@@ -108,18 +89,17 @@ static int in_order(const void *a, const void *b) {
 }
 
 bool kt_lines_tracks(kt_tracks *tracks, const kt_lines *lines, double tolerance) {
+    kt_ranked *longest = KT_NEW(kt_ranked, lines->count); // they give the truest carriers
+    bool ok = longest != NULL;
     size_t count = 0;
-    extent *extents = extents_of(&count, lines, 0, 0);
-    if (!extents) {
-        return false;
-    }
-    qsort(extents, count, sizeof *extents, longest_first);
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++) {
-        const kt_line *line = &lines->items[extents[i].line];
-        if (line->sampled) {
-            continue;
+    for (uint32_t i = 0; ok && i < lines->count; i++) {
+        if (kt_line_is_edge(&lines->items[i]) && !lines->items[i].sampled) {
+            longest[count++] = (kt_ranked){kt_curve2_length(&lines->items[i].curve), i};
         }
+    }
+    kt_sort_falling(longest, count);
+    for (size_t i = 0; ok && i < count; i++) {
+        const kt_line *line = &lines->items[longest[i].number];
         size_t t = 0;
         while (t < tracks->count &&
                !kt_curve2_same_carrier(&tracks->items[t].carrier, &line->curve, tolerance)) {
@@ -127,13 +107,13 @@ bool kt_lines_tracks(kt_tracks *tracks, const kt_lines *lines, double tolerance)
         }
         ok = (t < tracks->count || KT_PUSH(tracks, (kt_track){.carrier = line->curve})) &&
              KT_PUSH(&tracks->items[t].stretches,
-                     stretch_on(&tracks->items[t].carrier, &line->curve, extents[i].line));
+                     stretch_on(&tracks->items[t].carrier, &line->curve, longest[i].number));
     }
     for (size_t t = 0; ok && t < tracks->count; t++) {
         qsort(tracks->items[t].stretches.items, tracks->items[t].stretches.count, sizeof(kt_stretch),
               in_order);
     }
-    free(extents);
+    free(longest);
     return ok;
 }
 

@@ -35,6 +35,12 @@ static inline bool kt_line_is_slanted(const kt_line *line, double tolerance) {
            fabs(chord.y) > tolerance;
 }
 
+// Between the nearest two of their ends.
+static inline double kt_end_gap(const kt_curve2 *a, const kt_curve2 *b) {
+    return fmin(fmin(kt_distance2(a->start, b->start), kt_distance2(a->start, b->end)),
+                fmin(kt_distance2(a->end, b->start), kt_distance2(a->end, b->end)));
+}
+
 // Of the visible and hidden lines.
 kt_rect kt_lines_bounds(const kt_lines *lines);
 

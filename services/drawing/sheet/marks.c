@@ -22,13 +22,8 @@ bool kt_is_centre_mark(const kt_line *loose, const kt_line *others, size_t count
 }
 
 static bool shares_an_end(const kt_lines *lines, size_t index, double tolerance) {
-    const kt_curve2 *own = &lines->items[index].curve;
     for (size_t i = 0; i < lines->count; i++) {
-        const kt_curve2 *other = &lines->items[i].curve;
-        if (i != index &&
-            fmin(fmin(kt_distance2(own->start, other->start), kt_distance2(own->start, other->end)),
-                 fmin(kt_distance2(own->end, other->start), kt_distance2(own->end, other->end))) <=
-                tolerance) {
+        if (i != index && kt_end_gap(&lines->items[index].curve, &lines->items[i].curve) <= tolerance) {
             return true;
         }
     }

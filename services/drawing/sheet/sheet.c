@@ -142,27 +142,6 @@ bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, c
     return (ok && kt_join_dashes(&sheet->lines)) || KT_FAIL_MEMORY(error);
 }
 
-bool kt_sheet_attach(kt_drawing_sheet *sheet, const kt_drawing_sheet *other, double scale, kt_rect anchor,
-                     kt_vec2 direction, kt_error *error) {
-    const kt_rect own = kt_lines_bounds(&other->lines);
-    const kt_vec2 sizes = kt_add_scaled2(kt_rect_size(anchor), kt_rect_size(own), scale);
-    const double step = fabs(kt_dot2(sizes, direction)) / 2 + fmax(sizes.x, sizes.y) / 8;
-    const kt_vec2 middle = kt_add_scaled2(kt_between2(anchor.low, anchor.high, 0.5), direction, step);
-    const kt_vec2 shift = kt_add_scaled2(middle, kt_between2(own.low, own.high, 0.5), -scale);
-    bool ok = true;
-    for (size_t i = 0; ok && i < other->lines.count; i++) {
-        kt_line line = other->lines.items[i];
-        line.curve = kt_curve2_mapped(&line.curve, (kt_vec2){scale, scale}, shift);
-        ok = KT_PUSH(&sheet->lines, line);
-    }
-    for (size_t i = 0; ok && i < other->hatches.count; i++) {
-        const kt_rect hatch = other->hatches.items[i];
-        ok = KT_PUSH(&sheet->hatches, (kt_rect){kt_add_scaled2(shift, hatch.low, scale),
-                                                kt_add_scaled2(shift, hatch.high, scale)});
-    }
-    return ok || KT_FAIL_MEMORY(error);
-}
-
 void kt_sheet_free(kt_drawing_sheet *sheet) {
     KT_LIST_FREE(&sheet->lines);
     KT_LIST_FREE(&sheet->hatches);

@@ -23,16 +23,22 @@ typedef struct {
     bool switched_off; // also take the layers that are off or frozen, though they are not named
 } kt_layer_choice;
 
+typedef struct {
+    double size;    // in millimetres, for a file that states no unit; 0 if none was given
+    bool overrides; // also for a file that states another
+} kt_unit_choice;
+
+// In millimetres; 0 if neither the user nor the file says.
+static inline double kt_unit_of(const kt_dxf *dxf, kt_unit_choice choice) {
+    return choice.size > 0 && (choice.overrides || dxf->unit == 0) ? choice.size : dxf->unit;
+}
+
 // An error if a name matches no layer that has lines.
 bool kt_layer_choice_check(const kt_layer_choice *choice, const kt_dxf *files, size_t count, kt_error *error);
 
 // Takes model space or paper space. Free the sheet whether or not this succeeds.
 bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, const kt_layer_choice *choice,
                        kt_error *error);
-
-// Puts `other` beside the sheet, in the direction given by a unit vector along an axis.
-bool kt_sheet_attach(kt_drawing_sheet *sheet, const kt_drawing_sheet *other, double scale, kt_rect anchor,
-                     kt_vec2 direction, kt_error *error);
 
 void kt_sheet_free(kt_drawing_sheet *sheet);
 

@@ -7,6 +7,7 @@
 #include "services/drawing/sheet/tidy.h"
 
 #define SOLVED 1e-13       // of the extent: rounding error
+#define SLOPE_STEP 1e-6    // of the extent, for derivatives
 #define DAMPING 1e-10      // keeps the unknowns that no equation holds where they are
 #define ROUND_STEP 1e-3    // millimetres: sizes are mostly whole multiples of it
 #define FILE_NOISE 3e-6    // millimetres: what six decimals in a file leave on a difference of coordinates
@@ -16,7 +17,7 @@
 enum {
     MOST_UNKNOWNS = 2500, // the solve is dense; beyond this, coordinates are merged and no more
     MOST_ROUNDS = 8,
-    MOST_TERMS = 6
+    MOST_TERMS = 7
 };
 
 typedef struct {
@@ -40,7 +41,7 @@ typedef enum {
 typedef struct {
     equation_kind kind;
     double sign;
-    int terms[MOST_TERMS + 1];
+    int terms[MOST_TERMS];
     int count;
 } equation;
 
@@ -81,7 +82,7 @@ static void load(double *terms, const equation *rule, const double *values) {
 
 // Keeps the equation if the drawing nearly satisfies it.
 static bool propose(snapping *job, equation rule) {
-    double terms[MOST_TERMS + 1] = {0};
+    double terms[MOST_TERMS] = {0};
     load(terms, &rule, job->values.items);
     const bool holds = fabs(residual(&rule, terms)) <= job->views->snap;
     job->failed = job->failed || (holds && !KT_PUSH(&job->equations, rule));
@@ -271,12 +272,12 @@ static void propose_equations(snapping *job, int v) {
 // Adds every equation to the normal equations, and returns the largest residual.
 static double linearise(const snapping *job, double *matrix, double *right) {
     const size_t size = job->values.count;
-    const double step = 1e-6 * job->views->extent;
+    const double step = SLOPE_STEP * job->views->extent;
     double worst = 0;
     for (size_t e = 0; e < job->equations.count; e++) {
         const equation *rule = &job->equations.items[e];
-        double terms[MOST_TERMS + 1] = {0};
-        double slopes[MOST_TERMS + 1];
+        double terms[MOST_TERMS] = {0};
+        double slopes[MOST_TERMS];
         load(terms, rule, job->values.items);
         const double miss = residual(rule, terms);
         worst = fmax(worst, fabs(miss));

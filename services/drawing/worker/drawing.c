@@ -45,14 +45,14 @@ static bool read_options(kt_drawing_options *options, kt_task *task, kt_error *e
         .only = given->layers, .hidden = given->hidden_layers, .ignored = given->ignore_layers};
     options->all = given->all;
     options->progress = task->progress;
-    options->unit_overrides = !is_converting(task); // there, --units may be meant for a scan
+    options->unit.overrides = !is_converting(task); // there, --units may be meant for a scan
     if (!(given->time_limit >= 0 && given->time_limit <= MOST_SECONDS)) {
         return KT_FAIL(error, KT_ERROR_INPUT, "--time-limit: %g is out of range; give up to %g seconds",
                        given->time_limit, MOST_SECONDS);
     }
     options->seconds = given->time_limit > 0 ? given->time_limit : options->seconds;
     return read_scale(&options->scale, given->scale, error) &&
-           (!*units || kt_unit_parse(&options->unit, units, error));
+           (!*units || kt_unit_parse(&options->unit.size, units, error));
 }
 
 static bool write_solid(kt_task *task, const kt_task_output *output, const kt_answer *answer,

@@ -1,5 +1,6 @@
 #include "services/drawing/worker/result.h"
 
+#include "common/core/sort.h"
 #include "common/messaging/task_geometry.h"
 
 enum {
@@ -72,28 +73,25 @@ static void add_node(kt_task *task, Katachi__V1__DrawingResult *result, const kt
     message->major_radius = node->major_radius;
 }
 
-static int longest_first(const void *a, const void *b) {
-    const double first = kt_curve2_length(&((const kt_judged_stretch *)a)->curve);
-    const double second = kt_curve2_length(&((const kt_judged_stretch *)b)->curve);
-    return (first < second) - (first > second);
-}
-
 static void add_unmatched(kt_task *task, Katachi__V1__DrawingResult *result, const kt_answer *answer) {
-    const size_t count = answer->comparison.stretches.count;
-    kt_judged_stretch *stretches =
-        kt_task_copy(task, answer->comparison.stretches.items, count, sizeof *stretches);
-    qsort(stretches, count, sizeof *stretches, longest_first);
-    for (const kt_judged_stretch *stretch = stretches;
-         stretch < stretches + count && result->n_unmatched < MOST_UNMATCHED; stretch++) {
-        if (stretch->kind >= KT_STRETCH_UNEXPLAINED) {
-            Katachi__V1__UnmatchedLine *message = KT_TASK_APPEND(task, result, unmatched, unmatched_line);
-            const kt_vec2 middle = kt_curve2_point(&stretch->curve, 0.5);
-            message->view = (char *)answer->view_names[stretch->view];
-            message->undrawn = stretch->kind == KT_STRETCH_UNDRAWN;
-            SET_POINT2(task, message, start, stretch->curve.start);
-            SET_POINT2(task, message, middle, middle);
-            SET_POINT2(task, message, end, stretch->curve.end);
+    const kt_judged_stretch *stretches = answer->comparison.stretches.items;
+    kt_ranked *order = KT_TASK_TAKE(task, kt_ranked, answer->comparison.stretches.count);
+    size_t count = 0;
+    for (uint32_t i = 0; i < answer->comparison.stretches.count; i++) {
+        if (stretches[i].kind == KT_STRETCH_UNEXPLAINED || stretches[i].kind == KT_STRETCH_UNDRAWN) {
+            order[count++] = (kt_ranked){kt_curve2_length(&stretches[i].curve), i};
         }
+    }
+    kt_sort_falling(order, count);
+    for (size_t i = 0; i < count && i < MOST_UNMATCHED; i++) {
+        const kt_judged_stretch *stretch = &stretches[order[i].number];
+        Katachi__V1__UnmatchedLine *message = KT_TASK_APPEND(task, result, unmatched, unmatched_line);
+        const kt_vec2 middle = kt_curve2_point(&stretch->curve, 0.5);
+        message->view = (char *)answer->view_names[stretch->view];
+        message->undrawn = stretch->kind == KT_STRETCH_UNDRAWN;
+        SET_POINT2(task, message, start, stretch->curve.start);
+        SET_POINT2(task, message, middle, middle);
+        SET_POINT2(task, message, end, stretch->curve.end);
     }
 }
 

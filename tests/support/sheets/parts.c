@@ -1,6 +1,6 @@
 #include "tests/support/sheets/parts.h"
 
-#include "services/drawing/sheet/views.h"
+#include "services/drawing/sheet/axes.h"
 
 static void use_node(kt_csg *part, kt_use use, uint32_t node) {
     part->root = node ? kt_csg_combine(part, (kt_csg_kind)use, part->root, node) : node;
