@@ -5,6 +5,7 @@
 
 enum {
     FROZEN = 1,                             // a flag of layers
+    EXTERNAL = 4,                           // a flag of blocks
     MOST_EFFORT = 500 * KT_DXF_MOST_STROKES // a line takes about 250
 };
 
@@ -48,14 +49,21 @@ static bool count_visit(reader *in, kt_dxf_record entity, kt_error *error) {
                        KT_DXF_MOST_STROKES);
 }
 
+static bool add_gap(reader *in, kt_dxf_record entity, const char *kind, const kt_dxf_stroke *style,
+                    kt_error *error) {
+    return KT_PUSH(&in->dxf->gaps, (kt_dxf_gap){kind, style->layer, style->block, entity.first->place,
+                                                style->on_paper, style->switched_off}) ||
+           KT_FAIL_MEMORY(error);
+}
+
 static bool draw_insert(reader *in, kt_dxf_record insert, const placement *place, kt_error *error) {
     kt_dxf_entry *block = kt_dxf_lookup(&in->tables.blocks, kt_dxf_text(insert, 2));
-    if (!block) {
-        return true; // CAD programs show nothing for it either
-    }
     placement inner = {place->pen, place->layer, place->depth + 1};
     if (!name_index(&inner.pen.style.block, in, block, error)) {
         return false;
+    }
+    if (!kt_dxf_is(block->record, "block") || (kt_dxf_integer(block->record, 70, 0) & EXTERNAL)) {
+        return add_gap(in, insert, NULL, &inner.pen.style, error);
     }
     if (inner.depth > KT_DXF_MOST_NESTING) {
         return KT_DXF_FAIL(&in->tags, insert.first, error,
@@ -88,6 +96,18 @@ static bool draw_insert(reader *in, kt_dxf_record insert, const placement *place
     return true;
 }
 
+// The entity's kind, if it has lines that only the program which made it can draw; else NULL.
+static const char *opaque_kind(kt_dxf_record entity) {
+    static const char *const kinds[][2] = {
+        {"region", "REGION"}, {"mline", "MLINE"}, {"acad_proxy_entity", "proxy entity"}};
+    for (size_t i = 0; i < KT_COUNT_OF(kinds); i++) {
+        if (kt_dxf_is(entity, kinds[i][0])) {
+            return kinds[i][1];
+        }
+    }
+    return NULL;
+}
+
 static bool draw_entity(reader *in, kt_dxf_record entity, const placement *outer, kt_error *error) {
     placement place = *outer;
     const kt_bytes own_layer = kt_dxf_text(entity, 8);
@@ -97,8 +117,8 @@ static bool draw_entity(reader *in, kt_dxf_record entity, const placement *outer
     kt_dxf_entry *layer = kt_dxf_lookup(&in->tables.layers, place.layer);
     const bool is_insert = kt_dxf_is(entity, "insert");
     const bool off = kt_dxf_integer(layer->record, 62, 0) < 0 && !is_insert;
-    if (kt_dxf_integer(entity, 60,
-                       0)) { // invisible, as are the states of a dynamic block that are not in use
+    // Invisible, as are the states of a dynamic block that are not in use.
+    if (kt_dxf_integer(entity, 60, 0)) {
         return true;
     }
     place.pen.style.switched_off |= off || (kt_dxf_integer(layer->record, 70, 0) & FROZEN);
@@ -111,8 +131,11 @@ static bool draw_entity(reader *in, kt_dxf_record entity, const placement *outer
     if (outer->depth == 0 && kt_dxf_integer(entity, 67, 0)) {
         place.pen.style.on_paper = true;
     }
+    const char *opaque = opaque_kind(entity);
     return name_index(&place.pen.style.layer, in, layer, error) &&
-           (is_insert ? draw_insert(in, entity, &place, error) : kt_dxf_draw(&place.pen, entity, error));
+           (is_insert ? draw_insert(in, entity, &place, error)
+            : opaque  ? add_gap(in, entity, opaque, &place.pen.style, error)
+                      : kt_dxf_draw(&place.pen, entity, error));
 }
 
 static bool draw_entities(reader *in, kt_dxf_record head, const placement *place, kt_error *error) {
@@ -152,6 +175,7 @@ static bool draw_sheet(reader *in, kt_error *error) {
             return false;
         }
     }
+    in->dxf->binary = in->tags.binary;
     in->dxf->unit = in->tables.unit;
     in->dxf->dimension_factor = in->tables.dimension_factor;
     return !in->tags.not_a_number || KT_DXF_FAIL(&in->tags, in->tags.not_a_number, error,
@@ -163,14 +187,10 @@ bool kt_dxf_parse(kt_dxf *dxf, kt_bytes content, kt_error *error) {
     if (content.size == 0) {
         return KT_FAIL(error, KT_ERROR_INPUT, "the file is empty; copy or export the drawing again");
     }
-    if (kt_word_starts_with(content, "ac10")) {
-        return KT_FAIL(error, KT_ERROR_INPUT,
-                       "this is a DWG file; open it in a CAD program and export DXF (Save As, or DXFOUT)");
-    }
-    if (kt_word_starts_with(content, "%pdf")) {
-        return KT_FAIL(
-            error, KT_ERROR_INPUT,
-            "this is a PDF file; export DXF from the CAD program that made it (Save As, or DXFOUT)");
+    const bool dwg = kt_word_starts_with(content, "ac10");
+    if (dwg || kt_word_starts_with(content, "%pdf")) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "this is a %s file; " KT_DXF_EXPORT_ADVICE,
+                       dwg ? "DWG" : "PDF");
     }
     reader in = {.dxf = dxf};
     const bool done = kt_dxf_tags_open(&in.tags, content, error) &&
@@ -194,6 +214,21 @@ bool kt_dxf_read(kt_dxf *dxf, const char *path, const char *name, kt_error *erro
     return done;
 }
 
+void kt_dxf_explain_gap(kt_error *error, const kt_dxf *dxf, const kt_dxf_gap *gap) {
+    const char *layer = dxf->names.items[gap->layer];
+    if (gap->kind) {
+        kt_error_set(error, KT_ERROR_INPUT,
+                     "a %s on layer \"%s\" is not read, so lines may be missing; explode it", gap->kind,
+                     layer);
+    } else {
+        kt_error_set(
+            error, KT_ERROR_INPUT,
+            "block \"%s\" on layer \"%s\" is not in the file, so lines may be missing; bind or explode it",
+            dxf->names.items[gap->block], layer);
+    }
+    kt_dxf_locate(dxf->binary, gap->place, error);
+}
+
 void kt_dxf_free(kt_dxf *dxf) {
     for (size_t i = 0; i < dxf->names.count; i++) {
         free(dxf->names.items[i]);
@@ -201,5 +236,6 @@ void kt_dxf_free(kt_dxf *dxf) {
     KT_LIST_FREE(&dxf->names);
     KT_LIST_FREE(&dxf->strokes);
     KT_LIST_FREE(&dxf->hatches);
+    KT_LIST_FREE(&dxf->gaps);
     *dxf = (kt_dxf){0};
 }

@@ -287,8 +287,12 @@ static bool draw_spline(const kt_dxf_pen *pen, kt_dxf_record entity, kt_error *e
     if (!done) {
         done = KT_FAIL_MEMORY(error);
     } else if (!points.count) {
-        done = (collect(&points, entity, 11, blank, -1) || KT_FAIL_MEMORY(error)) &&
-               add_fitted_spline(pen, &points, error);
+        done = collect(&points, entity, 11, blank, -1);
+        if (done && points.count && (kt_dxf_integer(entity, 70, 0) & CLOSED)) {
+            const vertex first = points.items[0];
+            done = KT_PUSH(&points, first);
+        }
+        done = (done || KT_FAIL_MEMORY(error)) && add_fitted_spline(pen, &points, error);
     } else if (degree < 1 || degree > HIGHEST_DEGREE || points.count <= degree ||
                knots.count != points.count + degree + 1) {
         done = KT_FAIL(error, KT_ERROR_INPUT,
@@ -326,7 +330,7 @@ bool kt_dxf_draw(const kt_dxf_pen *pen, kt_dxf_record entity, kt_error *error) {
                  {"spline", draw_spline},     {"hatch", note_hatch}};
     for (size_t i = 0; i < KT_COUNT_OF(kinds); i++) {
         if (kt_dxf_is(entity, kinds[i].kind) && !kinds[i].draw(pen, entity, error)) {
-            kt_dxf_locate(entity.tags, entity.first, error);
+            kt_dxf_locate(entity.tags->binary, entity.first->place, error);
             return false;
         }
     }

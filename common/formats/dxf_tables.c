@@ -5,6 +5,7 @@
 
 enum {
     LONGEST_NAME = 1024, // DXF allows 255 characters
+    NAME_CODE = 2,
     LAYER_CODE = 8,
     ESCAPE_SIZE = 7 // \U+XXXX
 };
@@ -53,26 +54,29 @@ static void sort(kt_dxf_table *table) {
     }
 }
 
-// Many programs write no table of layers. Each layer that it lacks gets an entry with an empty record.
-static bool add_undeclared_layers(kt_dxf_table *layers, kt_dxf_tags *tags) {
-    const kt_dxf_tag *end = tags->list.items + tags->list.count;
-    kt_dxf_entry entry = {.name = {"0", 1}, .record = kt_dxf_record_at(tags, end)};
+// Many programs write no table of layers, and a block may be missing. Each name that is used under `code`, in
+// records of this kind or in any (NULL), and that the table lacks, gets an entry with an empty record.
+static bool add_undeclared(kt_dxf_table *table, kt_dxf_tags *tags, const char *kind, int code,
+                           kt_bytes usual) {
+    kt_dxf_entry entry = {.name = usual,
+                          .record = kt_dxf_record_at(tags, tags->list.items + tags->list.count)};
     kt_dxf_table used = {0};
     bool done = KT_PUSH(&used, entry);
-    for (const kt_dxf_tag *tag = tags->list.items; done && tag < end; tag++) {
-        entry.name = tag->text;
-        done = tag->code != LAYER_CODE || by_name(&entry, &used.items[used.count - 1]) == 0 ||
-               kt_dxf_lookup(layers, entry.name) || KT_PUSH(&used, entry);
+    for (kt_dxf_record record = kt_dxf_record_at(tags, tags->list.items); done && record.first < record.end;
+         record = kt_dxf_next(record)) {
+        entry.name = kind && !kt_dxf_is(record, kind) ? usual : kt_dxf_text(record, code);
+        done = by_name(&entry, &used.items[used.count - 1]) == 0 || kt_dxf_lookup(table, entry.name) ||
+               KT_PUSH(&used, entry);
     }
     sort(&used);
-    const size_t declared = layers->count;
+    const size_t declared = table->count;
     for (size_t i = 0; done && i < used.count; i++) {
         done = (i > 0 && by_name(&used.items[i], &used.items[i - 1]) == 0) ||
-               kt_dxf_lookup(&(kt_dxf_table){layers->items, declared, declared}, used.items[i].name) ||
-               KT_PUSH(layers, used.items[i]);
+               kt_dxf_lookup(&(kt_dxf_table){table->items, declared, declared}, used.items[i].name) ||
+               KT_PUSH(table, used.items[i]);
     }
     KT_LIST_FREE(&used);
-    sort(layers);
+    sort(table);
     return done;
 }
 
@@ -84,7 +88,7 @@ bool kt_dxf_tables_read(kt_dxf_tables *tables, kt_dxf_tags *tags, kt_error *erro
     } kinds[] = {{"ltype", &tables->line_types}, {"layer", &tables->layers}, {"block", &tables->blocks}};
     for (kt_dxf_record record = kt_dxf_record_at(tags, tags->list.items); record.first < record.end;
          record = kt_dxf_next(record)) {
-        const kt_dxf_entry entry = {.name = kt_dxf_text(record, 2), .record = record};
+        const kt_dxf_entry entry = {.name = kt_dxf_text(record, NAME_CODE), .record = record};
         if (kt_dxf_is(record, "section") && kt_word_is(entry.name, "header")) {
             read_header(tables, record);
         } else if (kt_dxf_is(record, "section") && kt_word_is(entry.name, "entities")) {
@@ -99,7 +103,9 @@ bool kt_dxf_tables_read(kt_dxf_tables *tables, kt_dxf_tags *tags, kt_error *erro
     for (size_t i = 0; i < KT_COUNT_OF(kinds); i++) {
         sort(kinds[i].table);
     }
-    return add_undeclared_layers(&tables->layers, tags) || KT_FAIL_MEMORY(error);
+    return (add_undeclared(&tables->layers, tags, NULL, LAYER_CODE, (kt_bytes){"0", 1}) &&
+            add_undeclared(&tables->blocks, tags, "insert", NAME_CODE, (kt_bytes){"", 0})) ||
+           KT_FAIL_MEMORY(error);
 }
 
 void kt_dxf_tables_free(kt_dxf_tables *tables) {

@@ -14,7 +14,7 @@ typedef struct {
 typedef KT_LIST(kt_dxf_entry) kt_dxf_table;
 
 typedef struct {
-    kt_dxf_table line_types, layers, blocks; // sorted by name; every layer that is used is there
+    kt_dxf_table line_types, layers, blocks; // sorted by name; every layer and block that is used is there
     kt_dxf_record entities;                  // the head of that section
     kt_bytes code_page;
     double unit, dimension_factor;

@@ -21,8 +21,8 @@ typedef struct {
     bool short_codes; // binary R12
 } cursor;
 
-void kt_dxf_locate(const kt_dxf_tags *tags, const kt_dxf_tag *tag, kt_error *error) {
-    kt_error_prefix(error, "%s %u", tags->binary ? "byte" : "line", tag->place);
+void kt_dxf_locate(bool binary, uint32_t place, kt_error *error) {
+    kt_error_prefix(error, "%s %u", binary ? "byte" : "line", place);
 }
 
 static kt_bytes take_line(cursor *in) {

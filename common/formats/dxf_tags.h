@@ -26,11 +26,12 @@ typedef struct {
 bool kt_dxf_tags_open(kt_dxf_tags *tags, kt_bytes content, kt_error *error);
 void kt_dxf_tags_close(kt_dxf_tags *tags);
 
-// Puts the tag's place before the message.
-void kt_dxf_locate(const kt_dxf_tags *tags, const kt_dxf_tag *tag, kt_error *error);
+// Puts a tag's place before the message.
+void kt_dxf_locate(bool binary, uint32_t place, kt_error *error);
 
 #define KT_DXF_FAIL(tags, tag, error, ...)                                                                   \
-    (kt_error_set((error), KT_ERROR_INPUT, __VA_ARGS__), kt_dxf_locate((tags), (tag), (error)), false)
+    (kt_error_set((error), KT_ERROR_INPUT, __VA_ARGS__),                                                     \
+     kt_dxf_locate((tags)->binary, (tag)->place, (error)), false)
 
 // An entity or table entry: a tag of code 0, and those up to the next.
 typedef struct {

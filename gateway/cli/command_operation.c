@@ -68,6 +68,9 @@ static void make_flags(command *self) {
         }
     }
     kt_run_flags(self->run_flags, &self->run, true);
+    if (operation->units_help) {
+        self->run_flags[KT_RUN_FLAG_UNITS].help = operation->units_help;
+    }
 }
 
 // With all that is required.

@@ -15,6 +15,7 @@ typedef struct {
 } kt_run_options;
 
 enum {
+    KT_RUN_FLAG_UNITS = 0, // its place among them
     KT_RUN_FLAG_COUNT = 8
 };
 

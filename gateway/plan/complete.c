@@ -1,6 +1,7 @@
 // Completing a plan: recipes, checks, converting steps, and the order of the steps.
 #include "gateway/plan/plan.h"
 
+#include "common/formats/dxf.h"
 #include "common/formats/format.h"
 #include "gateway/plan/kinds.h"
 
@@ -118,12 +119,14 @@ static bool choose_output(kt_plan *plan, kt_source *source, const kt_input_port 
 static bool refuse_kind(kt_plan *plan, const kt_step *step, kt_source *source, const kt_input_port *port,
                         kt_error *error) {
     const kt_format format = kt_format_of_name(kt_arena_print(&plan->arena, ".%s", source->kind));
+    const bool dwg = format == KT_FORMAT_DWG;
     // A user seldom has regions, but has the meshes from which they are made.
     const char *kinds =
         kt_same(port->accepts, KT_KIND_REGIONS) ? KT_KINDS_MESH " " KT_KIND_STEP : port->accepts;
-    kt_error_set(error, KT_ERROR_INPUT, "%s: its format is %s, which %s cannot use as its %s; give %s",
+    kt_error_set(error, KT_ERROR_INPUT, "%s: its format is %s, which %s cannot use as its %s; %s%s",
                  source->name, format == KT_FORMAT_UNKNOWN ? source->kind : kt_format_name(format),
-                 step->operation->name, port->name, kt_kinds_text(&plan->arena, kinds));
+                 step->operation->name, port->name, dwg ? KT_DXF_EXPORT_ADVICE : "give ",
+                 dwg ? "" : kt_kinds_text(&plan->arena, kinds));
     *source = (kt_source){.port = source->port,
                           .name = source->name,
                           .failure = kt_arena_print(&plan->arena, "%s", error->message)};

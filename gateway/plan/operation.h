@@ -58,6 +58,7 @@ typedef struct {
     kt_input_port inputs[6];
     kt_output_port outputs[20];
     kt_option options[24];
+    const char *units_help; // if --units means more to it than the unit of files that state none
     // A format of one of its outputs: with default parameters it turns its first input into that kind,
     // wherever another step needs it.
     const char *converts_to;

@@ -10,21 +10,11 @@ enum {
     UPRIGHT_POSITIONS = 24
 };
 
-bool kt_answer_is_omitted_in(const kt_answer *answer, int view) {
-    for (size_t i = 0; i < answer->comparison.stretches.count; i++) {
-        const kt_judged_stretch *stretch = &answer->comparison.stretches.items[i];
-        if (stretch->kind == KT_STRETCH_OMITTED && stretch->view == view) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool has_open_depths(const kt_answer *answer, const kt_views *views) {
     for (int axis = 0; axis < 3; axis++) {
-        bool open = true;
+        bool open = answer->comparison.omitting_views != 0;
         for (int i = 0; i < views->count; i++) {
-            open = open && (views->views[i].axis == axis || kt_answer_is_omitted_in(answer, i));
+            open = open && (views->views[i].axis == axis || (answer->comparison.silent_views >> i & 1));
         }
         if (open) {
             return true;

@@ -31,17 +31,13 @@ typedef struct {
     double fuzz;    // millimetres: surfaces so close coincide
 } kt_kernel_terms;
 
-// Takes `answer->tree`. A failure of the kernel is no error. Free the answer either
-// way.
+// Takes `answer->tree`. A failure of the kernel is no error. Free the answer either way.
 bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_kernel_terms kernel, kt_error *error);
 void kt_answer_free(kt_answer *answer);
 
 static inline bool kt_answer_matches(const kt_answer *answer) {
     return answer->shape && kt_comparison_misfit(&answer->comparison) == 0;
 }
-
-// Whether the view leaves out hidden edges of the solid.
-bool kt_answer_is_omitted_in(const kt_answer *answer, int view);
 
 // Whether they are one part, in any of its 24 upright positions.
 bool kt_answers_agree(const kt_answer *a, const kt_answer *b);

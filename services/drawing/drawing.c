@@ -9,6 +9,7 @@
 #define LARGEST_PART 5000  // millimetres: some programs call every file metres, and no part is so large
 #define SMALLEST_PART 1e-3 // millimetres: the kernel's own tolerance is a ten-thousandth of this
 #define HUGE_PART 1e7      // millimetres: past this a double no longer holds that tolerance
+#define UNRELATED 0.33     // of the lines: two views of one part, with a few faults, leave far less unmatched
 #define ROUGH 5e-5         // of the part: a reading that moves lines by more is worth a note
 
 #define NOTE(drawing, ...)                                                                                   \
@@ -35,7 +36,10 @@ static bool refuse_sections(kt_error *error) {
         "it has section views (hatched), which are not read; draw plain views with hidden lines instead");
 }
 
-static bool check_layout(const kt_layout *layout, kt_error *error) {
+static bool check_layout(const kt_layout *layout, const kt_error *gap, kt_error *error) {
+    if (layout->count < 2 && gap->code) {
+        return KT_FAIL(error, KT_ERROR_INPUT, "it shows too few views: %s", gap->message);
+    }
     if (layout->count < 3 && layout->hatched && (layout->count < 2 || has_hatched_view(layout))) {
         return refuse_sections(error);
     }
@@ -82,17 +86,22 @@ static bool choose_unit(kt_drawing *drawing, const kt_dxf *dxf, const kt_drawing
 static void add_notes(kt_drawing *drawing) {
     const kt_solutions *found = &drawing->solutions;
     const kt_answer *answer = kt_drawing_answer(drawing);
+    if (drawing->sheet.gap.code) {
+        NOTE(drawing, "%s, or set it aside with --ignore-layers", drawing->sheet.gap.message);
+    }
     if (found->obstacle.code) {
         NOTE(drawing, "no search was made: %s", found->obstacle.message);
     }
     if (found->matches.count == KT_MOST_SOLUTIONS) {
         NOTE(drawing, "the search stops at %d solids, so more may match", KT_MOST_SOLUTIONS);
+    } else if (found->matches.count == 1 && found->cut_short) {
+        NOTE(drawing, "the search could not list every solid that may match");
     }
     if (found->unbuilt) {
         NOTE(drawing, "the search found a solid that the CAD kernel could not build, or that does not match");
     }
     for (int i = 0; i < drawing->layout.count; i++) {
-        if (kt_answer_is_omitted_in(answer, i)) {
+        if (kt_comparison_omits_in(&answer->comparison, i)) {
             NOTE(drawing, "the %s view leaves out hidden edges of this solid; --overlay shows them",
                  answer->view_names[i]);
         }
@@ -100,6 +109,9 @@ static void add_notes(kt_drawing *drawing) {
     if (answer->depths_open) {
         NOTE(drawing,
              "no line shows how deep its hidden faces lie, so other solids match too; add hidden lines");
+    } else if (answer->comparison.corner_omitted) {
+        NOTE(drawing, "no line shows whether its hidden faces are square, slanted or round, so other solids "
+                      "may match; add hidden lines");
     }
     if (drawing->sheet.switched_off) {
         NOTE(drawing, "lines were taken from layers that are off or frozen");
@@ -114,6 +126,17 @@ static void add_notes(kt_drawing *drawing) {
     if (has_hatched_view(&drawing->layout)) {
         NOTE(drawing, "hatching was set aside, and its view read as a plain one");
     }
+}
+
+// Three figures agree in three sizes, which is no accident. Two agree in one, as any two may.
+static bool check_related(const kt_drawing *drawing, kt_error *error) {
+    const kt_solutions *found = &drawing->solutions;
+    const kt_comparison *nearest = &kt_drawing_answer(drawing)->comparison;
+    return drawing->layout.count > 2 || found->late || found->obstacle.code || drawing->sheet.gap.code ||
+           kt_comparison_misfit(nearest) <= UNRELATED * nearest->drawn_length ||
+           KT_FAIL(error, KT_ERROR_INPUT,
+                   "its two figures agree in one size, but no solid comes near both, so they seem not to be "
+                   "views of one part; if they are, add the third view");
 }
 
 static bool reconstruct(kt_drawing *drawing, kt_angle_choice angle, const kt_drawing_options *options,
@@ -138,7 +161,7 @@ static bool reconstruct(kt_drawing *drawing, kt_angle_choice angle, const kt_dra
                        "its views leave no room for a solid; check that they show one part");
     }
     add_notes(drawing);
-    return true;
+    return check_related(drawing, error);
 }
 
 bool kt_drawing_solve(kt_drawing *drawing, const kt_dxf *files, const char *const *names, size_t count,
@@ -151,7 +174,8 @@ bool kt_drawing_solve(kt_drawing *drawing, const kt_dxf *files, const char *cons
         kt_layer_choice_check(&options->layers, files, count, error) &&
         (count == 1 ? kt_layout_read(&drawing->layout, &drawing->sheet, files, &options->layers, error)
                     : kt_view_files_compose(&drawing->layout, &drawing->sheet, &front, &given, error)) &&
-        check_layout(&drawing->layout, error) && choose_unit(drawing, &files[front], options, error) &&
+        check_layout(&drawing->layout, &drawing->sheet.gap, error) &&
+        choose_unit(drawing, &files[front], options, error) &&
         reconstruct(drawing, count == 1 ? options->angle : KT_ANGLE_THIRD, options, error) &&
         (!drawing->arena.failed || KT_FAIL_MEMORY(error));
     if (!ok) {

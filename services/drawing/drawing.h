@@ -37,8 +37,10 @@ static inline bool kt_drawing_is_verified(const kt_drawing *drawing) {
 
 static inline bool kt_drawing_is_ambiguous(const kt_drawing *drawing) {
     const kt_solutions *found = &drawing->solutions;
-    return found->matches.count > 1 || (found->matches.count == 1 && (found->unbuilt || found->cut_short ||
-                                                                      found->matches.items->depths_open));
+    return found->matches.count > 1 ||
+           (found->matches.count == 1 &&
+            (found->unbuilt || found->cut_short || drawing->sheet.gap.code ||
+             found->matches.items->depths_open || found->matches.items->comparison.corner_omitted));
 }
 
 static inline const kt_answer *kt_drawing_answer(const kt_drawing *drawing) {

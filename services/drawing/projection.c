@@ -53,10 +53,11 @@ static int facing_beside(const projector *job, uint32_t half_edge) {
 static bool add_edge(kt_projected_lines *lines, const projector *job, uint32_t half_edge, uint32_t twin) {
     const uint32_t left = half_edge / 3;
     const uint32_t right = twin / 3;
-    const kt_projected_line line = {job->mesh->vertices[kt_half_edge_tail(job->mesh, half_edge)],
-                                    job->mesh->vertices[kt_half_edge_head(job->mesh, half_edge)], false};
+    kt_projected_line line = {.start = job->mesh->vertices[kt_half_edge_tail(job->mesh, half_edge)],
+                              .end = job->mesh->vertices[kt_half_edge_head(job->mesh, half_edge)]};
     const bool between_faces = job->regions->labels[left] != job->regions->labels[right];
-    bool drawn = facing_beside(job, half_edge) != facing_beside(job, twin);
+    const int facings[] = {facing_beside(job, half_edge), facing_beside(job, twin)};
+    bool drawn = facings[0] != facings[1];
     if (between_faces && !drawn) {
         const kt_vec3 middle = kt_scale(kt_add(line.start, line.end), 0.5);
         const double at_ends =
@@ -67,7 +68,9 @@ static bool add_edge(kt_projected_lines *lines, const projector *job, uint32_t h
         drawn = fmin(at_ends, kt_angle(normal_at(job, left, middle), normal_at(job, right, middle))) >
                 (faceted ? FACETED_CREASE : KT_SLIGHT_CREASE);
     }
-    return (!drawn && !between_faces) || KT_PUSH(lines, (kt_projected_line){line.start, line.end, !drawn});
+    line.tangent = !drawn;
+    line.corner = drawn && facings[0] == 0 && facings[1] == 0;
+    return (!drawn && !between_faces) || KT_PUSH(lines, line);
 }
 
 // Where the surface turns away within a triangle.
@@ -86,7 +89,7 @@ static bool add_outline(kt_projected_lines *lines, const projector *job, uint32_
             turns = turns || here != 0;
         }
     }
-    return !turns || count < 2 || KT_PUSH(lines, (kt_projected_line){ends[0], ends[1], false});
+    return !turns || count < 2 || KT_PUSH(lines, (kt_projected_line){.start = ends[0], .end = ends[1]});
 }
 
 bool kt_project_lines(kt_projected_lines *lines, const kt_manifold *manifold, const kt_regions *regions,

@@ -9,6 +9,7 @@
 typedef struct {
     kt_vec3 start, end;
     bool tangent; // faces join smoothly along it, so that a sheet may leave it out
+    bool corner;  // faces that are both edge on meet in it, so that it is seen as a point
 } kt_projected_line;
 
 typedef KT_LIST(kt_projected_line) kt_projected_lines;

@@ -25,6 +25,7 @@ typedef struct {
     unsigned failed_trees;    // so that a later reading tries other trees
     double unbuilt_cost;      // of the one choice that was not built, by which a later reading knows it again
     size_t hopeless_rules[2]; // for each angle: the size of a tree of the rules that was far from matching
+    bool ruled;               // the rules solved the reading in hand
     kt_error *error;
 } attempt;
 
@@ -91,6 +92,7 @@ static bool try_rules(attempt *job) {
         kt_comparison_misfit(&answer.comparison) > HOPELESS_MISFIT * answer.comparison.drawn_length) {
         *hopeless = size;
     }
+    job->ruled = kt_answer_matches(&answer);
     return keep(job, &answer);
 }
 
@@ -153,7 +155,8 @@ static bool try_search(attempt *job, kt_space *space, bool exact) {
          tried++) {
         ok = try_choice(job, space, &choices.items[tried], exact);
     }
-    job->solutions->cut_short = job->solutions->cut_short || (exact && choices.count > 0 && !choices.all);
+    // A search that misses the solid of the rules may miss others.
+    job->solutions->cut_short |= exact && (choices.count > 0 ? !choices.all : job->ruled && choices.all);
     kt_choices_free(&choices);
     return ok;
 }
@@ -180,6 +183,7 @@ static bool read_views(attempt *job, const kt_layout *layout, kt_reading reading
     reading.first_angle =
         chosen == KT_ANGLE_DETECT ? suggests_first_angle(layout) != angle : chosen == KT_ANGLE_FIRST;
     job->reading = reading;
+    job->ruled = false;
     kt_views_free(&job->views);
     return kt_views_read(&job->views, layout, &reading) || KT_FAIL_MEMORY(job->error);
 }
@@ -209,7 +213,7 @@ static bool try_reading(attempt *job, standing *state, kt_reading_summary *plain
 bool kt_solve_exactly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
                       kt_error *error) {
     attempt job = {
-        .solutions = solutions, .options = options, .deadline = {options->deadline}, .error = error};
+        .solutions = solutions, .options = options, .deadline.at = options->deadline, .error = error};
     const size_t count = KT_READING_COUNT;
     standing states[KT_READING_COUNT][2] = {{UNTRIED}};
     kt_reading_summary plain[2] = {0};
@@ -242,7 +246,7 @@ static bool try_bounds(attempt *job) {
 bool kt_solve_nearly(kt_solutions *solutions, const kt_layout *layout, const kt_solve_options *options,
                      kt_error *error) {
     attempt job = {
-        .solutions = solutions, .options = options, .deadline = {options->deadline}, .error = error};
+        .solutions = solutions, .options = options, .deadline.at = options->deadline, .error = error};
     bool ok = read_views(&job, layout, kt_near_readings[0], 0) && try_bounds(&job);
     for (int angle = 0; angle < angle_count(&job); angle++) {
         for (size_t r = 0;

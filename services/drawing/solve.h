@@ -28,7 +28,7 @@ typedef struct {
     kt_answer nearest;          // if there is no match: the solid that comes closest, if any
     bool unbuilt;               // the search found a solid that the kernel could not build
     bool late;                  // the time ran out
-    bool cut_short;             // there were more solids than the search lists
+    bool cut_short;             // the search may not have listed every solid
     kt_error obstacle;          // why the search could not run, if so
 } kt_solutions;
 

@@ -20,17 +20,26 @@ static kt_curve2 image_of(const comparer *job, const kt_projected_line *line) {
     return kt_segment2(kt_flatten(line->start, job->view->axis), kt_flatten(line->end, job->view->axis));
 }
 
-// A sight line that grazes a face may go either way, so one to each side is tried as well.
-static bool is_in_sight(const comparer *job, const kt_projected_line *line, double place) {
+static unsigned view_bit(const comparer *job) {
+    return 1U << (job->view - job->views->views);
+}
+
+// Whether the eye sees what lies a step from the point, in a direction of the view.
+static bool sees_beside(const comparer *job, kt_vec3 point, kt_vec2 direction) {
     const int axis = job->view->axis;
     const double step = BESIDE * KT_VERIFY_CHORD * job->views->extent;
+    return kt_bvh_cast(job->bvh, kt_add_scaled(point, kt_lift(direction, axis, 0), step),
+                       kt_along_axis(axis, job->view->eye), step, INFINITY)
+               .triangle == KT_NONE;
+}
+
+// A sight line that grazes a face may go either way, so one to each side is tried as well.
+static bool is_in_sight(const comparer *job, const kt_projected_line *line, double place) {
     const kt_curve2 image = image_of(job, line);
-    const kt_vec3 across = kt_lift(kt_left2(kt_curve2_tangent(&image, 0)), axis, 0);
+    const kt_vec2 across = kt_left2(kt_curve2_tangent(&image, 0));
     const kt_vec3 point = kt_add_scaled(line->start, kt_sub(line->end, line->start), place);
     for (int side = -1; side <= 1; side++) {
-        if (kt_bvh_cast(job->bvh, kt_add_scaled(point, across, side * step),
-                        kt_along_axis(axis, job->view->eye), step, INFINITY)
-                .triangle == KT_NONE) {
+        if (sees_beside(job, point, kt_scale2(across, side))) {
             return true;
         }
     }
@@ -44,6 +53,7 @@ static void add_stretch(comparer *job, const kt_curve2 *curve, double from, doub
     result->drawn_length += kind != KT_STRETCH_UNDRAWN && kind != KT_STRETCH_OMITTED ? length : 0;
     result->unexplained_length += kind == KT_STRETCH_UNEXPLAINED ? length : 0;
     result->undrawn_length += kind == KT_STRETCH_UNDRAWN ? length : 0;
+    result->omitting_views |= kind == KT_STRETCH_OMITTED ? view_bit(job) : 0;
     const kt_judged_stretch stretch = {kt_curve2_mapped(&part, job->view->factors, job->view->origin), kind,
                                        (int)(job->view - job->views->views)};
     job->failed = job->failed || !KT_PUSH(&result->stretches, stretch);
@@ -62,10 +72,11 @@ static kt_stretch_kind judge_edge(const comparer *job, const kt_projected_line *
     const kt_mark mark = kt_view_mark(
         job->views, job->view, point,
         kt_curve2_length(&image) > 2 * tolerance ? kt_curve2_tangent(&image, 0) : any, tolerance, tolerance);
-    if (mark == KT_MARK_VISIBLE || (mark == KT_MARK_NONE && !job->view->hidden_omitted)) {
+    if (!job->view->hidden_omitted && mark != KT_MARK_HIDDEN) {
         return mark == KT_MARK_VISIBLE ? KT_STRETCH_VISIBLE : KT_STRETCH_UNDRAWN;
     }
     if (!is_in_sight(job, line, place)) {
+        job->result->silent_views |= mark != KT_MARK_HIDDEN ? view_bit(job) : 0;
         return mark == KT_MARK_NONE ? KT_STRETCH_OMITTED : KT_STRETCH_VISIBLE;
     }
     // Close to where it passes behind an outline, either style will do.
@@ -88,6 +99,25 @@ static void check_solid_line(comparer *job, const kt_projected_line *line) {
         first = next != kind ? i : first;
         kind = next;
     }
+}
+
+// The other views show a hidden profile only by its width and height, which a diagonal or an arc has too.
+static bool is_omitted_corner(const comparer *job, const kt_projected_line *line) {
+    const kt_part_view *view = job->view;
+    const kt_curve2 image = image_of(job, line);
+    const kt_vec2 on_sheet = kt_curve2_mapped(&image, view->factors, view->origin).start;
+    const double reach = (2 * job->result->tolerance + SPACING * job->views->extent) * fabs(view->factors.x);
+    bool omitted = false;
+    for (size_t i = 0; i < job->result->stretches.count && !omitted; i++) {
+        const kt_judged_stretch *stretch = &job->result->stretches.items[i];
+        omitted =
+            stretch->kind == KT_STRETCH_OMITTED && kt_curve2_distance(&stretch->curve, on_sheet) <= reach;
+    }
+    for (int quarter = 0; quarter < 4 && omitted; quarter++) {
+        omitted = !sees_beside(job, kt_scale(kt_add(line->start, line->end), 0.5),
+                               kt_heading2((quarter + 0.5) * M_PI_2));
+    }
+    return omitted;
 }
 
 static bool is_explained(const comparer *job, const kt_line *line, double place) {
@@ -143,6 +173,10 @@ bool kt_compare_with_views(kt_comparison *comparison, const kt_manifold *manifol
         }
         for (size_t i = 0; i < job.lines.count; i++) {
             check_solid_line(&job, &job.lines.items[i]);
+        }
+        for (size_t i = 0; i < job.lines.count && (comparison->omitting_views & view_bit(&job)); i++) {
+            comparison->corner_omitted |=
+                job.lines.items[i].corner && is_omitted_corner(&job, &job.lines.items[i]);
         }
     }
     KT_LIST_FREE(&job.lines);

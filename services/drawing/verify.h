@@ -27,10 +27,17 @@ typedef struct {
     KT_LIST(kt_judged_stretch) stretches;
     double tolerance;                                        // millimetres
     double drawn_length, unexplained_length, undrawn_length; // millimetres
+    unsigned omitting_views; // a bit for each view that leaves out hidden edges
+    unsigned silent_views;   // the same, and those that may, and have a hidden edge under a visible line
+    bool corner_omitted;     // a view leaves out a corner of the profile that it alone could show
 } kt_comparison;
 
 static inline double kt_comparison_misfit(const kt_comparison *comparison) {
     return comparison->unexplained_length + comparison->undrawn_length;
+}
+
+static inline bool kt_comparison_omits_in(const kt_comparison *comparison, int view) {
+    return comparison->omitting_views >> view & 1;
 }
 
 // The manifold is closed, and `bvh` is over its mesh. False if memory runs out; free the stretches either

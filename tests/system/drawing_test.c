@@ -69,5 +69,26 @@ Test(drawing, a_sheet_stands_for_its_part) {
 Test(drawing, dwg_and_pdf_are_told_how_to_export) {
     must("printf 'AC1032\\0\\0\\0' > a.dwg && printf '%%%%PDF-1.7\\n' > a.pdf");
     assert_refused(run("katachi drawing a.dwg"), "export DXF");
+    assert_refused(run("katachi info a.dwg"), "export DXF");
     assert_refused(run("katachi drawing a.pdf"), "export DXF");
+}
+
+Test(drawing, help_and_errors_offer_only_what_it_reads) {
+    must("printf 'OFF\\n3 1 0\\n0 0 0\\n1 0 0\\n0 1 0\\n3 0 1 2\\n' > scan.off");
+    assert_refused(run("katachi drawing scan.off"), "give .dxf\n");
+    ASSERT_HAS(must("katachi drawing --help"), "of the drawing, whatever it states");
+}
+
+Test(drawing, a_block_that_is_not_in_the_file_is_named_and_leaves_doubt) {
+    write_rectangle("whole.dxf", 50, 30);
+    write_rectangle("front.dxf", 50, 20);
+    write_rectangle("side.dxf", 30, 20);
+    must("sed 's/^ENDSEC/INSERT\\n8\\nA\\n2\\nBORE\\n0\\n&/' whole.dxf > top.dxf");
+    const outcome result = run("katachi drawing front.dxf top.dxf side.dxf --json");
+    cr_assert_eq(result.status, 1);
+    cr_assert_str_eq(at(result.out, "ambiguous"), "true");
+    ASSERT_HAS(result.err, "top.dxf: line 26: block \"BORE\" on layer \"A\" is not in the file");
+    assert_refused(run("katachi drawing top.dxf"), "block \"BORE\"");
+    must("katachi drawing front.dxf top.dxf side.dxf --ignore-layers A");
+    must("sed -i s/BORE/TITLE_BLOCK/ top.dxf && katachi drawing front.dxf top.dxf side.dxf");
 }

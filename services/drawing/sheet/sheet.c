@@ -42,8 +42,9 @@ static bool check_pattern(const char *pattern, const kt_dxf *files, size_t count
             return KT_FAIL_MEMORY(error);
         }
         bool found = false;
-        for (size_t i = 0; !found && i < dxf->strokes.count; i++) {
-            const uint32_t layer = dxf->strokes.items[i].layer;
+        for (size_t i = 0; !found && i < dxf->strokes.count + dxf->gaps.count; i++) {
+            const uint32_t layer = i < dxf->strokes.count ? dxf->strokes.items[i].layer
+                                                          : dxf->gaps.items[i - dxf->strokes.count].layer;
             if (!seen[layer]) {
                 seen[layer] = true;
                 found = matches(pattern, dxf->names.items[layer]);
@@ -104,6 +105,24 @@ static kt_line_role role_of(kt_line_pattern pattern, meaning layer, meaning bloc
                                             : KT_LINE_ASIDE;
 }
 
+static bool is_taken(bool switched_off, meaning layer, const kt_layer_choice *choice) {
+    return !switched_off || choice->switched_off || layer.chosen || layer.hidden;
+}
+
+// A frame or a symbol that is missing does no harm, if its name or its layer says that it is one.
+static void find_gap(kt_error *found, const kt_dxf *dxf, bool paper, const meaning *meanings,
+                     const kt_layer_choice *choice) {
+    for (size_t i = 0; i < dxf->gaps.count && !found->code; i++) {
+        const kt_dxf_gap *gap = &dxf->gaps.items[i];
+        const kt_line line = {.role =
+                                  role_of(KT_PATTERN_CONTINUOUS, meanings[gap->layer], meanings[gap->block])};
+        if (gap->on_paper == paper && is_taken(gap->switched_off, meanings[gap->layer], choice) &&
+            kt_line_is_edge(&line)) {
+            kt_dxf_explain_gap(found, dxf, gap);
+        }
+    }
+}
+
 bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, const kt_layer_choice *choice,
                        kt_error *error) {
     *sheet = (kt_drawing_sheet){0};
@@ -120,13 +139,14 @@ bool kt_sheet_from_dxf(kt_drawing_sheet *sheet, const kt_dxf *dxf, bool paper, c
                                   role_of(stroke->pattern, meanings[stroke->layer], meanings[stroke->block]),
                               .layer = stroke->layer,
                               .sampled = stroke->sampled};
-        const meaning layer = meanings[stroke->layer];
-        if (stroke->on_paper == paper &&
-            (!stroke->switched_off || choice->switched_off || layer.chosen || layer.hidden)) {
+        if (stroke->on_paper == paper && is_taken(stroke->switched_off, meanings[stroke->layer], choice)) {
             edge_count += kt_line_is_edge(&line);
             sheet->switched_off |= stroke->switched_off && kt_line_is_edge(&line);
             ok = KT_PUSH(&sheet->lines, line);
         }
+    }
+    if (ok) {
+        find_gap(&sheet->gap, dxf, paper, meanings, choice);
     }
     free(meanings);
     for (size_t i = 0; ok && i < dxf->hatches.count; i++) {

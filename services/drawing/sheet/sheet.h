@@ -15,6 +15,7 @@ typedef struct {
     kt_lines lines; // in the file's units
     kt_rects hatches;
     bool switched_off; // it has lines from layers that are off or frozen
+    kt_error gap;      // if its code is set: why it may lack edges that the drawing shows
 } kt_drawing_sheet;
 
 // Names separated by commas, in any letter case, with * and ? as in a shell. Each may be NULL.

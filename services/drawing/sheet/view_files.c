@@ -63,6 +63,7 @@ static bool attach(kt_drawing_sheet *sheet, const kt_drawing_sheet *other, doubl
     const double step = fabs(kt_dot2(sizes, direction)) / 2 + fmax(sizes.x, sizes.y) / 8;
     const kt_vec2 middle = kt_add_scaled2(kt_between2(anchor.low, anchor.high, 0.5), direction, step);
     const kt_vec2 shift = kt_add_scaled2(middle, kt_between2(own.low, own.high, 0.5), -scale);
+    sheet->gap = sheet->gap.code ? sheet->gap : other->gap;
     sheet->switched_off = sheet->switched_off || other->switched_off;
     bool ok = true;
     for (size_t i = 0; ok && i < other->lines.count; i++) {
@@ -80,10 +81,16 @@ static bool attach(kt_drawing_sheet *sheet, const kt_drawing_sheet *other, doubl
 
 static bool read_view(kt_drawing_sheet *view, const kt_view_files *given, int index, kt_error *error) {
     kt_layout own = {0};
-    const bool ok =
-        kt_layout_read(&own, view, &given->files[index], &given->layers, error) &&
-        (own.count > 0 ||
-         KT_FAIL(error, KT_ERROR_INPUT, "%s shows no closed outline; check its layers", given->names[index]));
+    const char *name = given->names[index];
+    bool ok = kt_layout_read(&own, view, &given->files[index], &given->layers, error);
+    if (view->gap.code) {
+        kt_error_prefix(&view->gap, "%s", name);
+    }
+    if (ok && own.count == 0) {
+        ok = view->gap.code
+                 ? KT_FAIL(error, KT_ERROR_INPUT, "%s", view->gap.message)
+                 : KT_FAIL(error, KT_ERROR_INPUT, "%s shows no closed outline; check its layers", name);
+    }
     kt_layout_free(&own);
     return ok;
 }

@@ -113,11 +113,13 @@ static bool state_doubts(kt_task *task, const Katachi__V1__DrawingResult *result
                        result->n_unmatched, result->n_unmatched == 1 ? "" : "s",
                        result->timed_out ? "the time ran out, so raise --time-limit"
                                          : "--overlay OUT.svg shows them");
+    } else if (drawing->sheet.gap.code) {
+        KT_TASK_CAVEAT(task, "%s: %s", name, drawing->sheet.gap.message);
     } else if (result->ambiguous && is_converting(task)) {
-        KT_TASK_CAVEAT(task,
-                       "%s: more than one solid matches this drawing, and the simplest was used; `katachi "
-                       "drawing --all` writes them",
-                       name);
+        KT_TASK_CAVEAT(task, "%s: %s, and the simplest was used; `katachi drawing --all` %s", name,
+                       result->n_solutions > 1 ? "more than one solid matches this drawing"
+                                               : "another solid may match this drawing",
+                       result->n_solutions > 1 ? "writes them" : "says why");
     } else if (!result->ambiguous && (result->timed_out || drawing->solutions.obstacle.code)) {
         KT_TASK_CAVEAT(task, "%s: the solid matches, but the search for another did not finish; %s", name,
                        result->timed_out ? "raise --time-limit" : drawing->solutions.obstacle.message);

@@ -157,6 +157,24 @@ Test(dxf, a_line_type_comes_from_the_entity_its_layer_or_its_block) {
     }
 }
 
+Test(dxf, what_may_have_lines_but_cannot_be_drawn_is_listed) {
+    read_all(SECTION("BLOCKS", "0|BLOCK|2|far|70|4|0|ENDBLK|0|BLOCK|2|empty|0|ENDBLK|")
+                 ENTITIES("0|INSERT|2|lost|8|A|0|INSERT|2|far|0|INSERT|2|empty|0|REGION|0|TEXT|0|INSERT|"));
+    const char *wanted[] = {"line 26: block \"lost\" on layer \"A\" is not in the file", "block \"far\"",
+                            "a REGION on layer \"0\"", "block \"\""};
+    cr_assert_eq(dxf.gaps.count, KT_COUNT_OF(wanted));
+    for (size_t i = 0; i < KT_COUNT_OF(wanted); i++) {
+        kt_dxf_explain_gap(&error, &dxf, &dxf.gaps.items[i]);
+        cr_assert(strstr(error.message, wanted[i]), "%s", error.message);
+    }
+}
+
+Test(dxf, a_closed_spline_through_fit_points_returns_to_the_first) {
+    const kt_dxf_stroke *strokes = read_all(ENTITIES("0|SPLINE|70|1|11|1|21|0|11|4|21|0|11|2|21|3|"));
+    assert_at(strokes[0].curve.start, 1, 0);
+    assert_at(strokes[dxf.strokes.count - 1].curve.end, 1, 0);
+}
+
 Test(dxf, damage_after_the_entities_loses_nothing) {
     read_all(SECTION("ENTITIES", LINE) "0|SECTION|2|OBJECTS|not a code|");
     cr_assert_eq(dxf.strokes.count, 1);
@@ -178,7 +196,7 @@ Test(dxf, errors_name_the_place_and_the_cause) {
                               {SECTION("BLOCKS", "0|BLOCK|2|b|0|INSERT|2|b|0|ENDBLK|")
                                    ENTITIES("0|INSERT|2|b|"),
                                "includes itself"},
-                              {"AC1032", "a DWG file; open it in a CAD program and export DXF"},
+                              {"AC1032", "a DWG file; export DXF"},
                               {"%PDF-1.7", "a PDF file; export DXF"}};
     for (size_t i = 0; i < KT_COUNT_OF(cases); i++) {
         cr_assert(!parse(as_text(cases[i][0], "\n")) && strstr(error.message, cases[i][1]), "%s",

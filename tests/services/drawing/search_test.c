@@ -107,6 +107,23 @@ Test(search, a_depth_that_no_line_gives_is_ambiguous) {
     cr_assert(kt_drawing_is_ambiguous(&t.drawing) && has_note(&t, "how deep"));
 }
 
+// The other views show two rectangles, and a square pocket has those too.
+Test(search, a_hidden_bore_whose_circle_is_left_out_is_ambiguous) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 30));
+    kt_use_cylinder(&t.part, KT_CUT, V(20, 25, 12), V(20, 41, 12), 6);
+    draw(&t, (kt_habits){.without_hidden_lines = KT_DRAFT_FRONT});
+    solve(&t);
+    cr_assert(kt_drawing_is_ambiguous(&t.drawing) && has_note(&t, "square, slanted or round"));
+}
+
+Test(search, one_view_may_lack_the_hidden_lines_of_what_the_others_settle) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 30));
+    kt_use_cylinder(&t.part, KT_CUT, V(15, 17, 12), V(15, 17, 31), 6);
+    kt_use_box(&t.part, KT_CUT, V(35, 8, -1), V(50, 30, 31));
+    draw(&t, (kt_habits){.without_hidden_lines = KT_DRAFT_SIDE});
+    assert_certain(&t);
+}
+
 Test(search, a_line_too_many_is_not_verified_and_is_named) {
     kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 20));
     kt_use_cylinder(&t.part, KT_CUT, V(20, 15, -1), V(20, 15, 21), 6);

@@ -115,6 +115,16 @@ Test(sheets, rows_of_one_figure_are_not_views) {
     cr_assert(strstr(t.error.message, "one view only"), "%s", t.error.message);
 }
 
+Test(sheets, two_figures_of_one_width_that_no_solid_fits_are_refused) {
+    const kt_vec2 figures[2][4] = {{{0, 5}, {45, 0}, {60, 14}, {10, 20}},
+                                   {{0, 50}, {18, 40}, {60, 65}, {33, 80}}};
+    for (int i = 0; i < 8; i++) {
+        add_line(figures[i / 4][i % 4], figures[i / 4][(i + 1) % 4], KT_LINE_VISIBLE);
+    }
+    cr_assert(!solve_with(&t, MILLIMETRES, patient()));
+    cr_assert(strstr(t.error.message, "not to be views of one part"), "%s", t.error.message);
+}
+
 Test(sheets, a_section_view_is_refused) {
     draw(&t, (kt_habits){.without = KT_DRAFT_SIDE});
     for (int i = 0; i < 8; i++) {
