@@ -149,7 +149,14 @@ class KatachiViewer {
     pen.font = '600 12px system-ui, sans-serif';
     pen.lineJoin = 'round';
     this.drawAxes(pen, 34, height - 34);
-    this.marks.forEach((mark) => this.drawMark(pen, mark));
+    /** @type {DOMRect[]} */
+    const labels = [];
+    this.marks.forEach((mark) => labels.push(this.drawMark(pen, mark, labels)));
+    Object.assign(pen, { strokeStyle: '#fff', fillStyle: '#111', lineWidth: 5, textAlign: 'left' });
+    this.marks.forEach(({ text }, i) => { // last, so that no line crosses a figure
+      pen.strokeText(text, labels[i].left, labels[i].bottom);
+      pen.fillText(text, labels[i].left, labels[i].bottom);
+    });
     this.canvas.setAttribute('aria-busy', String(!whole));
   }
 
@@ -163,8 +170,11 @@ class KatachiViewer {
     });
   }
 
-  /** @param {CanvasRenderingContext2D} pen @param {ViewerMark} mark */
-  drawMark(pen, mark) {
+  /**
+   * @param {CanvasRenderingContext2D} pen @param {ViewerMark} mark @param {DOMRect[]} taken by earlier labels
+   * @returns {DOMRect} the place for its own
+   */
+  drawMark(pen, mark, taken) {
     const { clientWidth: width, clientHeight: height } = this.holder;
     const path = new Path2D();
     const ends = [mark.at, mark.to ?? mark.at].map((point) => {
@@ -178,13 +188,16 @@ class KatachiViewer {
     path.addPath(new Path2D(`M${ends[0].join(' ')} L${ends[1].join(' ')}`));
     const [x, y] = ends[0];
     const side = x > 0.7 * width || (x < width / 2 && x > 0.25 * width) ? -1 : 1; // outwards, where there is room
-    path.addPath(new Path2D(`M${x + 3 * side} ${y - 4} l${21 * side} -28`));
-    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5, textAlign: side > 0 ? 'left' : 'right' });
+    const label = new DOMRect(x + 27 * side, y - 33, side * pen.measureText(mark.text).width, -15);
+    while (taken.some((other) => other.left < label.right && label.left < other.right && other.top < label.bottom && label.top < other.bottom)) {
+      label.y -= 4;
+    }
+    path.addPath(new Path2D(`M${x + 3 * side} ${y - 4} L${x + 24 * side} ${label.y + 1}`));
+    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 5 });
     pen.stroke(path);
-    pen.strokeText(mark.text, x + 27 * side, y - 33);
-    Object.assign(pen, { strokeStyle: '#111', fillStyle: '#111', lineWidth: 2 });
+    Object.assign(pen, { strokeStyle: '#111', lineWidth: 2 });
     pen.stroke(path);
-    pen.fillText(mark.text, x + 27 * side, y - 33);
+    return label;
   }
 
   /** @param {number} x @param {number} y @param {number} z */

@@ -37,7 +37,7 @@ function downloads(step, operation) {
   // An index is of a folder, which only the command line has.
   const others = (operation?.outputs ?? []).filter((port) => port.name !== 'index').map((port) => {
     const formats = port.formats.filter((format) => !made.some((own) => own.port === port.name && own.format === format));
-    return formats.length > 0 && element('li', {}, element('span', {}, port.name !== 'output' && element('strong', {}, `${title(port.name)}: `), sentence(port.help)),
+    return formats.length > 0 && element('li', {}, element('span', {}, sentence(port.help)),
       element('span', { class: 'actions' }, formats.map((format) => offer(format.toUpperCase(), port.name, format, {}))));
   }).filter(Boolean);
   const json = () => new Blob([JSON.stringify(step.status.result, null, 1)], { type: 'application/json' });

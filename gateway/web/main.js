@@ -4,7 +4,7 @@ import { attempt, button, element, fill, messageOf, problemLine } from './dom.js
 import { showJob } from './job_page.js';
 import { showNewJob } from './new_job_page.js';
 import { showQueue } from './queue_page.js';
-import { tray } from './tray.js';
+import { droppedFiles, tray } from './tray.js';
 import { learnLabels } from './wording.js';
 
 /** @typedef {{main: HTMLElement, operations: V1.Operation[], signal: AbortSignal}} Page the signal aborts on leaving */
@@ -71,10 +71,10 @@ signOut.addEventListener('click', () => {
 });
 window.addEventListener('hashchange', showPage);
 window.addEventListener('dragover', (event) => event.preventDefault());
-window.addEventListener('drop', (event) => {
+window.addEventListener('drop', async (event) => {
   event.preventDefault();
   if (event.dataTransfer?.files.length) {
-    tray.add([...event.dataTransfer.files]);
+    tray.add(await droppedFiles(event.dataTransfer));
     location.hash = '#new';
   }
 });

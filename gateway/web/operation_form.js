@@ -42,7 +42,7 @@ function optionField(operation, option) {
     ? select(['', ...option.choices].map((choice) => [choice, choice || 'default']), { name: option.name }, before)
     : element('input', option.type === 'boolean'
       ? { type: 'checkbox', name: option.name, checked: before !== '' }
-      : { name: option.name, value: before, required: option.required, autocomplete: 'off' });
+      : { name: option.name, value: before, required: option.required, autocomplete: 'off', placeholder: option.type === 'text' && option.value });
   const text = () => control instanceof HTMLInputElement && option.type === 'boolean'
     ? (control.checked ? 'true' : '') : control.value.trim();
   control.addEventListener('input', () => typed.set(key, text()));
@@ -120,7 +120,7 @@ export function operationForm(operation, signal, onSaved) {
   });
   const form = element('form', {}, element('p', { class: 'lead' }, `${operation.summary}.`), inputsView,
     element('div', { class: 'fields options' }, formats.map((field) => field.view), options.map((field) => field.view)),
-    problem, element('div', { class: 'actions' }, run),
+    element('div', { class: 'run' }, problem, run),
     element('details', { class: 'keep' }, element('summary', {}, 'Save these settings as a pipeline'),
       element('p', { class: 'faint' }, `The server keeps the settings and the other files. Each run then needs only a file for “${title(operation.inputs[0].name)}”.`),
       element('div', { class: 'actions' }, pipelineName, save)));

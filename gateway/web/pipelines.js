@@ -72,7 +72,7 @@ export async function importPipeline(file) {
  */
 function stepLine(step) {
   const files = Object.entries(step.inputs ?? {}).flatMap(([port, given]) => [given].flat().flatMap((source) =>
-    typeof source !== 'string' && source.name ? [`${port}: ${source.name}`] : []));
+    typeof source !== 'string' && source.name ? [`${port}: ${source.name}${source.units ? ` (${source.units})` : ''}`] : []));
   const settings = Object.entries(step.parameters ?? {}).map(([name, value]) => `${name.replace(/_/g, ' ')}: ${value}`);
   return element('li', {}, element('strong', {}, title(step.operation ?? '')), ' ', [...files, ...settings].join(' · '));
 }

@@ -14,6 +14,32 @@ export async function textOf(file) {
   return new TextDecoder(content[0] === 0xff ? 'utf-16le' : content[0] === 0xfe ? 'utf-16be' : 'utf-8').decode(content);
 }
 
+/**
+ * Those in the folder itself that are not hidden, with part9 before part10.
+ * @param {FileSystemDirectoryEntry} folder
+ */
+async function filesOf(folder) {
+  const reader = folder.createReader();
+  /** @returns {Promise<FileSystemEntry[]>} */
+  const readAll = async () => {
+    /** @type {FileSystemEntry[]} */
+    const some = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+    return some.length > 0 ? [...some, ...await readAll()] : [];
+  };
+  const entries = /** @type {FileSystemFileEntry[]} */ ((await readAll()).filter((entry) => entry.isFile && !entry.name.startsWith('.')));
+  entries.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
+  return Promise.all(entries.map((entry) => /** @type {Promise<File>} */ (new Promise((resolve, reject) => entry.file(resolve, reject)))));
+}
+
+/** @param {DataTransfer} transfer in which a folder stands for its files */
+export async function droppedFiles(transfer) {
+  const lists = [...transfer.items].map((item) => {
+    const entry = item.webkitGetAsEntry();
+    return entry?.isDirectory ? filesOf(/** @type {FileSystemDirectoryEntry} */ (entry)) : item.getAsFile() ?? [];
+  });
+  return (await Promise.all(lists)).flat();
+}
+
 export class TrayFile {
   /** @param {File} file @param {number} arrival counts the times that files were brought */
   constructor(file, arrival) {
@@ -124,7 +150,7 @@ class Tray extends EventTarget {
   }
 
   /**
-   * A browser gives no folders, so only the last part of the path counts.
+   * The tray has no folders, so only the last part of the path counts.
    * @param {string} path
    */
   find(path) {
@@ -151,7 +177,7 @@ class Tray extends EventTarget {
     };
     this.addEventListener('change', show, { signal });
     show();
-    return [element('label', { class: 'drop' }, chooser, element('strong', {}, 'Drop files here, or choose them'),
+    return [element('label', { class: 'drop' }, chooser, element('strong', {}, 'Drop files or a folder here, or choose files'),
       'Scans, STEP parts, DXF drawings, and models with the files that they import'), list, tools];
   }
 }

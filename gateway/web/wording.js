@@ -7,8 +7,8 @@ const labels = new Map([['units', '“Units”']]);
 /** @param {V1.Operation[]} operations */
 export function learnLabels(operations) {
   const commands = operations.filter((operation) => operation.command);
-  for (const { name } of commands.flatMap((operation) => operation.outputs)) {
-    labels.set(name, `the “${title(name)}” download`);
+  for (const { name, formats } of commands.flatMap((operation) => operation.outputs)) {
+    labels.set(name, `the ${formats[0].toUpperCase()} download`);
   }
   for (const { name } of commands.flatMap((operation) => [operation, ...operation.inputs, ...operation.options])) {
     labels.set(name, `“${title(name)}”`);

@@ -167,6 +167,18 @@ test('similar and families show each part', async (browser) => {
   await assertColours(0, { drawn: VISIBLE });
 });
 
+test('a dropped folder stands for its files', async (browser) => {
+  rig.shell('mkdir -p lot/inner && cp cube.off lot/part10.off && cp cube.off lot/part9.off && cp cube.off lot/.hidden.off');
+  await rig.bring('old.stl');
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await browser.send('POST', 'goog/cdp/execute', { cmd: 'Input.dispatchDragEvent',
+      params: { type, x: 200, y: 150, data: { items: [], files: [`${rig.folder}/lot`], dragOperationsMask: 1 } } });
+  }
+  await browser.find('.files strong', 'part9.off');
+  assert.deepEqual(await browser.evaluate(() => [...document.querySelectorAll('.files strong')].map((name) => name.textContent)),
+    ['part9.off', 'part10.off', 'old.stl']);
+});
+
 test('a model brings its imports to field, and to a step that converts it', async (browser) => {
   await rig.bring('pair.scad');
   await browser.find('.files .bad', 'imports: parts/cube.off');
