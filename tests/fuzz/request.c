@@ -11,6 +11,7 @@ static bool add_stored(kt_pipeline_files *files, kt_plan *plan, kt_step *step, c
     source.id = file;
     source.name = source.name ? source.name : file;
     source.kind = kt_kind_of_format(kt_path_extension(file));
+    source.size = UINT32_MAX; // so that a mesh may be a scan
     return kt_step_add_input(step, source, error);
 }
 
