@@ -59,8 +59,14 @@ static const char *offer(kt_backend *backend, kt_arena *arena, const char *path,
 
 static Katachi__V1__Job *submit(kt_backend *backend, kt_arena *arena, Katachi__V1__Graph *graph,
                                 const char *key, kt_error *error) {
+    kt_http *http = ((kt_remote *)backend)->http;
     kt_http_request request = {"POST", "/v1/jobs", key, .message = &graph->base};
-    return KT_AS(job, kt_http_ask(((kt_remote *)backend)->http, arena, &request, KT_DESCRIPTOR(job), error));
+    ProtobufCMessage *job = kt_http_ask(http, arena, &request, KT_DESCRIPTOR(job), error);
+    if (!job && error->code == KT_ERROR_CANCELLED) { // the job may exist, and cancelling it takes its id
+        request.parting = true;
+        job = kt_http_ask(http, arena, &request, KT_DESCRIPTOR(job), error);
+    }
+    return KT_AS(job, job);
 }
 
 static Katachi__V1__Job *await(kt_backend *backend, kt_arena *arena, const char *id, uint32_t most_ms,

@@ -220,6 +220,21 @@ Test(durability, cancel_and_ctrl_c_stop_the_running_process) {
     cr_assert_str_eq(at(must("katachi job list --state cancelled --json"), "jobs/#"), "2");
 }
 
+Test(durability, ctrl_c_before_the_answer_to_a_submission_still_cancels_its_job) {
+    const pid_t server = start_server("");
+    const pid_t broker = session_member(server, "katachi-broker");
+    const char *threads = text("ls /proc/%d/task | wc -l", session_member(server, "katachi-gateway"));
+    const char *idle = must("%s", threads);
+    kill(broker, SIGSTOP);
+    const pid_t command = start("katachi families absent.stl"); // with no file to send, it submits at once
+    EVENTUALLY(!kt_same(must("%s", threads), idle));
+    kill(command, SIGINT);
+    usleep(1200000); // libcurl looks for a signal once a second
+    kill(broker, SIGCONT);
+    cr_assert_eq(finish(command).status, 128 + SIGINT);
+    cr_assert_str_eq(at(must("katachi job list --json"), "jobs/0/state"), "STATE_CANCELLED");
+}
+
 Test(durability, sigterm_finishes_the_running_step_and_starts_no_other) {
     const pid_t server = start_server("");
     script("gate", "a");
