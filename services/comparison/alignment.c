@@ -9,7 +9,8 @@
 #define BASE_WEIGHT 3.0 // of the bases' misfit, against one feature's
 #define VOLUME_WEIGHT 0.5
 #define UNPAIRED_COST 1.5
-#define SAME_FRAME 1e-5 // radians
+#define CHANGED_AREA 0.1 // of a base's: it differs if so much of it has moved by the tolerance
+#define SAME_FRAME 1e-5  // radians
 
 enum {
     MOST_LANDMARKS = 160,
@@ -96,7 +97,6 @@ static void add_base(landmarks *marks, const kt_shaped *shaped, uint32_t up_face
     }
     marks->up_count = marks->count;
     for (uint32_t i = 0; i < faces && i < base->face_count; i++) {
-
         add_landmark(marks, face_landmark(LANDMARK_FACE, shaped, i));
         marks->up_count += i < up_faces;
     }
@@ -214,7 +214,7 @@ static void enter(contest *self, kt_transform b_to_a, kt_vec3 a_origin, kt_vec3 
 
 static bool bases_differ(const contest *self) {
     return fabs(self->a->items->feature->volume - self->b->items->feature->volume) >
-           self->tolerance * self->a->items->body.area / 10;
+           CHANGED_AREA * self->a->items->body.area * self->tolerance;
 }
 
 static void enter_turns_about(contest *self, const landmarks marks[2], const landmark *a_up,

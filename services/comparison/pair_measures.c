@@ -3,6 +3,7 @@
 #define NEARLY_AS_GOOD 1.1 // a fit that needs less turning is preferred up to this many times the best misfit
 // Corners that lie this many times farther apart than the bodies' surfaces are of two tessellations.
 #define UNRELATED_CORNERS 4.0
+#define ROUND_SAGITTAS 3.0 // by up to which a faceted section is narrower than its diameter, with a margin
 
 enum {
     MOST_CORNERS = 1024, // that are matched one to one, in quadratic time
@@ -234,7 +235,8 @@ static void measure_direction(kt_feature_pair *measures, const pairing *pair, co
         measures->sizes[1][k] = width_of(pair->b->feature, in_b);
         for (int own = 0; own < 3; own++) { // B's own box knows a round section's diameter
             if (fabs(kt_dot(in_b, pair->b->body.axes[own])) > M_SQRT1_2 &&
-                fabs(pair->b->body.extents[own] - measures->sizes[1][k]) <= 3 * pair->b->body.sagitta) {
+                fabs(pair->b->body.extents[own] - measures->sizes[1][k]) <=
+                    ROUND_SAGITTAS * pair->b->body.sagitta) {
                 measures->sizes[1][k] = pair->b->body.extents[own];
             }
         }

@@ -12,6 +12,7 @@
 
 #define LEAST_REMAINDER 0.02 // of a shell's volume: less is left in it, as the unevenness of lids
 #define LEAST_SEAT 0.1       // of a rim: a face with less of it is a seat only if it has the most
+#define DEEPER_ON_A_TIE 0.6  // over a half, so that rounding does not choose between two levels
 
 typedef struct {
     kt_polyhedron solid;
@@ -170,7 +171,7 @@ static void assign_faces(undoing *self) {
         kt_feature *feature = &features->list.items[i];
         const uint32_t least = feature->kind == KT_FEATURE_BASE ? 1 : kt_feature_adds(feature->kind) ? 3 : 2;
         const double depth = feature->kind != KT_FEATURE_BASE && areas[i] > 0 ? depths[i] / areas[i] : 0;
-        feature->level = least + 2 * (uint32_t)fmax(0, floor((depth - least) / 2 + 0.6));
+        feature->level = least + 2 * (uint32_t)fmax(0, floor((depth - least) / 2 + DEEPER_ON_A_TIE));
     }
 }
 
@@ -181,8 +182,8 @@ static void undo_all(undoing *self, const kt_manifold *manifold, kt_progress *pr
     self->sources = KT_TAKE(&self->arena, uint32_t, self->flats.count);
     self->areas = KT_TAKE(&self->arena, double, self->flats.count);
     kt_skin *skin = &self->result->features.skin;
-    kt_polyhedron_require_memory(solid,
-                                 !self->arena.failed && kt_skin_of_manifold(skin, manifold, &self->flats));
+    kt_polyhedron_require_memory(solid, !self->arena.failed);
+    kt_polyhedron_require(solid, kt_skin_of_manifold(skin, manifold, &self->flats, solid->error));
     for (uint32_t flat = 0; flat < self->flats.count; flat++) {
         self->sources[flat] = kt_facet_at(solid, flat)->source;
         self->areas[flat] = kt_length(kt_facet_at(solid, flat)->sums.area);

@@ -3,6 +3,8 @@
 #include "common/core/disjoint_sets.h"
 #include "common/core/sort.h"
 
+#define ON_A_FACE 1e-9 // of a body's volume: the cone from a point to a face that it lies on
+
 static bool holds(const kt_mesh *body, kt_vec3 point) {
     double worst = 0; // as a volume, so that a sliver's normal carries no weight
     double total = 0;
@@ -12,7 +14,7 @@ static bool holds(const kt_mesh *body, kt_vec3 point) {
         worst = fmin(worst, below);
         total += below;
     }
-    return total > 0 && worst > -1e-9 * total;
+    return total > 0 && worst > -ON_A_FACE * total;
 }
 
 static bool seat_void(kt_features *features, kt_feature *cavity) {

@@ -362,7 +362,6 @@ void kt_undo_closure(kt_polyhedron *solid, const kt_closure *closure, uint32_t f
     }
     for (uint32_t i = 0; i < closure->faces.count; i++) {
         const uint32_t face = closure->faces.items[i];
-
         for (uint32_t k = 0; k < kt_facet_at(solid, face)->count; k++) {
             kt_side_at(solid, kt_facet_side(solid, face, k))->face = KT_NONE;
         }

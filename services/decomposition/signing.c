@@ -5,6 +5,7 @@
 #include "common/geometry/hull.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
+#include "common/geometry/sampling.h"
 
 #define THINNEST 1e-3      // of the longest extent: a sheet is taken to be this thick
 #define GREATEST_REACH 2.8 // in deviations of the stretched surface, whose mean square reach is 3
@@ -64,13 +65,7 @@ static void measure_profiles(kt_signature *signature, const kt_mesh *mesh) {
     for (uint32_t t = 0, sample = 0; t < mesh->triangle_count; t++) {
         const kt_vec3 cross = kt_triangle_cross(mesh, t);
         for (covered += kt_length(cross) / 2; sample < SAMPLES && (sample + 0.5) * step < covered; sample++) {
-            // The plastic number's sequence fills a square evenly; its far half is folded back.
-            const double u = fmod(0.7548776662 * sample, 1);
-            const double v = fmod(0.5698402910 * sample, 1);
-            const kt_vec3 first = kt_triangle_corner(mesh, t, 0);
-            const kt_vec3 point = kt_add_scaled(
-                kt_add_scaled(first, kt_sub(kt_triangle_corner(mesh, t, 1), first), u + v > 1 ? 1 - u : u),
-                kt_sub(kt_triangle_corner(mesh, t, 2), first), u + v > 1 ? 1 - v : v);
+            const kt_vec3 point = kt_triangle_sample(mesh, t, sample);
             add_to_profile(signature->shape + KT_SHAPE_REACH,
                            (kt_length(point) - LEAST_REACH) / (GREATEST_REACH - LEAST_REACH));
             add_to_profile(signature->shape + KT_SHAPE_FACING,
@@ -209,17 +204,14 @@ bool kt_sign_part(kt_signature *signature, const kt_manifold *manifold, const kt
         count_features(signature, features);
     }
     measure_extents(signature, &manifold->mesh);
-    kt_mesh stretched = manifold->mesh;
-    stretched.vertices = KT_NEW(kt_vec3, stretched.vertex_count);
-    const bool done =
-        ((stretched.vertices && measure_handles(signature, manifold)) || KT_FAIL_MEMORY(error)) &&
-        measure_faces(signature, manifold, error) && measure_against_hull(signature, &manifold->mesh, error);
+    kt_mesh stretched = {0};
+    const bool done = (measure_handles(signature, manifold) || KT_FAIL_MEMORY(error)) &&
+                      measure_faces(signature, manifold, error) &&
+                      measure_against_hull(signature, &manifold->mesh, error) &&
+                      kt_mesh_copy(&stretched, &manifold->mesh, error);
     if (done) {
-        for (uint32_t i = 0; i < stretched.vertex_count; i++) {
-            stretched.vertices[i] = manifold->mesh.vertices[i];
-        }
         measure_profiles(signature, &stretched);
     }
-    free(stretched.vertices);
+    kt_mesh_free(&stretched);
     return done;
 }

@@ -2,8 +2,6 @@
 // taper, is no curve, so an edge counts only as far as one of its flats bends again at another.
 #include "services/decomposition/skin.h"
 
-#include <string.h>
-
 #define MOST_SAG 5e-3   // of the part's size: that of 24 sides round the whole of it
 #define MOST_WIDTHS 2.0 // a flat that is so much wider than its neighbour is a plane that a fillet runs into
 // Two coplanar triangles may be lone ones that happen to agree, or a rectangle between fillets. They get at
@@ -127,17 +125,14 @@ static void estimate_sags(bending *bendings, const kt_manifold *manifold, const 
     }
 }
 
-bool kt_skin_of_manifold(kt_skin *skin, const kt_manifold *manifold, const kt_flats *flats) {
+bool kt_skin_of_manifold(kt_skin *skin, const kt_manifold *manifold, const kt_flats *flats, kt_error *error) {
     const kt_mesh *mesh = &manifold->mesh;
-    *skin = (kt_skin){.mesh = {KT_NEW(kt_vec3, mesh->vertex_count), KT_NEW(kt_triangle, mesh->triangle_count),
-                               mesh->vertex_count, mesh->triangle_count},
-                      .labels = KT_NEW(uint32_t, mesh->triangle_count),
+    *skin = (kt_skin){.labels = KT_NEW(uint32_t, mesh->triangle_count),
                       .sags = KT_NEW(float, mesh->triangle_count)};
     bending *bendings = KT_NEW(bending, flats->count);
-    const bool ready = skin->mesh.vertices && skin->mesh.triangles && skin->labels && skin->sags && bendings;
+    const bool ready = ((skin->labels && skin->sags && bendings) || KT_FAIL_MEMORY(error)) &&
+                       kt_mesh_copy(&skin->mesh, mesh, error);
     if (ready) {
-        memcpy(skin->mesh.vertices, mesh->vertices, mesh->vertex_count * sizeof(kt_vec3));
-        memcpy(skin->mesh.triangles, mesh->triangles, mesh->triangle_count * sizeof(kt_triangle));
         estimate_sags(bendings, manifold, flats);
         for (uint32_t t = 0; t < mesh->triangle_count; t++) {
             const bending *flat = &bendings[flats->labels[t]];

@@ -5,8 +5,8 @@
 #include "common/geometry/features.h"
 #include "common/geometry/flats.h"
 
-// Copies the mesh and estimates its sags; the labels are left 0. False when memory runs out, and what was
-// allocated is then still in `skin`.
-bool kt_skin_of_manifold(kt_skin *skin, const kt_manifold *manifold, const kt_flats *flats);
+// Copies the mesh and estimates its sags; the labels are left 0. On failure what was allocated is still in
+// `skin`.
+bool kt_skin_of_manifold(kt_skin *skin, const kt_manifold *manifold, const kt_flats *flats, kt_error *error);
 
 #endif

@@ -6,8 +6,8 @@
 #include "common/core/sort.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
+#include "common/geometry/sampling.h"
 #include "services/comparison/inspection/cloud_surface.h"
-#include "services/comparison/inspection/sampling.h"
 
 enum {
     MOST_SAMPLED = 40000,
@@ -57,7 +57,7 @@ static bool survey(kt_cloud *cloud, kt_error *error) {
 
 static uint32_t filling_of(double *carry, const kt_mesh *mesh, uint32_t t, double spacing) {
     return kt_triangle_longest_side(mesh, t) > LONGEST_EDGE * spacing
-               ? kt_sample_count(carry, mesh, t, spacing * spacing)
+               ? kt_triangle_sample_count(carry, mesh, t, spacing * spacing)
                : 0;
 }
 
@@ -73,7 +73,7 @@ static void fill_from_mesh(kt_cloud *cloud, const kt_mesh *mesh, const uint32_t 
         }
         for (uint32_t left = next < cloud->count ? filling_of(&carry, mesh, t, cloud->spacing) : 0; left > 0;
              left--, next++) {
-            cloud->points[next] = kt_sample_point(mesh, t, next);
+            cloud->points[next] = kt_triangle_sample(mesh, t, next);
             cloud->normals[next] = cross;
             cloud->shells[next] = shells[t];
         }

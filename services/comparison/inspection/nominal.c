@@ -1,7 +1,7 @@
 #include "services/comparison/inspection/nominal.h"
 
 #include "common/core/sort.h"
-#include "services/comparison/inspection/sampling.h"
+#include "common/geometry/sampling.h"
 
 enum {
     SAMPLES = 40000,
@@ -83,8 +83,8 @@ static bool sample_face(kt_nominal *nominal, uint32_t number, const uint64_t *tr
     face->first_sample = (uint32_t)nominal->samples.count;
     for (uint32_t i = 0; i < count && area_each > 0; i++) {
         const uint32_t t = kt_keyed_number(triangles[i]);
-        for (uint32_t left = kt_sample_count(&carry, mesh, t, area_each); left > 0; left--) {
-            kt_vec3 point = kt_sample_point(mesh, t, face->sample_count++);
+        for (uint32_t left = kt_triangle_sample_count(&carry, mesh, t, area_each); left > 0; left--) {
+            kt_vec3 point = kt_triangle_sample(mesh, t, face->sample_count++);
             point = face->sag >= 0 ? kt_surface_project(&face->surface, point) : point;
             if (!KT_PUSH(&nominal->samples,
                          (kt_nominal_sample){point, face_normal(nominal, t, point), number})) {

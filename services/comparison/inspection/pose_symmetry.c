@@ -11,6 +11,7 @@ enum {
     MOST_AXES = FACE_AXES + 3,
     MOST_RIVALS = 6,
     TURNS = 360,
+    SAME_TURN = 6,   // of those steps, either way
     TURNS_TRIED = 2, // for each axis
     GLANCE_POINTS = 24,
     MOST_MISSES = 48,
@@ -22,6 +23,8 @@ enum {
 // A rival that misses with this much more of the scan is not a near symmetry.
 static const double NEARLY = 0.15;
 static const double MISSING_COST = 0.7;
+// Of the part's size.
+static const double SAME_AXIS = 1e-3;
 
 typedef struct {
     kt_transform transform;
@@ -40,7 +43,7 @@ typedef struct {
 
 static bool same_axis(kt_axis a, kt_axis b, double size) {
     return fabs(kt_dot(a.direction, b.direction)) > cos(KT_DEGREE) &&
-           kt_length(kt_reject(kt_sub(b.point, a.point), a.direction)) < 1e-3 * size;
+           kt_length(kt_reject(kt_sub(b.point, a.point), a.direction)) < SAME_AXIS * size;
 }
 
 static void find_axes(chooser *c) {
@@ -127,7 +130,7 @@ static bool sweep(chooser *c, const evidence *known, kt_axis axis) {
             return false;
         }
         offer(c, &pose);
-        for (int i = -TURNS / 60; i <= TURNS / 60; i++) {
+        for (int i = -SAME_TURN; i <= SAME_TURN; i++) {
             costs[(best + i + TURNS) % TURNS] = INFINITY;
         }
     }
