@@ -11,7 +11,7 @@
 // A freeform face is measured by its triangles, so these must lie well within the tolerance of it.
 static const double CHORD_PER_TOLERANCE = 0.1;
 static const double FINEST_CHORD = 0.002;
-static const double PLAN_CHORD = 0.005;
+static const double PLAN_CHORD = 0.005; // a plan may hold one face tighter than the tolerance
 
 extern const kt_operation kt_operation_import, kt_operation_inspect, kt_operation_batch;
 
@@ -37,7 +37,9 @@ static bool prepare_one(kt_plan *plan, kt_step *step, kt_error *error) {
         return false;
     }
     const double tolerance = KT_AS(inspect_parameters, step->parameters)->tolerance;
-    const double chord = tolerance > 0 ? fmax(FINEST_CHORD, CHORD_PER_TOLERANCE * tolerance) : PLAN_CHORD;
+    const double for_tolerance =
+        tolerance > 0 ? fmax(FINEST_CHORD, CHORD_PER_TOLERANCE * tolerance) : INFINITY;
+    const double chord = fmin(for_tolerance, kt_step_input(step, "plan") ? PLAN_CHORD : INFINITY);
     Katachi__V1__ConvertParameters *fineness = KT_AS(convert_parameters, nominal->step->parameters);
     fineness->chord = fineness->chord > 0 ? fmin(fineness->chord, chord) : chord;
     return true;
