@@ -48,6 +48,7 @@ static bool prepare_one(kt_plan *plan, kt_step *step, kt_error *error) {
 // Returns the step that inspects this scan alone.
 static kt_step *add_single(kt_plan *plan, const kt_step *batch, kt_source scan, kt_error *error) {
     kt_step *single = kt_plan_add_step(plan, &kt_operation_inspect, NULL, error);
+    scan.in_folder = false;
     bool done = single && kt_step_add_input(single, scan, error);
     for (size_t i = 0; done && i < batch->inputs.count; i++) {
         done = kt_same(batch->inputs.items[i].port, "scans") ||
@@ -92,11 +93,14 @@ static bool recipe(kt_plan *plan, kt_step *step, kt_error *error) {
     if (!(tolerance > 0) && (tolerance != 0 || !kt_step_input(step, "plan"))) {
         return KT_FAIL(error, KT_ERROR_INPUT, "inspect needs a --tolerance above 0, or a --plan");
     }
+    // A folder is a batch however few it holds, so that a script always gets the same kind of result.
     size_t scans = 0;
+    bool folder = false;
     for (size_t i = 0; i < step->inputs.count; i++) {
         scans += kt_same(step->inputs.items[i].port, "scans");
+        folder |= step->inputs.items[i].in_folder;
     }
-    return scans > 1 ? prepare_batch(plan, step, error) : prepare_one(plan, step, error);
+    return scans > 1 || folder ? prepare_batch(plan, step, error) : prepare_one(plan, step, error);
 }
 
 const kt_operation kt_operation_inspect = {

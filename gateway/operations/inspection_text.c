@@ -94,8 +94,9 @@ void kt_print_batch(FILE *stream, const ProtobufCMessage *message) {
         const Katachi__V1__BatchCharacteristic *c = batch->characteristics[i];
         if (c->planned && (c->failed || (c->n_values && kt_dimension_is_size(c->planned) &&
                                          table.rows.count <= MOST_ROWS))) {
-            kt_table_row(&table, "%s\t%.3f\t%.4f\t%s\t%s\t%u of %zu", planned_cells(&table.arena, c->planned),
-                         c->mean, c->standard_deviation,
+            kt_table_row(&table, "%s\t%.3f\t%s\t%s\t%s\t%u of %zu", planned_cells(&table.arena, c->planned),
+                         c->mean,
+                         c->n_values > 1 ? kt_arena_print(&table.arena, "%.4f", c->standard_deviation) : "",
                          c->optional_cp_case ? kt_arena_print(&table.arena, "%.2f", c->cp) : "",
                          c->optional_cpk_case ? kt_arena_print(&table.arena, "%.2f", c->cpk) : "", c->failed,
                          c->n_values);

@@ -39,7 +39,8 @@ static bool suits(const destination *to, const char *kind) {
 
 // In a folder, what the port has no use for is passed over.
 static bool add_file(const destination *to, const char *path, const char *name, bool found, kt_error *error) {
-    kt_source source = {.port = to->port->name, .name = name, .path = path, .units = to->units};
+    kt_source source = {
+        .port = to->port->name, .name = name, .path = path, .units = to->units, .in_folder = found};
     if (recognise(to->plan, &source, error)) {
         return (found && !suits(to, source.kind)) || kt_step_add_input(to->step, source, error);
     }

@@ -25,6 +25,7 @@ typedef struct kt_source {
     const char *output;  // of `step`; NULL for whichever suits the port
     const char *failure; // on a tolerant port: why the file cannot be used
     uint64_t size;       // of a file
+    bool in_folder;      // the user named its folder, not the file
     bool is_scan;        // the user says so, however it looks
     // Of a model in the store: the files that it imports. Those of a model here are found from `path`.
     const struct kt_source *imports;

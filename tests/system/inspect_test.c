@@ -66,6 +66,15 @@ Test(inspect, a_batch_goes_on_past_a_damaged_file) {
     ASSERT_HAS(content_of("batch.html"), "Run chart");
 }
 
+Test(inspect, a_folder_of_one_scan_is_a_batch_too) {
+    must("mkdir scans && " MAKE_PLATE " scans/1.stl");
+    const char *result =
+        must("katachi inspect scans --nominal plate.ktr --tolerance 0.1 --report batch.html --json");
+    cr_assert_str_eq(at(result, "scans/#"), "1");
+    cr_assert_str_eq(at(result, "yield"), "1.0");
+    ASSERT_HAS(content_of("batch.html"), "Run chart");
+}
+
 Test(inspect, the_report_works_in_a_browser_and_names_stay_text) {
     must("make-scan spindle.ktr --part spindle --sides 48");
     must("make-scan plain.xyz --part spindle --triangles 12000 --noise 0.01");

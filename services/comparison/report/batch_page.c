@@ -95,7 +95,11 @@ static void write_characteristic(FILE *stream, const Katachi__V1__BatchResult *b
     }
     kt_html_number(stream, "%u", c->failed);
     kt_html_number(stream, "%.*f", decimals, c->mean);
-    kt_html_number(stream, "%.*f", decimals + 1, c->standard_deviation);
+    if (c->n_values > 1) {
+        kt_html_number(stream, "%.*f", decimals + 1, c->standard_deviation);
+    } else {
+        kt_html_cell(stream, "");
+    }
     write_index(stream, c->optional_cp_case, c->cp);
     write_index(stream, c->optional_cpk_case, c->cpk);
     write_run_chart(stream, batch, c);
