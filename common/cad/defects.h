@@ -21,6 +21,7 @@ typedef struct {
     kt_vec3 place;
     kt_vec3 marks[KT_DEFECT_MARKS]; // on the edges of the face at fault, by which its maker can tell it
     uint32_t mark_count;
+    bool crossing; // two faces pass through each other there
 } kt_defect;
 
 typedef struct {
@@ -36,6 +37,7 @@ static inline kt_defect *kt_defects_add(kt_defects *defects, kt_vec3 place) {
     kt_defect *defect = &defects->items[defects->count++];
     defect->place = place;
     defect->mark_count = 0;
+    defect->crossing = false;
     return defect;
 }
 

@@ -12,17 +12,27 @@ static const double LEAST_CROSSING = 2.5;
 // In grains: the width of the smallest disc that mending cuts out.
 static const double CROSSINGS_APART = 4;
 
-static bool count_faces(kt_solid_report *report, const kt_network *network) {
+// A region may have several carriers, and is lost if none has a face.
+static bool list_lost_regions(kt_indices *lost, const kt_network *network) {
     const kt_layout *layout = network->layout;
-    bool *used = KT_NEW(bool, layout->carriers.count);
-    if (!used) {
-        return false;
+    bool ok = true;
+    for (size_t label = 0; ok && label < layout->carriers.count; label++) {
+        const uint32_t region = layout->carriers.items[label].region;
+        bool kept = region == KT_NONE;
+        for (uint32_t face = 0; !kept && face < network->face_count; face++) {
+            kept = kt_face_carrier(network, face)->region == region;
+        }
+        ok = kept || kt_indices_add_once(lost, region);
     }
+    return ok;
+}
+
+static void count_faces(kt_solid_report *report, const kt_network *network) {
+    const kt_layout *layout = network->layout;
     double areas[KT_CARRIER_NOTHING + 1] = {0};
     for (uint32_t face = 0; face < network->face_count; face++) {
         const kt_carrier *carrier = kt_face_carrier(network, face);
         const kt_triangle_span triangles = network->faces[face].triangles;
-        used[network->faces[face].label] = true;
         report->facet_count += carrier->kind == KT_CARRIER_FACETS;
         report->inferred_count += carrier->kind == KT_CARRIER_ANALYTIC && carrier->region == KT_NONE;
         report->surface_counts[carrier->chart.surface.kind] += kt_carrier_has_surface(carrier);
@@ -34,13 +44,6 @@ static bool count_faces(kt_solid_report *report, const kt_network *network) {
     report->analytic_share = areas[KT_CARRIER_ANALYTIC] / total;
     report->spline_share = areas[KT_CARRIER_PATCH] / total;
     report->faceted_share = areas[KT_CARRIER_FACETS] / total;
-    bool ok = true;
-    for (size_t label = 0; ok && label < layout->carriers.count; label++) {
-        const uint32_t region = layout->carriers.items[label].region;
-        ok = used[label] || region == KT_NONE || KT_PUSH(&report->lost_regions, region);
-    }
-    free(used);
-    return ok;
 }
 
 // How near the face's edges come to the point.
@@ -94,7 +97,8 @@ static bool add_defect(kt_solid_report *report, kt_faults *faults, const kt_netw
     const kt_hit hit = kt_bvh_nearest(&layout->index, defect->place, INFINITY, KT_NONE);
     const uint32_t face =
         defect->mark_count > 0 ? face_of(network, defect) : face_through(network, defect->place);
-    if (hit.triangle != KT_NONE) {
+    // Facets are the scan itself, so mending cannot part those that cross.
+    if (hit.triangle != KT_NONE && !(defect->crossing && layout->labels[hit.triangle] == KT_LABEL_FACETS)) {
         const bool adrift = face != KT_NONE && hit.distance > FARTHEST_FROM_SHAPE * kt_layout_grain(layout);
         const uint32_t vertex = adrift ? kt_face_nearest_vertex(network, face, defect->place)
                                        : layout->mesh.triangles[hit.triangle].corners[0];
@@ -156,7 +160,8 @@ bool kt_audit(kt_solid_report *report, kt_faults *faults, const kt_shape *read, 
               const kt_network *network, kt_error *error) {
     const kt_layout *layout = network->layout;
     bool closed;
-    if (!(count_faces(report, network) || KT_FAIL_MEMORY(error)) ||
+    count_faces(report, network);
+    if (!(list_lost_regions(&report->lost_regions, network) || KT_FAIL_MEMORY(error)) ||
         !read_facts(report, &closed, read, written, error)) {
         return false;
     }

@@ -10,6 +10,9 @@ enum {
 
 // Of the depth: rounding leaves a point no farther from its own faces.
 static const double ON_FACE = 1e-4;
+// A side that meets a triangle at less lies in its plane, as each does in its neighbour's, and pierces
+// nothing.
+static const double LEAST_SINE = 1e-3;
 // Along no edge of an ordinary part. Two triangles have each side, and one has it running this way.
 static const kt_vec3 ONWARDS = {0.61, 0.37, 0.70};
 
@@ -35,9 +38,8 @@ static double next_piercing(const side *line, double from) {
             return line->length;
         }
         const kt_tessellated_face *other = kt_shape_mesh_face(shape, hit.triangle);
-        // A ray in the plane of a triangle may be said to meet it at a point that is not on the ray.
-        if (other != own && other->body == own->body &&
-            kt_distance(hit.point, point_along(line, hit.distance)) < line->depth / 2) {
+        const kt_vec3 normal = kt_unit(kt_triangle_cross(&shape->tessellation.mesh, hit.triangle));
+        if (other != own && other->body == own->body && fabs(kt_dot(normal, line->direction)) > LEAST_SINE) {
             return hit.distance;
         }
         from = hit.distance;
@@ -73,7 +75,10 @@ static void add_place(kt_defects *defects, kt_vec3 place, double apart) {
             return;
         }
     }
-    kt_defects_add(defects, place);
+    kt_defect *defect = kt_defects_add(defects, place);
+    if (defect) {
+        defect->crossing = true;
+    }
 }
 
 static void follow(kt_defects *defects, const side *line, double apart) {

@@ -262,6 +262,15 @@ void kt_layout_assign(kt_layout *layout, kt_triangle_span triangles, uint32_t la
     }
 }
 
+bool kt_layout_add_carrier(kt_layout *layout, kt_triangle_span triangles, kt_carrier carrier) {
+    if (!KT_PUSH(&layout->carriers, carrier)) {
+        free(carrier.chart.field.heights);
+        return false;
+    }
+    kt_layout_assign(layout, triangles, (uint32_t)layout->carriers.count - 1);
+    return true;
+}
+
 bool kt_indices_add_once(kt_indices *list, uint32_t item) {
     for (size_t i = 0; i < list->count; i++) {
         if (list->items[i] == item) {

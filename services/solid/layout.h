@@ -141,6 +141,9 @@ static inline kt_triangle_span kt_group_members(const kt_groups *groups, uint32_
 // Leaves what is labelled KT_LABEL_NOTHING as it is.
 void kt_layout_assign(kt_layout *layout, kt_triangle_span triangles, uint32_t label);
 
+// Assigns the triangles to a new carrier, whose field the layout takes over. False if memory runs out.
+bool kt_layout_add_carrier(kt_layout *layout, kt_triangle_span triangles, kt_carrier carrier);
+
 // The distinct vertices of the triangles, in ascending order.
 bool kt_layout_vertices(kt_indices *vertices, const kt_layout *layout, kt_triangle_span triangles);
 

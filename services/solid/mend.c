@@ -18,6 +18,7 @@ static const double NUDGE = 100 * KT_LEAST_FACET;
 typedef struct {
     kt_layout *layout;
     const kt_network *network;
+    uint32_t writings;
     bool *troubled; // per vertex: near a fault of this round
     bool *handled;  // per vertex: near one that has been mended
     bool *changed;  // per face: its triangles are no longer those of the network
@@ -216,9 +217,10 @@ static bool cut_out(mender *state, const kt_fault *fault, uint32_t failures) {
         give_up(state, fault->face, failures);
     }
     // A coarse mesh has too few vertices to hold a small patch, and each refusal costs a whole writing.
-    failures += state->layout->crisp              ? LAST_PATCHED_FAILURE + 1
-                : fault->kind == KT_FAULT_REFUSED ? 2 * failures + 2
-                                                  : 0;
+    failures += state->layout->crisp ? LAST_PATCHED_FAILURE + 1
+                : fault->kind == KT_FAULT_REFUSED
+                    ? 2 * (failures < state->writings ? failures + 1 : state->writings)
+                    : 0;
     if (failures > LAST_PATCHED_FAILURE) {
         const uint32_t face =
             fault->chain == KT_NONE ? fault->face : state->network->chains[fault->chain].faces[0];
@@ -234,10 +236,12 @@ static bool cut_out(mender *state, const kt_fault *fault, uint32_t failures) {
                                           : cut_disc(state, fault->vertex, rings + 1, KT_LABEL_UNFITTED);
 }
 
-bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults) {
+bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults,
+             uint32_t writings) {
     kt_arena arena = {0};
     mender state = {.layout = layout,
                     .network = network,
+                    .writings = writings,
                     .troubled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
                     .handled = KT_TAKE(&arena, bool, layout->mesh.vertex_count),
                     .changed = KT_TAKE(&arena, bool, network->face_count),

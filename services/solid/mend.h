@@ -10,7 +10,9 @@
 #include "services/solid/faults.h"
 #include "services/solid/network.h"
 
-// `failures` counts, per vertex, the rounds that have found a fault near it. False if memory runs out.
-bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults);
+// `failures` counts, per vertex, the rounds that have found a fault near it, and `writings` the times
+// that the solid has been written. False if memory runs out.
+bool kt_mend(kt_layout *layout, uint8_t *failures, const kt_network *network, const kt_faults *faults,
+             uint32_t writings);
 
 #endif

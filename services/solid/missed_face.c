@@ -31,25 +31,28 @@ static void add_sample(sample_set *set, kt_vec3 point, kt_vec3 normal) {
     }
 }
 
-// Vertices in one row also lie on many surfaces that cut across the mesh.
-static bool faces_alike(const kt_surface *surface, const sample_set *set) {
-    double agreement = 0;
-    for (size_t i = 0; i < set->count; i++) {
-        agreement += kt_dot(kt_surface_normal(surface, set->points[i]), set->normals[i]);
-    }
-    return agreement > ALIKE_COSINE * (double)set->count;
+static kt_samples samples_of(const sample_set *set) {
+    return (kt_samples){set->points, set->normals, set->count};
 }
 
-// Adds the first of the kinds that fits. A radius under one blur would be a rounded edge.
-static bool adopt_simplest(uint32_t *label, kt_layout *layout, const sample_set *set, double rms,
-                           kt_surface_kind last) {
-    const kt_samples samples = {set->points, set->normals, set->count};
+// Vertices in one row also lie on many surfaces that cut across the mesh.
+static bool faces_alike(const kt_surface *surface, kt_samples samples) {
+    double agreement = 0;
+    for (size_t i = 0; i < samples.count; i++) {
+        agreement += kt_dot(kt_surface_normal(surface, samples.points[i]), samples.normals[i]);
+    }
+    return agreement > ALIKE_COSINE * (double)samples.count;
+}
+
+// A radius under one blur would be a rounded edge.
+bool kt_missed_face_adopt(uint32_t *label, kt_layout *layout, kt_samples samples, double rms,
+                          kt_surface_kind last) {
     *label = KT_NONE;
-    for (kt_surface_kind kind = KT_SURFACE_PLANE; kind <= last && set->count >= SHORTEST_CHAIN; kind++) {
+    for (kt_surface_kind kind = KT_SURFACE_PLANE; kind <= last && samples.count >= SHORTEST_CHAIN; kind++) {
         kt_surface surface;
         if (kind != KT_SURFACE_SPHERE && kt_fit(&surface, kind, samples) &&
-            kt_fit_squares(&surface, samples) <= rms * rms * (double)set->count &&
-            faces_alike(&surface, set) && (kind == KT_SURFACE_PLANE || surface.radius > layout->blur)) {
+            kt_fit_squares(&surface, samples) <= rms * rms * (double)samples.count &&
+            faces_alike(&surface, samples) && (kind == KT_SURFACE_PLANE || surface.radius > layout->blur)) {
             *label = (uint32_t)layout->carriers.count;
             return KT_PUSH(
                 &layout->carriers,
@@ -96,9 +99,7 @@ static bool claim_triangles(kt_move *move, kt_indices *strays, kt_vicinity *near
 bool kt_missed_face_fit(kt_move *move, kt_layout *layout, kt_vicinity *near, const kt_network *network,
                         const kt_chain *chain) {
     kt_indices strays = {0};
-    bool ok = kt_chain_list_vertices(&strays, network, chain) &&
-              kt_vicinity_find(near, strays.items, strays.count, STRAY_RINGS);
-    strays.count = 0;
+    bool ok = kt_vicinity_of_chain(near, network, chain, STRAY_RINGS);
     for (size_t i = 0; ok && i < near->vertices.count; i++) {
         ok = !is_stray(network, chain, near->vertices.items[i]) || KT_PUSH(&strays, near->vertices.items[i]);
     }
@@ -107,7 +108,8 @@ bool kt_missed_face_fit(kt_move *move, kt_layout *layout, kt_vicinity *near, con
         add_sample(&set, layout->mesh.vertices[strays.items[i]], vertex_normal(layout, strays.items[i]));
     }
     uint32_t label = KT_NONE;
-    ok = ok && adopt_simplest(&label, layout, &set, FITTING * layout->noise, KT_SURFACE_TORUS) &&
+    ok = ok &&
+         kt_missed_face_adopt(&label, layout, samples_of(&set), FITTING * layout->noise, KT_SURFACE_TORUS) &&
          (label == KT_NONE || claim_triangles(move, &strays, near, network, chain, label));
     free(strays.items);
     return ok;
@@ -136,5 +138,5 @@ bool kt_missed_wall_fit(uint32_t *label, kt_layout *layout, const kt_network *ne
         add_sample(&set, kt_add_scaled(point, up, WALL_HEIGHT * layout->blur), normal);
         add_sample(&set, kt_add_scaled(point, up, -WALL_HEIGHT * layout->blur), normal);
     }
-    return adopt_simplest(label, layout, &set, ZIGZAG * layout->blur, KT_SURFACE_CYLINDER);
+    return kt_missed_face_adopt(label, layout, samples_of(&set), ZIGZAG * layout->blur, KT_SURFACE_CYLINDER);
 }

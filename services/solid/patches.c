@@ -94,16 +94,6 @@ static bool find_axis(kt_vec3 *axis, const cover *work, kt_triangle_span triangl
            steep <= (work->layout->crisp ? 0 : fmin(1 + 0.05 * triangles.count, FEWEST_TO_DIVIDE));
 }
 
-static bool add_carrier(kt_layout *layout, kt_triangle_span triangles, kt_carrier_kind kind,
-                        const kt_chart *chart) {
-    if (!KT_PUSH(&layout->carriers, (kt_carrier){kind, *chart, KT_NONE})) {
-        free(chart->field.heights);
-        return false;
-    }
-    kt_layout_assign(layout, triangles, (uint32_t)layout->carriers.count - 1);
-    return true;
-}
-
 static bool try_patch(kt_layout *layout, kt_triangle_span triangles, const kt_patch_samples *samples,
                       kt_vec3 axis, double reach, bool *done) {
     kt_chart chart;
@@ -117,7 +107,7 @@ static bool try_patch(kt_layout *layout, kt_triangle_span triangles, const kt_pa
         return true;
     }
     *done = true;
-    return add_carrier(layout, triangles, KT_CARRIER_PATCH, &chart);
+    return kt_layout_add_carrier(layout, triangles, (kt_carrier){KT_CARRIER_PATCH, chart, KT_NONE});
 }
 
 // A triangle as the division sees it. Its place keeps the dividing line smooth where normals hardly change.
@@ -204,9 +194,9 @@ static bool divide(const cover *work, kt_triangle_span triangles, bool by_normal
             describe(features, work, triangles, 20);
             cluster(&second, features, triangles);
         }
-        ok = add_carrier(layout, triangles, KT_CARRIER_UNFITTED, &(kt_chart){0}) &&
-             add_carrier(layout, (kt_triangle_span){second.items, (uint32_t)second.count},
-                         KT_CARRIER_UNFITTED, &(kt_chart){0});
+        const kt_carrier half = {.kind = KT_CARRIER_UNFITTED, .region = KT_NONE};
+        ok = kt_layout_add_carrier(layout, triangles, half) &&
+             kt_layout_add_carrier(layout, (kt_triangle_span){second.items, (uint32_t)second.count}, half);
     }
     if (ok && !layout->crisp) {
         smooth_division(layout, triangles, first_label);

@@ -26,7 +26,6 @@ typedef struct {
     const kt_network *network;
     kt_moves *moves;
     kt_vicinity near;
-    kt_indices line; // scratch: the vertices of some chains
     KT_LIST(site) sites;
 } proposer;
 
@@ -118,25 +117,6 @@ static bool may_hide_in(const kt_network *network, uint32_t number, uint32_t lab
            network->faces[chain->faces[1]].label != label && kt_chain_is_analytic(network, chain);
 }
 
-// The triangles along a chain go to `label`: those of both its faces, or of the larger alone, which spares a
-// narrow one.
-static bool add_strip(kt_move *move, proposer *state, uint32_t number, uint32_t label, bool both_sides) {
-    const kt_network *network = state->network;
-    const uint32_t *faces = network->chains[number].faces;
-    const bool larger = network->faces[faces[1]].triangles.count > network->faces[faces[0]].triangles.count;
-    state->line.count = 0;
-    bool ok = kt_chain_list_vertices(&state->line, network, &network->chains[number]) &&
-              kt_vicinity_find(&state->near, state->line.items, state->line.count, 1);
-    for (size_t i = 0; ok && i < state->near.triangles.count; i++) {
-        const uint32_t triangle = state->near.triangles.items[i];
-        const uint32_t face = network->groups.group_of[triangle];
-        if (face == faces[larger] || (both_sides && face == faces[!larger])) {
-            ok = KT_PUSH(&move->relabels, (kt_relabel){triangle, label});
-        }
-    }
-    return ok;
-}
-
 typedef enum {
     TRACED_CHAINS_ON_BOTH_SIDES,
     ALL_CHAINS_ON_BOTH_SIDES,
@@ -153,7 +133,9 @@ static bool propose_strips(proposer *state, const kt_indices *chains, uint32_t l
         if ((traced || style != TRACED_CHAINS_ON_BOTH_SIDES) &&
             may_hide_in(state->network, chains->items[i], label)) {
             all_traced &= traced;
-            ok = add_strip(&move, state, chains->items[i], label, style != ALL_CHAINS_ON_ONE_SIDE);
+            ok = kt_move_add_strip(&move, &state->near, state->network,
+                                   &state->network->chains[chains->items[i]], label,
+                                   style != ALL_CHAINS_ON_ONE_SIDE);
         }
     }
     const bool repeated = all_traced && style == ALL_CHAINS_ON_BOTH_SIDES;
@@ -264,7 +246,6 @@ static bool propose_at_sites(kt_moves *moves, kt_layout *layout, const kt_draft 
         free(place->chains.items);
     }
     free(state.sites.items);
-    free(state.line.items);
     kt_vicinity_free(&state.near);
     return ok;
 }

@@ -7,6 +7,7 @@
 #include "common/cad/step_read.h"
 #include "services/solid/assembly.h"
 #include "services/solid/audit.h"
+#include "services/solid/chamfers.h"
 #include "services/solid/mend.h"
 #include "services/solid/merges.h"
 #include "services/solid/remedies.h"
@@ -23,8 +24,8 @@ typedef struct {
     kt_step_target target;
     kt_shape *best;          // of those written; the last, if it is valid
     kt_solid_report *report; // on that one
-    int writings;
-    bool merged;
+    uint32_t writings;
+    bool refined;
     bool refused; // the kernel failed outright, with no place to mend
 } builder;
 
@@ -80,12 +81,13 @@ static bool improve(builder *state, kt_draft *draft) {
     if (layout->strict && !find_faces(draft, layout)) {
         return false;
     }
-    // Merging again could undo what a later fault has had mended.
-    if (draft->faults.list.count > 0 || state->merged) {
+    // Doing this again could undo what a later fault has had mended.
+    if (draft->faults.list.count > 0 || state->refined) {
         return true;
     }
-    state->merged = true;
-    return kt_trials_run(draft, layout, (kt_trial_kind){kt_propose_merges, KT_KEEP_IF_SOUND});
+    state->refined = true;
+    return kt_trials_run(draft, layout, (kt_trial_kind){kt_propose_chamfers, KT_KEEP_IF_SOUND}) &&
+           kt_trials_run(draft, layout, (kt_trial_kind){kt_propose_merges, KT_KEEP_IF_SOUND});
 }
 
 static bool run_round(builder *state, bool *finished, kt_error *error) {
@@ -97,7 +99,8 @@ static bool run_round(builder *state, bool *finished, kt_error *error) {
         ok = write_and_judge(state, &draft.outlines, &draft.faults, error);
     }
     *finished = draft.faults.list.count == 0 || state->writings == MOST_WRITINGS;
-    ok = ok && (*finished || kt_mend(&state->layout, state->failures, &draft.network, &draft.faults) ||
+    ok = ok && (*finished ||
+                kt_mend(&state->layout, state->failures, &draft.network, &draft.faults, state->writings) ||
                 KT_FAIL_MEMORY(error));
     kt_draft_free(&draft);
     return ok;
@@ -125,7 +128,7 @@ static void start_over_with_patches(builder *state) {
     }
     memset(state->failures, 0, layout->mesh.vertex_count);
     state->writings = 0;
-    state->merged = false;
+    state->refined = false;
 }
 
 // What has not passed the checks must not reach a CAD system as a solid.
@@ -147,7 +150,9 @@ bool kt_solid_build(kt_solid_report *report, kt_step_target target, const kt_man
         return false;
     }
     state.failures = KT_NEW(uint8_t, state.layout.mesh.vertex_count);
-    bool ok = ((state.failures && kt_tidy_slivers(&state.layout)) || KT_FAIL_MEMORY(error)) &&
+    bool ok = ((state.failures && kt_tidy_slivers(&state.layout) && kt_tidy_specks(&state.layout) &&
+                kt_tidy_sides(&state.layout)) ||
+               KT_FAIL_MEMORY(error)) &&
               run_rounds(&state, progress, error);
     if (state.refused) {
         start_over_with_patches(&state);

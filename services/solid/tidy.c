@@ -5,6 +5,7 @@ enum {
     SPECK = 6,        // triangles: the fan of one vertex
     MOST_FAN = 64,
     PINCH_PASSES = 6,
+    FEWEST_TO_TURN = 24, // triangles: a smaller group may be a fold in the mesh
 };
 
 // In blurs. A rounding that keeps this near its faces has its sharp edge within a blur of the scan.
@@ -250,5 +251,38 @@ bool kt_tidy_specks(kt_layout *layout) {
         ok = dissolve_specks(layout, false, &changed);
     }
     free(degrees);
+    return ok;
+}
+
+// Each triangle has one vote, since a few that are thrown far off can have most of the area.
+static bool faces_away(const kt_layout *layout, kt_triangle_span triangles, const kt_surface *surface) {
+    uint32_t against = 0;
+    for (uint32_t i = 0; i < triangles.count; i++) {
+        const kt_vec3 normal =
+            kt_surface_normal(surface, kt_triangle_centre(&layout->mesh, triangles.items[i]));
+        against += kt_dot(normal, kt_triangle_cross(&layout->mesh, triangles.items[i])) < 0;
+    }
+    return triangles.count >= FEWEST_TO_TURN && against > 3 * (triangles.count - against);
+}
+
+bool kt_tidy_sides(kt_layout *layout) {
+    kt_arena arena = {0};
+    kt_groups groups;
+    bool ok = kt_layout_group(&groups, &arena, layout);
+    for (uint32_t group = 0; ok && group < groups.count; group++) {
+        const kt_triangle_span members = kt_group_members(&groups, group);
+        kt_carrier turned = *kt_carrier_under(layout, members.items[0]);
+        kt_surface *surface = &turned.chart.surface;
+        if (turned.kind != KT_CARRIER_ANALYTIC || !faces_away(layout, members, surface)) {
+            continue;
+        }
+        if (surface->kind == KT_SURFACE_PLANE) {
+            surface->axis = kt_scale(surface->axis, -1);
+        } else {
+            surface->concave = !surface->concave;
+        }
+        ok = kt_layout_add_carrier(layout, members, turned);
+    }
+    kt_arena_free(&arena);
     return ok;
 }

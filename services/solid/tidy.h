@@ -17,4 +17,8 @@ bool kt_tidy_dissolve(kt_layout *layout, kt_triangle_span triangles, double reac
 // Dissolves groups of a few triangles, and opens the places where a face touches itself in a vertex.
 bool kt_tidy_specks(kt_layout *layout);
 
+// Turns the surface of each face round if the mesh there faces the other way. Segmentation goes by distance,
+// so it can make one region of two faces that lie in a plane, back to back.
+bool kt_tidy_sides(kt_layout *layout);
+
 #endif

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "services/solid/vicinity.h"
-
 enum {
     MOST_PASSES = 6,
     MOST_TRIALS = 10, // in a pass
@@ -41,6 +39,20 @@ typedef struct {
 static void free_move(kt_move *move) {
     KT_LIST_FREE(&move->relabels);
     KT_LIST_FREE(&move->loosened);
+}
+
+bool kt_move_add_strip(kt_move *move, kt_vicinity *near, const kt_network *network, const kt_chain *chain,
+                       uint32_t label, bool both_sides) {
+    const uint32_t *faces = chain->faces;
+    const bool larger = network->faces[faces[1]].triangles.count > network->faces[faces[0]].triangles.count;
+    bool ok = kt_vicinity_of_chain(near, network, chain, 1);
+    for (size_t i = 0; ok && i < near->triangles.count; i++) {
+        const uint32_t face = network->groups.group_of[near->triangles.items[i]];
+        if (face == faces[larger] || (both_sides && face == faces[!larger])) {
+            ok = KT_PUSH(&move->relabels, (kt_relabel){near->triangles.items[i], label});
+        }
+    }
+    return ok;
 }
 
 bool kt_moves_add(kt_moves *moves, kt_move *move) {

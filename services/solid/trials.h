@@ -4,6 +4,7 @@
 #define KATACHI_SOLID_TRIALS_H
 
 #include "services/solid/draft.h"
+#include "services/solid/vicinity.h"
 
 typedef struct {
     uint32_t triangle, label;
@@ -15,6 +16,11 @@ typedef struct {
 } kt_move;
 
 typedef KT_LIST(kt_move) kt_moves; // the most wanted first
+
+// The triangles along a chain go to `label`: those of both its faces, or of the larger alone, which spares a
+// narrow one. `near` is scratch. False if memory runs out.
+bool kt_move_add_strip(kt_move *move, kt_vicinity *near, const kt_network *network, const kt_chain *chain,
+                       uint32_t label, bool both_sides);
 
 // Takes over the move's lists, also if it fails for lack of memory. An empty move is left out.
 bool kt_moves_add(kt_moves *moves, kt_move *move);

@@ -42,6 +42,15 @@ bool kt_vicinity_find(kt_vicinity *vicinity, const uint32_t *centres, size_t cou
     return ok;
 }
 
+bool kt_vicinity_of_chain(kt_vicinity *vicinity, const kt_network *network, const kt_chain *chain,
+                          uint32_t rings) {
+    kt_indices centres = {0};
+    const bool ok = kt_chain_list_vertices(&centres, network, chain) &&
+                    kt_vicinity_find(vicinity, centres.items, centres.count, rings);
+    free(centres.items);
+    return ok;
+}
+
 void kt_vicinity_free(kt_vicinity *vicinity) {
     KT_LIST_FREE(&vicinity->vertices);
     KT_LIST_FREE(&vicinity->triangles);

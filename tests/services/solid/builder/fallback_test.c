@@ -75,6 +75,21 @@ Test(fallback, a_face_found_twice_is_one) {
     expect_exact(made, 6, 24000);
 }
 
+Test(fallback, two_faces_back_to_back_in_one_region_each_face_their_own_way) {
+    kt_part part = block();
+    kt_part_box(&part, KT_PART_ADD, (kt_vec3){30, 0, 10}, (kt_vec3){40, 30, 28});
+    kt_part_box(&part, KT_PART_ADD, (kt_vec3){35, 0, 20}, (kt_vec3){50, 30, 28});
+    uint32_t top = 0;
+    uint32_t underside = 0;
+    kt_part_distance(&part, (kt_vec3){10, 15, 20.1}, &top);
+    kt_part_distance(&part, (kt_vec3){45, 15, 19.9}, &underside);
+    kt_scan scan = kt_scan_simulate(&part, usual_scan(6000, 5));
+    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
+        scan.faces[t] = scan.faces[t] == underside ? top : scan.faces[t];
+    }
+    expect_exact(from_scan(scan, &part), 10, 24000 + 20 * 30 * 8);
+}
+
 Test(fallback, a_freeform_region_becomes_a_patch) {
     const kt_profile_corner profile[] = {
         {0, 0, 0, 0}, {20, 0, 0, 0}, {20, 10, 0, 0}, {12, 10, 0, 20}, {0, 14, 0, 0}};

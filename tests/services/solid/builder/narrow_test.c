@@ -59,3 +59,40 @@ Test(narrow, a_face_goes_on_between_a_boss_and_an_edge_that_it_nearly_touches) {
         expect_exact(scanned(&part, 8000, seed), 8, 9600 + M_PI * 100 * 8);
     }
 }
+
+static const double DISC_VOLUME = M_PI * 400 * 10;
+
+// A disc whose top edge is broken, by a face that has no region.
+static fixture disc_broken_by(const kt_profile_corner broken[2], uint64_t seed) {
+    const kt_profile_corner profile[] = {{0, 0, 0, 0}, {20, 0, 0, 0}, broken[0], broken[1], {0, 10, 0, 0}};
+    kt_part part = {0};
+    kt_part_revolve(&part, KT_PART_ADD, kt_transform_identity(), profile, KT_COUNT_OF(profile));
+    return scanned_without(&part, face_at(&part, (kt_vec3){20, 0, 10}), face_at(&part, (kt_vec3){0, 5, 10.1}),
+                           seed);
+}
+
+Test(narrow, a_chamfer_one_edge_wide_gets_its_cone) {
+    const double legs[][2] = {{1.1, 1.1}, {0.9, 1.56}}; // 45 and 30 degrees
+    for (size_t i = 0; i < KT_COUNT_OF(legs); i++) {
+        const double across = legs[i][0];
+        const double down = legs[i][1];
+        fixture made =
+            disc_broken_by((kt_profile_corner[]){{20, 10 - down, 0, 0}, {20 - across, 10, 0, 0}}, i);
+        const kt_solid_report *report = build(&made);
+        const double removed = M_PI * (20 - across / 3) * across * down;
+        expect_solid(report, DISC_VOLUME - removed, 0.1 * removed / DISC_VOLUME);
+        cr_expect(report->face_count == 4 && report->surface_counts[KT_SURFACE_CONE] == 1);
+        cr_expect(report->inferred_count == 1 && report->deviation.rms < 1.05 * made.regions.noise);
+        release(&made);
+    }
+}
+
+Test(narrow, an_edge_that_is_rounded_as_by_a_scanner_stays_sharp) {
+    const double radii[] = {0.8, 1.3, 1.8};
+    for (size_t i = 0; i < KT_COUNT_OF(radii); i++) {
+        const double radius = radii[i];
+        expect_exact(
+            disc_broken_by((kt_profile_corner[]){{20, 10 - radius, 0, radius}, {20 - radius, 10, 0, 0}}, i),
+            3, DISC_VOLUME);
+    }
+}
