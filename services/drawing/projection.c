@@ -5,10 +5,15 @@
 #define NEAR_APEX 1e-2                  // of the size of a triangle
 #define FACETED_CREASE (15 * KT_DEGREE) // for a face whose normals are known from its triangles alone
 
+enum {
+    MOST_HALVINGS = 3 // each quarters the sag
+};
+
 typedef struct {
     const kt_mesh *mesh;
     const kt_regions *regions;
     int axis;
+    double chord;
 } projector;
 
 static const kt_surface *surface_of(const projector *job, uint32_t triangle) {
@@ -50,6 +55,22 @@ static int facing_beside(const projector *job, uint32_t half_edge) {
     return sign_of(along != 0 ? along : facing(job, triangle, half_edge + 2));
 }
 
+// The kernel meshes a small round more coarsely than asked. A chord of it would lie behind the triangles
+// beside it, so it is bent out to the true surface.
+static bool add_line(kt_projected_lines *lines, const projector *job, uint32_t triangle,
+                     kt_projected_line line, int halvings) {
+    const kt_surface *surface = surface_of(job, triangle);
+    const kt_vec3 middle = kt_scale(kt_add(line.start, line.end), 0.5);
+    if (halvings == MOST_HALVINGS || surface->kind == KT_SURFACE_FREEFORM ||
+        kt_surface_distance(surface, middle) >= -job->chord) {
+        return KT_PUSH(lines, line);
+    }
+    kt_projected_line rest = line;
+    line.end = rest.start = kt_surface_project(surface, middle);
+    return add_line(lines, job, triangle, line, halvings + 1) &&
+           add_line(lines, job, triangle, rest, halvings + 1);
+}
+
 static bool add_edge(kt_projected_lines *lines, const projector *job, uint32_t half_edge, uint32_t twin) {
     const uint32_t left = half_edge / 3;
     const uint32_t right = twin / 3;
@@ -70,7 +91,7 @@ static bool add_edge(kt_projected_lines *lines, const projector *job, uint32_t h
     }
     line.tangent = !drawn;
     line.corner = drawn && facings[0] == 0 && facings[1] == 0;
-    return (!drawn && !between_faces) || KT_PUSH(lines, line);
+    return (!drawn && !between_faces) || add_line(lines, job, left, line, 0);
 }
 
 // Where the surface turns away within a triangle.
@@ -89,12 +110,13 @@ static bool add_outline(kt_projected_lines *lines, const projector *job, uint32_
             turns = turns || here != 0;
         }
     }
-    return !turns || count < 2 || KT_PUSH(lines, (kt_projected_line){.start = ends[0], .end = ends[1]});
+    return !turns || count < 2 ||
+           add_line(lines, job, triangle, (kt_projected_line){.start = ends[0], .end = ends[1]}, 0);
 }
 
 bool kt_project_lines(kt_projected_lines *lines, const kt_manifold *manifold, const kt_regions *regions,
-                      int axis) {
-    const projector job = {&manifold->mesh, regions, axis};
+                      int axis, double chord) {
+    const projector job = {&manifold->mesh, regions, axis, chord};
     bool ok = true;
     for (uint32_t half_edge = 0; ok && half_edge < 3 * manifold->mesh.triangle_count; half_edge++) {
         const uint32_t twin = manifold->twins[half_edge];

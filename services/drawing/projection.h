@@ -14,8 +14,8 @@ typedef struct {
 
 typedef KT_LIST(kt_projected_line) kt_projected_lines;
 
-// Hidden or not. False if memory runs out.
+// Hidden or not. `chord` is how far the mesh was asked to stray at most. False if memory runs out.
 bool kt_project_lines(kt_projected_lines *lines, const kt_manifold *manifold, const kt_regions *regions,
-                      int axis);
+                      int axis, double chord);
 
 #endif

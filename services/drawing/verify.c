@@ -167,7 +167,8 @@ bool kt_compare_with_views(kt_comparison *comparison, const kt_manifold *manifol
     comparer job = {.result = comparison, .bvh = bvh, .views = views};
     for (job.view = views->views; job.view < views->views + views->count && !job.failed; job.view++) {
         job.lines.count = 0;
-        job.failed = !kt_project_lines(&job.lines, manifold, regions, job.view->axis);
+        job.failed =
+            !kt_project_lines(&job.lines, manifold, regions, job.view->axis, KT_VERIFY_CHORD * views->extent);
         for (size_t i = 0; i < job.view->lines.count; i++) {
             check_sheet_line(&job, &job.view->lines.items[i]);
         }

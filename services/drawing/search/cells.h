@@ -52,6 +52,15 @@ static inline bool kt_box_is_plain(const kt_cells *cells, uint32_t box) {
     return box == KT_NONE || cells->box_starts[box] == cells->box_starts[box + 1];
 }
 
+static inline bool kt_box_has(const kt_cells *cells, uint32_t box, uint32_t candidate) {
+    for (uint32_t i = cells->box_starts[box]; i < cells->box_starts[box + 1]; i++) {
+        if (cells->box_candidates[i] == candidate) {
+            return true;
+        }
+    }
+    return false;
+}
+
 // Boxes from `low` up to and including `high`.
 typedef struct {
     int low[3], high[3];

@@ -30,6 +30,7 @@ typedef struct {
     uint32_t curve_number, makers[2];
     kt_vec3 spread[SPREAD];
     int on_level[3]; // or -1
+    int level_count; // of those that are not
     holding *holdings;
     KT_LIST(double) grid_stops, stops;
     bool failed;
@@ -108,15 +109,33 @@ static bool is_outside(const kt_surface *surface, const kt_vec3 points[CHECKS]) 
     return sum > 0;
 }
 
-static uint32_t cell_in_sector(finder *job, const surroundings *around, uint32_t outside,
-                               const kt_vec3 points[CHECKS]) {
-    kt_cells *cells = job->cells;
+// A surface that clips a box by less than the tolerance is taken to miss it. A sector in that sliver has no
+// cell, and the box that it would be given lies on the surface's other side.
+static bool is_sliver(const finder *job, const surroundings *around, uint32_t outside, uint32_t box) {
+    const kt_cells *cells = job->cells;
+    for (int i = 0; i < around->count && box != KT_NONE; i++) {
+        if (around->numbers[i] < cells->first_level[0] && !kt_box_has(cells, box, around->numbers[i]) &&
+            kt_box_side(kt_block_bounds(cells, kt_block_of_box(cells, box)), &around->surfaces[i],
+                        job->views->exact) == (outside >> i & 1 ? -1 : 1)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint32_t box_in_sector(const finder *job, const surroundings *around, uint32_t outside) {
     int place[3];
     for (int axis = 0, holder = 0; axis < 3; axis++) { // the levels are the first holders
         place[axis] =
             around->block.low[axis] + (job->on_level[axis] >= 0 ? (int)(outside >> holder++ & 1) : 0);
     }
-    const uint32_t box = kt_box_at(cells, place);
+    return kt_box_at(job->cells, place);
+}
+
+static uint32_t cell_in_sector(finder *job, const surroundings *around, uint32_t outside,
+                               const kt_vec3 points[CHECKS]) {
+    kt_cells *cells = job->cells;
+    const uint32_t box = box_in_sector(job, around, outside);
     uint64_t sides = 0;
     for (uint32_t k = 0; box != KT_NONE && cells->box_starts[box] + k < cells->box_starts[box + 1]; k++) {
         const uint32_t number = cells->box_candidates[cells->box_starts[box] + k];
@@ -203,6 +222,11 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
     }
     const kt_fan fan =
         kt_fan_at(points[CHECKS / 2], tangents[CHECKS / 2], around->surfaces, around->count, views->exact);
+    for (int i = 0; i < 2 * fan.count && job->level_count < 2; i++) {
+        if (is_sliver(job, around, fan.outside[i], box_in_sector(job, around, fan.outside[i]))) {
+            return; // the line of the grid that runs beside it stands for it
+        }
+    }
     kt_spoke spokes[2 * KT_MOST_AT_EDGE];
     int spoke_count = 0;
     uint8_t any_edge_on = 0;
@@ -344,8 +368,8 @@ static void add_curve(finder *job, const kt_crossing *curve) {
         job->on_level[axis] = holds_curve(job, &plane) ? level : -1;
     }
     // Lines of the grid are all visited once, as such.
-    const int level_count = (job->on_level[0] >= 0) + (job->on_level[1] >= 0) + (job->on_level[2] >= 0);
-    if (level_count == 3 || (level_count == 2 && job->makers[0] < job->cells->first_level[0])) {
+    job->level_count = (job->on_level[0] >= 0) + (job->on_level[1] >= 0) + (job->on_level[2] >= 0);
+    if (job->level_count == 3 || (job->level_count == 2 && job->makers[0] < job->cells->first_level[0])) {
         return;
     }
     job->grid_stops.count = 0;

@@ -69,21 +69,40 @@ static void offer(const lathe *at, kt_surface surface, kt_rect sectors, double r
     }
 }
 
+// The least radius above this one at which the plan has an arc; this one if there is none.
+static double next_rim(const lathe *at, double radius) {
+    double next = INFINITY;
+    for (size_t i = 0; i < at->plan->lines.count; i++) {
+        const kt_curve2 *arc = &at->plan->lines.items[i].curve;
+        if (is_about(arc, at->centre, at->candidates->views->snap) && arc->radius > radius) {
+            next = fmin(next, arc->radius);
+        }
+    }
+    return isfinite(next) ? next : radius;
+}
+
 static void offer_cone(const lathe *at, const kt_curve2 *line) {
     const double snap = at->candidates->views->snap;
-    const kt_vec2 a = in_profile(at, line->start);
-    const kt_vec2 b = in_profile(at, line->end);
+    const kt_vec2 ends[] = {in_profile(at, line->start), in_profile(at, line->end)};
+    const bool widens = fabs(ends[0].x) < fabs(ends[1].x);
+    const kt_vec2 narrow = {fabs(ends[!widens].x), ends[!widens].y};
+    const kt_vec2 wide = {fabs(ends[widens].x), ends[widens].y};
     kt_rect sectors = {{0, 0}, {0, 0}};
-    const int rims = drawn_at(&sectors, at, a.x) + drawn_at(&sectors, at, b.x);
-    const bool pointed = fmin(fabs(a.x), fabs(b.x)) <= snap;
-    if (rims && (pointed || a.x * b.x > 0) &&
-        (rims + pointed >= 2 || at->candidates->bold || is_repeated(at, line))) {
-        const int axis = at->plan->axis;
-        offer(at,
-              kt_cone_through(kt_lift(at->centre, axis, 0), kt_along_axis(axis, 1), (kt_vec2){fabs(a.x), a.y},
-                              (kt_vec2){fabs(b.x), b.y}),
-              sectors, fmax(fabs(a.x), fabs(b.x)), fmin(a.y, b.y), fmax(a.y, b.y));
+    const bool narrow_rim = drawn_at(&sectors, at, narrow.x);
+    const bool wide_rim = drawn_at(&sectors, at, wide.x);
+    const bool pointed = narrow.x <= snap;
+    if (!(narrow_rim || wide_rim) || !(pointed || ends[0].x * ends[1].x > 0) ||
+        !((wide_rim && (narrow_rim || pointed)) || at->candidates->bold || is_repeated(at, line))) {
+        return;
     }
+    // An outline that ends at no rim was cut short by another face, and the cone may go on elsewhere.
+    const double reach = wide_rim ? wide.x : next_rim(at, wide.x);
+    const double rise = (wide.y - narrow.y) / (wide.x - narrow.x);
+    const double heights[] = {narrow_rim ? narrow.y : narrow.y - rise * narrow.x,
+                              wide.y + rise * (reach - wide.x)};
+    const int axis = at->plan->axis;
+    offer(at, kt_cone_through(kt_lift(at->centre, axis, 0), kt_along_axis(axis, 1), narrow, wide), sectors,
+          reach, fmin(heights[0], heights[1]), fmax(heights[0], heights[1]));
 }
 
 static void offer_round(const lathe *at, const kt_curve2 *arc) {

@@ -7,6 +7,7 @@
 #define LONGEST_STRAY 0.02             // of the extent
 #define SHORT_CHORD 0.3                // of the radius: a flat or a polygon has longer sides
 #define ROUNDNESS 1e-3 // of the radius: a tight bend of any curve is an arc within the tolerance alone
+#define SAME_BEND 0.25 // of the radius: a short arc tells it no better, and a fillet differs by more
 #define EQUAL_CHORDS 0.02
 #define LEAST_SWEEP (15 * KT_DEGREE) // any short piece of a smooth curve looks like an arc
 
@@ -63,6 +64,23 @@ static bool lay_on_drawn_arc(kt_curve2 *arc, row chords, const kt_lines *drawn, 
         }
     }
     return false;
+}
+
+// A short piece of such a curve may be exported as an arc, whose own centre is far less sure than its place.
+static void lay_on_longer_arcs(kt_lines *lines, double tolerance) {
+    for (kt_line *line = lines->items; line < lines->items + lines->count; line++) {
+        const kt_curve2 own = line->curve;
+        const kt_vec2 points[] = {own.start, kt_curve2_point(&own, 0.5), own.end};
+        double longest = kt_curve2_length(&own);
+        for (size_t i = 0; i < lines->count && kt_curve2_is_arc(&own) && own.sweep < M_PI; i++) {
+            const kt_curve2 *other = &lines->items[i].curve;
+            if (fabs(other->radius - own.radius) < SAME_BEND * own.radius &&
+                kt_curve2_length(other) > longest && kt_curve2_distance(other, points[1]) <= tolerance &&
+                lay_on_circle(&line->curve, (row){points, 2}, other->centre, other->radius, tolerance)) {
+                longest = kt_curve2_length(other);
+            }
+        }
+    }
 }
 
 static bool fit_arc(kt_curve2 *arc, row chords, double tolerance) {
@@ -212,6 +230,7 @@ static void adopt_stray_chords(kt_lines *lines, const kt_views *views) {
 }
 
 bool kt_recover_curves(kt_part_view *view, const kt_views *views, bool polygons) {
+    lay_on_longer_arcs(&view->lines, views->snap);
     const kt_lines given = view->lines;
     kt_lines out = {0};
     kt_vec2 *points = KT_NEW(kt_vec2, given.count + 1);

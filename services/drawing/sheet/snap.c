@@ -387,6 +387,11 @@ static void rebuild(const snapping *job, int v) {
             const bool closed = same_point(unknowns->ends[0], unknowns->ends[1]) && line.curve.sweep > M_PI;
             line.curve = kt_arc2(centre, job->values.items[unknowns->radius], atan2(spoke.y, spoke.x),
                                  closed ? 2 * M_PI : kt_wrap_angle(kt_turn2(spoke, kt_sub2(end, centre))));
+            // Equations that cannot all be met leave an end a hair off its circle. It must make no new level.
+            if (!closed) {
+                line.curve.start = start;
+                line.curve.end = end;
+            }
         }
         if (kt_curve2_length(&line.curve) > job->views->exact) {
             view->lines.items[kept++] = line;

@@ -187,6 +187,35 @@ Test(search, arcs_that_stand_for_an_ellipse_give_no_faces) {
     cr_assert_eq(answer->facts.face_count, 7);
 }
 
+static void assert_random_part_is_certain(uint64_t seed) {
+    t.part = kt_random_machined_part(seed);
+    draw(&t, (kt_habits){.tangent_edges = true});
+    cr_assert(assert_certain(&t)->comparison.tolerance < 0.05);
+}
+
+// A bore takes the tip of both its outlines, but not all of the cone that lies as deep.
+Test(search, a_drill_point_that_a_bore_cuts_into) {
+    assert_random_part_is_certain(268);
+}
+
+// Where two bores cross, a cylinder clips the corner of a box by less than the tolerance.
+Test(search, a_sliver_joins_no_cells) {
+    assert_random_part_is_certain(330);
+}
+
+// A bore breaks through a chamfer in a piece of an ellipse, which passes for an arc.
+Test(search, an_arc_that_cannot_meet_all_its_lines_makes_no_level) {
+    assert_random_part_is_certain(218);
+}
+
+Test(search, a_small_round_on_a_large_rim) {
+    kt_use_cylinder(&t.part, KT_ADD, V(0, 0, 0), V(0, 0, 10.5), 47.5);
+    kt_use_cylinder(&t.part, KT_ADD, V(0, 0, 10.5), V(0, 0, 11.5), 46.5);
+    kt_use_torus(&t.part, KT_ADD, V(0, 0, 10.5), 46.5, 1);
+    draw(&t, (kt_habits){0});
+    cr_assert(assert_certain(&t)->comparison.tolerance < 0.05);
+}
+
 Test(search, the_outline_of_a_drill_point_reaches_its_tip) {
     kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(90, 40, 25));
     kt_use_cylinder(&t.part, KT_CUT, V(30, 17, 19), V(30, 17, 26), 5.75);
