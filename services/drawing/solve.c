@@ -8,11 +8,12 @@
 #define KERNEL_SHARE 0.5     // of the time left, for one tree
 #define SAME_COST 1e-5       // a choice's cost counts its faces and, in thousandths, the length of its edges
 #define HOPELESS_MISFIT 0.05 // of the length of the lines: no tolerance makes up for it
+#define SAME_VOLUME 0.05     // a share: the volume of a choice is rough, but the kernel errs by whole bodies
 #define SAME_MISFIT 0.01     // of the length of the lines
 
 enum {
     VARIANTS = 6,         // trees tried for one choice of cells: the kernel fails on some
-    MISMATCHED_TREES = 3, // if so many build and do not match, the choice is at fault
+    MISMATCHED_TREES = 3, // if so many are built faithfully and do not match, the choice is at fault
     MOST_RULE_NODES = 80  // a longer tree of the rules is mostly needless primitives
 };
 
@@ -26,6 +27,7 @@ typedef struct {
     double unbuilt_cost;      // of the one choice that was not built, by which a later reading knows it again
     size_t hopeless_rules[2]; // for each angle: the size of a tree of the rules that was far from matching
     bool ruled;               // the rules solved the reading in hand
+    bool searched;            // some reading was small enough
     kt_error *error;
 } attempt;
 
@@ -114,8 +116,9 @@ static bool try_choice(attempt *job, const kt_space *space, const kt_choice *cho
             job->solutions->unbuilt = false;
         }
         job->failed_trees += !kt_answer_matches(&answer);
-        const bool settled =
-            kt_answer_matches(&answer) || (answer.shape && (!exact || ++mismatches == MISMATCHED_TREES));
+        const bool faithful = fabs(answer.facts.volume - choice->volume) <= SAME_VOLUME * choice->volume;
+        const bool settled = kt_answer_matches(&answer) ||
+                             (answer.shape && (!exact || (faithful && ++mismatches == MISMATCHED_TREES)));
         if (!keep(job, &answer)) {
             return false;
         }
@@ -135,9 +138,14 @@ static bool try_choice(attempt *job, const kt_space *space, const kt_choice *cho
 static bool divide(attempt *job, kt_space *space, bool *ready) {
     kt_error trouble = {0};
     *ready = kt_space_divide(space, &job->deadline, &trouble);
-    if (trouble.code == KT_ERROR_INPUT) {
-        job->solutions->obstacle = trouble;
+    // One reading that is too large leaves nothing in doubt, unless it has a match or no other is searched.
+    kt_solutions *found = job->solutions;
+    if (trouble.code == KT_ERROR_INPUT && (found->matches.count || !job->searched)) {
+        found->obstacle = trouble;
+    } else if (*ready && found->matches.count == job->ruled) {
+        found->obstacle = (kt_error){0};
     }
+    job->searched = job->searched || *ready;
     return trouble.code != KT_ERROR_RESOURCE || KT_FAIL_MEMORY(job->error);
 }
 

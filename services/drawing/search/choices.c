@@ -237,6 +237,9 @@ static void record(chooser *job, kt_choices *choices) {
         return;
     }
     memcpy(choice.filled, job->filled, job->space->group_count * sizeof(bool));
+    for (uint32_t group = 1; group < job->space->group_count; group++) {
+        choice.volume += job->filled[group] ? job->volumes[group] : 0;
+    }
     choice.cost = boundary.face_count + UNSEEN_COST * boundary.unseen_count +
                   CAVITY_COST * job->cavity_count +
                   EDGE_COST * boundary.edge_length / job->space->cells.views->extent;

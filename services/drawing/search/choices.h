@@ -9,8 +9,9 @@ enum {
 };
 
 typedef struct {
-    bool *filled; // per group
-    double cost;  // about its number of faces
+    bool *filled;  // per group
+    double cost;   // about its number of faces
+    double volume; // rough; 0 for a nearest choice
 } kt_choice;
 
 typedef struct {

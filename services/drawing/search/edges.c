@@ -52,14 +52,18 @@ static const kt_surface *candidate(const finder *job, uint32_t number) {
     return &job->cells->candidates->list.items[number].surface;
 }
 
-// Judged on the whole curve: a short piece of it may merely graze a surface.
-static bool holds_curve(const finder *job, const kt_surface *surface) {
-    for (int i = 0; i < SPREAD; i++) {
-        if (fabs(kt_surface_distance(surface, job->spread[i])) > 2 * job->views->exact) {
+static bool holds_points(const finder *job, const kt_surface *surface, const kt_vec3 *points, int count) {
+    for (int i = 0; i < count; i++) {
+        if (fabs(kt_surface_distance(surface, points[i])) > 2 * job->views->exact) {
             return false;
         }
     }
     return true;
+}
+
+// Judged on the whole curve: a short piece of it may merely graze a surface.
+static bool holds_curve(const finder *job, const kt_surface *surface) {
+    return holds_points(job, surface, job->spread, SPREAD);
 }
 
 static bool candidate_holds(finder *job, uint32_t number) {
@@ -219,6 +223,12 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
     }
     if (kt_distance(points[0], points[CHECKS - 1]) < SHORTEST * views->exact) {
         return;
+    }
+    // Where its surfaces touch, a traced curve is known only by its chord, which leaves them.
+    for (int i = 0; i < 2 && job->curve->kind == KT_CROSSING_TRACED; i++) {
+        if (!holds_points(job, &job->crossings.surfaces[i], points, CHECKS)) {
+            return;
+        }
     }
     const kt_fan fan =
         kt_fan_at(points[CHECKS / 2], tangents[CHECKS / 2], around->surfaces, around->count, views->exact);

@@ -1,5 +1,8 @@
 #include "services/drawing/search/terms.h"
 
+#define MARGIN 0.01   // of the extent, taken to a power of ten so that the tree has round numbers
+#define OFF_AXIS 0.01 // of the margin: a box whose middle is nearer to an axis lies to no side of it
+
 enum {
     MOST_CORNERS = KT_MOST_IN_BOX + 4
 };
@@ -110,7 +113,7 @@ static kt_transform round_frame(const builder *job, kt_vec3 origin, kt_vec3 axis
     if (job->variant % 2) { // askew, and so on no line of contact
         x = kt_unit(kt_add_scaled(x, kt_cross(axis, x), M_LN2));
     }
-    return kt_frame(origin, kt_length(away) > job->margin / 100 ? kt_unit(away) : x, axis);
+    return kt_frame(origin, kt_length(away) > OFF_AXIS * job->margin ? kt_unit(away) : x, axis);
 }
 
 // The inside of a round surface, through `box`.
@@ -194,6 +197,22 @@ static void overshoot(builder *job) {
     }
 }
 
+// Close to where a round touches a plane the two are one within the tolerance, so its last cell may end a
+// hair early. A box that ended there would leave a step too low to mesh.
+static void reach_tangents(builder *job, const kt_surface *round) {
+    const double hair = sqrt(4 * round->radius * job->exact);
+    for (int axis = 0; axis < 3; axis++) {
+        const double centre = kt_coordinate(round->point, axis);
+        const double below = kt_coordinate(job->box.low, axis) - centre;
+        const double above = centre - kt_coordinate(job->box.high, axis);
+        if (kt_coordinate(round->axis, axis) == 0 && fmax(below, above) > 0 && fmax(below, above) < hair &&
+            centre >= kt_coordinate(job->room.low, axis) - job->exact &&
+            centre <= kt_coordinate(job->room.high, axis) + job->exact) {
+            set_part(below > 0 ? &job->box.low : &job->box.high, axis, centre);
+        }
+    }
+}
+
 static uint32_t add_term(builder *job) {
     const kt_term *term = job->term;
     job->box = kt_block_bounds(job->cells, term->block);
@@ -205,6 +224,9 @@ static uint32_t add_term(builder *job) {
     int prism_axis = -1;
     for (int i = term->limit_count; i-- > 0;) {
         const kt_surface *surface = surface_of(job, i);
+        if (surface->kind != KT_SURFACE_PLANE) {
+            reach_tangents(job, surface);
+        }
         round = surface->kind != KT_SURFACE_PLANE && term->limits[i].side < 0 ? i : round;
         prism_axis = edge_on_axis(surface) >= 0 ? edge_on_axis(surface) : prism_axis;
     }
@@ -233,7 +255,7 @@ void kt_terms_to_tree(kt_csg *tree, const kt_terms *terms, const kt_cells *cells
     builder job = {.tree = tree,
                    .cells = cells,
                    .variant = variant,
-                   .margin = pow(10, round(log10(cells->views->extent / 100))),
+                   .margin = pow(10, round(log10(cells->views->extent * MARGIN))),
                    .exact = cells->views->exact};
     for (size_t t = terms->count; t-- > 0;) {
         job.term = &terms->items[t];

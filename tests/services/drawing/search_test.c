@@ -1,3 +1,4 @@
+#include "services/drawing/search/terms.h"
 #include "tests/services/drawing/solving.h"
 
 static trial t;
@@ -206,6 +207,28 @@ Test(search, a_sliver_joins_no_cells) {
 // A bore breaks through a chamfer in a piece of an ellipse, which passes for an arc.
 Test(search, an_arc_that_cannot_meet_all_its_lines_makes_no_level) {
     assert_random_part_is_certain(218);
+}
+
+// Two bores touch at a point, where the curves in which they cross cannot be followed.
+Test(search, bores_that_touch_from_within) {
+    assert_random_part_is_certain(428);
+}
+
+// The round's last cell ends at 6.49, past which it is within the tolerance of the side.
+Test(search, a_rounded_corner_is_cut_right_up_to_its_tangent) {
+    kt_candidate round = {
+        .surface = {KT_SURFACE_CYLINDER, .point = {6.5, 6.5, 0}, .axis = {0, 0, 1}, .radius = 6.5}};
+    const kt_cells cells = {.views = &(kt_views){.extent = 100, .exact = 100 * KT_EXACT},
+                            .candidates = &(kt_candidates){.list = {&round, 1, 1}},
+                            .levels = {{(double[]){0, 6.49, 6.5, 100}, 4, 4},
+                                       {(double[]){0, 6.5, 40}, 3, 3},
+                                       {(double[]){0, 16}, 2, 2}},
+                            .counts = {3, 2, 1}};
+    kt_term terms[] = {{.room.high = {1, 0, 0}, .limit_count = 1, .limits = {{0, 1}}},
+                       {.adds = true, .block.high = {2, 1, 0}, .room.high = {2, 1, 0}}};
+    kt_terms_to_tree(&t.part, &(kt_terms){terms, 2, 2}, &cells, 0);
+    const kt_csg_node *corner = &t.part.nodes.items[1];
+    cr_assert_float_eq(corner->frame.shift.x + corner->size.x, 6.5, 1e-9);
 }
 
 Test(search, a_small_round_on_a_large_rim) {
