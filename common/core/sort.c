@@ -68,6 +68,12 @@ static int compare_indices(const void *first, const void *second) {
     return (a > b) - (a < b);
 }
 
+static int compare_pairs(const void *first, const void *second) {
+    const uint64_t a = *(const uint64_t *)first;
+    const uint64_t b = *(const uint64_t *)second;
+    return (a > b) - (a < b);
+}
+
 static int compare_rising(const void *first, const void *second) {
     const kt_ranked *a = first;
     const kt_ranked *b = second;
@@ -87,6 +93,10 @@ static void sort(void *items, size_t count, size_t size, int (*compare)(const vo
     if (count > 1) {
         qsort(items, count, size, compare);
     }
+}
+
+void kt_sort_pairs(uint64_t *items, size_t count) {
+    sort(items, count, sizeof *items, compare_pairs);
 }
 
 void kt_sort_doubles(double *values, size_t count) {

@@ -20,6 +20,9 @@ static inline uint32_t kt_keyed_number(uint64_t keyed) {
 // Ascending by key; equal keys keep their order. `spare` is scratch space as long as `items`.
 void kt_sort_keyed(uint64_t *items, uint64_t *spare, size_t count);
 
+// Ascending by key, and equal keys by number.
+void kt_sort_pairs(uint64_t *items, size_t count);
+
 // Ascending. None may be NaN.
 void kt_sort_doubles(double *values, size_t count);
 void kt_sort_indices(uint32_t *indices, size_t count);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/core/disjoint_sets.h"
+#include "common/core/sort.h"
 #include "services/segmentation/graph.h"
 
 enum {
@@ -108,12 +109,7 @@ static bool absorb_scraps(piece_list *pieces, uint32_t *piece_of, const kt_label
     return enough;
 }
 
-typedef struct {
-    kt_region region;
-    uint32_t number; // before sorting
-} numbered_region;
-
-typedef KT_LIST(numbered_region) region_list;
+typedef KT_LIST(kt_region) region_list;
 
 // The pieces of an analytic surface are one region; each freeform piece is its own. Relabels the triangles.
 static bool gather_regions(region_list *found, piece_list *pieces, const uint32_t *piece_of,
@@ -129,7 +125,7 @@ static bool gather_regions(region_list *found, piece_list *pieces, const uint32_
             const kt_surface *surface = &labelling->surfaces.items[own->label];
             if (region_of[own->label] == KT_NONE || surface->kind == KT_SURFACE_FREEFORM) {
                 region_of[own->label] = (uint32_t)found->count;
-                if (!KT_PUSH(found, (numbered_region){{.surface = *surface}, region_of[own->label]})) {
+                if (!KT_PUSH(found, (kt_region){.surface = *surface})) {
                     free(region_of);
                     return false;
                 }
@@ -145,37 +141,56 @@ static bool gather_regions(region_list *found, piece_list *pieces, const uint32_
 static void measure_regions(region_list *found, const uint32_t *labels, const kt_mesh *mesh) {
     const kt_vec3 origin = mesh->vertices[0];
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
-        kt_region *region = &found->items[labels[t]].region;
+        kt_region *region = &found->items[labels[t]];
         const double area = kt_triangle_area(mesh, t);
         region->triangle_count++;
         region->area += area;
         region->centroid = kt_add_scaled(region->centroid, kt_sub(kt_triangle_centre(mesh, t), origin), area);
     }
     for (size_t r = 0; r < found->count; r++) {
-        kt_region *region = &found->items[r].region;
+        kt_region *region = &found->items[r];
         region->centroid = kt_add_scaled(origin, region->centroid, region->area > 0 ? 1 / region->area : 0);
     }
 }
 
-static int larger_first(const void *a, const void *b) {
-    const numbered_region *x = a;
-    const numbered_region *y = b;
-    return x->region.area != y->region.area ? (x->region.area < y->region.area ? 1 : -1)
-                                            : (x->number > y->number) - (x->number < y->number);
+// A fit takes its side from normals weighted by area, which a few large folded triangles can outweigh. Here
+// each triangle has one vote. False when memory runs out.
+static bool turn_planes_outwards(region_list *found, const uint32_t *labels, const kt_mesh *mesh) {
+    uint32_t *against = KT_NEW(uint32_t, found->count);
+    if (!against) {
+        return false;
+    }
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        against[labels[t]] += kt_dot(kt_triangle_cross(mesh, t), found->items[labels[t]].surface.axis) < 0;
+    }
+    for (size_t r = 0; r < found->count; r++) {
+        kt_surface *surface = &found->items[r].surface;
+        if (surface->kind == KT_SURFACE_PLANE && against[r] > found->items[r].triangle_count / 2) {
+            surface->axis = kt_scale(surface->axis, -1);
+        }
+    }
+    free(against);
+    return true;
 }
 
-static bool order_regions(kt_regions *regions, region_list *found) {
-    qsort(found->items, found->count, sizeof *found->items, larger_first);
+static bool order_regions(kt_regions *regions, const region_list *found) {
     regions->items = KT_NEW(kt_region, found->count);
+    kt_ranked *order = KT_NEW(kt_ranked, found->count);
     uint32_t *ranks = KT_NEW(uint32_t, found->count);
-    const bool enough = regions->items && ranks;
-    for (uint32_t r = 0; r < found->count && enough; r++) {
-        regions->items[regions->count++] = found->items[r].region;
-        ranks[found->items[r].number] = r;
+    const bool enough = regions->items && order && ranks;
+    const uint32_t count = enough ? (uint32_t)found->count : 0;
+    for (uint32_t r = 0; r < count; r++) {
+        order[r] = (kt_ranked){found->items[r].area, r};
+    }
+    kt_sort_falling(order, count);
+    for (uint32_t r = 0; r < count; r++) {
+        regions->items[regions->count++] = found->items[order[r].number];
+        ranks[order[r].number] = r;
     }
     for (uint32_t t = 0; t < regions->label_count && enough; t++) {
         regions->labels[t] = ranks[regions->labels[t]];
     }
+    free(order);
     free(ranks);
     return enough;
 }
@@ -193,7 +208,9 @@ bool kt_assemble_regions(kt_regions *regions, kt_labelling *labelling, const kt_
     labelling->labels = NULL;
     if (done) {
         measure_regions(&found, regions->labels, &manifold->mesh);
-        done = order_regions(regions, &found);
+        done = (labelling->source == KT_SURFACES_EXPORTED ||
+                turn_planes_outwards(&found, regions->labels, &manifold->mesh)) &&
+               order_regions(regions, &found);
     }
     free(piece_of);
     KT_LIST_FREE(&pieces);

@@ -92,7 +92,7 @@ static kt_choice choice_of(const kt_surface *surface, double squares, size_t cou
 static kt_surface enter(contest *c, const starts *kept) {
     kt_choice own = {.surface.kind = KT_SURFACE_FREEFORM, .misfit = INFINITY, .cost = INFINITY};
     const double count = (double)c->samples.count;
-    for (int i = 0; i < 2 && isfinite(kept->squares[i]) && own.misfit > count + 2 * sqrt(2 * count); i++) {
+    for (int i = 0; i < 2 && isfinite(kept->squares[i]) && own.misfit > kt_plausible_misfit(count); i++) {
         kt_surface surface = kept->surfaces[i];
         kt_fit_effort effort = KT_FIT_ROUGHLY;
         effort.hopeless = (c->best.cost - PRICES[surface.kind]) * pow(c->scatter.deviation, 2);

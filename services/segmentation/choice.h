@@ -34,6 +34,12 @@ static inline double kt_markup(kt_scatter scatter, size_t sample_count) {
     return 1 + (double)sample_count / scatter.samples_per_price;
 }
 
+// The largest chi-squared that chance gives a true fit with so many spare points: two deviations over its
+// mean.
+static inline double kt_plausible_misfit(double freedom) {
+    return freedom + 2 * sqrt(2 * freedom);
+}
+
 // Before the markup.
 double kt_price(kt_surface_kind kind);
 

@@ -18,7 +18,6 @@ static const double LEAST_PEAK = 0.001;
 static const double MOST_SEED_RESIDUAL = 1.5;
 
 enum {
-    TWO_RINGS = 19,
     BINS_PER_OCTAVE = 8,
     BINS = 2 * 16 * BINS_PER_OCTAVE, // sixteen octaves below the sharp limit, of either sign
     LEAST_SITES = 12,                // a smaller face is left to the finer seeds
@@ -26,7 +25,7 @@ enum {
 
 static double variation_at(const kt_curvature_field *field, const kt_graph *graph, uint32_t site) {
     kt_nearby nearby;
-    kt_graph_nearby(&nearby, graph, site, TWO_RINGS, INFINITY, field->sharp);
+    kt_graph_nearby(&nearby, graph, site, KT_TWO_RINGS, INFINITY, field->sharp);
     double sum = 0;
     for (uint32_t i = 0; i < nearby.count; i++) {
         sum += fabs(field->values[nearby.nodes[i]].major / field->values[site].major - 1);

@@ -53,23 +53,34 @@ static bool densify(kt_manifold *dense, division *d, const kt_mesh *mesh) {
     return kt_repair(dense, NULL, &soup, &ignored);
 }
 
-// Each given triangle takes the label that covers most of it.
+// The label that covers most of a given triangle; the last, which is freeform, if repair left none of it.
+// `areas` has a zero for each label, and is left so.
+static uint32_t widest_label(double *areas, const kt_labelling *labelling, const kt_manifold *dense,
+                             kt_indices parts) {
+    uint32_t widest = (uint32_t)labelling->surfaces.count - 1;
+    for (uint32_t i = 0; i < parts.count; i++) {
+        if (parts.items[i] != KT_NONE) {
+            const uint32_t label = labelling->labels[parts.items[i]];
+            areas[label] += kt_triangle_area(&dense->mesh, parts.items[i]);
+            widest = areas[label] > areas[widest] ? label : widest;
+        }
+    }
+    for (uint32_t i = 0; i < parts.count; i++) {
+        if (parts.items[i] != KT_NONE) {
+            areas[labelling->labels[parts.items[i]]] = 0;
+        }
+    }
+    return widest;
+}
+
 static bool gather_labels(kt_labelling *labelling, const kt_manifold *dense, const division *d) {
     const uint32_t count = (uint32_t)d->starts.count - 1;
+    const uint32_t *starts = d->starts.items;
     uint32_t *labels = KT_NEW(uint32_t, count);
     double *areas = KT_NEW(double, labelling->surfaces.count);
     for (uint32_t t = 0; t < count && labels && areas; t++) {
-        labels[t] = (uint32_t)labelling->surfaces.count - 1;
-        for (int pass = 0; pass < 2; pass++) {
-            for (uint32_t part = d->starts.items[t]; part < d->starts.items[t + 1]; part++) {
-                const uint32_t triangle = dense->from_source[part];
-                const uint32_t label = triangle == KT_NONE ? labels[t] : labelling->labels[triangle];
-                areas[label] = pass == 0 && triangle != KT_NONE
-                                   ? areas[label] + kt_triangle_area(&dense->mesh, triangle)
-                                   : areas[label] * (1 - pass);
-                labels[t] = pass == 0 && areas[label] > areas[labels[t]] ? label : labels[t];
-            }
-        }
+        labels[t] = widest_label(areas, labelling, dense,
+                                 (kt_indices){dense->from_source + starts[t], starts[t + 1] - starts[t]});
     }
     const bool enough = labels && areas;
     free(labelling->labels);

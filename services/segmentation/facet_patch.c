@@ -3,9 +3,6 @@
 #include "common/core/sort.h"
 #include "services/segmentation/flattening.h"
 
-// The tolerance is this many deviations.
-static const double DEVIATIONS = 4;
-
 // A kernel's errors are not independent, so a simpler kind that holds the vertices is always the choice.
 static const double SAMPLES_PER_PRICE = 12;
 
@@ -78,12 +75,12 @@ static bool holds(const kt_facet_patch *patch, uint32_t facet) {
 bool kt_facet_patch_fit(kt_facet_patch *patch, const kt_surface *hint) {
     kt_sample_buffer buffer;
     const kt_samples samples = samples_of(&buffer, patch, FIT_SAMPLES);
-    const kt_scatter scatter = {.deviation = patch->tolerance / DEVIATIONS,
+    const kt_scatter scatter = {.deviation = patch->tolerance / KT_TOLERANCE_DEVIATIONS,
                                 .samples_per_price = SAMPLES_PER_PRICE,
                                 .usual_radius = INFINITY};
     const kt_hints hints = {{hint ? *hint : (kt_surface){0}}, hint != NULL};
-    const double ceiling =
-        DEVIATIONS * (double)samples.count + kt_price(KT_SURFACE_TORUS) * kt_markup(scatter, samples.count);
+    const double ceiling = KT_TOLERANCE_DEVIATIONS * (double)samples.count +
+                           kt_price(KT_SURFACE_TORUS) * kt_markup(scatter, samples.count);
     patch->surface = kt_choose_below(ceiling, samples, scatter, &hints).surface;
     bool fits = patch->surface.kind != KT_SURFACE_PLANE && patch->surface.kind != KT_SURFACE_FREEFORM;
     for (size_t m = 0; m < patch->members.count && fits; m++) {
@@ -140,14 +137,14 @@ bool kt_facet_patch_is_convincing(const kt_facet_patch *patch) {
     double around[KT_MOST_SAMPLES];
     double along[KT_MOST_SAMPLES];
     for (size_t i = 0; i < samples.count; i++) {
-        const kt_place place = kt_flatten(&flattening, samples.points[i]);
-        around[i] = place.u;
-        along[i] = place.v;
+        const kt_vec2 place = kt_flatten(&flattening, samples.points[i]);
+        around[i] = place.x;
+        along[i] = place.y;
     }
     // A fifth of a degree is finer than any export's steps, and coarser than a short arc's fit is askew.
     const double resolution = 0.2 * KT_DEGREE;
     const bool torus = surface->kind == KT_SURFACE_TORUS;
-    return divides_arc(around, samples.count, resolution * flattening.scale.u,
+    return divides_arc(around, samples.count, resolution * flattening.scale.x,
                        torus ? LEAST_AROUND_TORUS : LEAST_ON_ARC) &&
-           (!torus || divides_arc(along, samples.count, resolution * flattening.scale.v, LEAST_ON_ARC));
+           (!torus || divides_arc(along, samples.count, resolution * flattening.scale.y, LEAST_ON_ARC));
 }

@@ -144,7 +144,7 @@ static bool search_surfaces(search *s, kt_texture texture, kt_arena *arena) {
 
 bool kt_search_facets(kt_labelling *labelling, const kt_manifold *manifold, kt_texture texture) {
     *labelling = (kt_labelling){.labels = KT_NEW(uint32_t, manifold->mesh.triangle_count),
-                                .noise = texture.tolerance / 4,
+                                .noise = texture.tolerance / KT_TOLERANCE_DEVIATIONS,
                                 .source = KT_SURFACES_EXPORTED};
     search s = {.labelling = labelling};
     kt_arena arena = {0};

@@ -8,6 +8,8 @@
 // CAD programs divide a circle into twelve sides or more; a polygon with fewer was meant as one.
 #define KT_MOST_FACET_ANGLE (33 * KT_DEGREE)
 
+// An export's tolerance is this many deviations.
+#define KT_TOLERANCE_DEVIATIONS 4.0
 // Facets of one curved face differ in area by less than this; a plane beside them is usually far larger.
 #define KT_MOST_AREA_RATIO 12.0
 

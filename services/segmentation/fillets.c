@@ -6,6 +6,8 @@ static const double MOST_WANDER = 12 * KT_DEGREE;
 // the region is the end of a slot.
 static const double LEAST_ARC = 5 * KT_DEGREE;
 static const double MOST_ARC = 175 * KT_DEGREE;
+// A cylinder that goes further round is a bore or a shaft.
+static const double MOST_SPAN = 270 * KT_DEGREE;
 
 // Where a point lies around the tube of a cylinder or torus, as a unit vector.
 static kt_vec3 around_tube(const kt_surface *surface, kt_vec3 point) {
@@ -119,7 +121,7 @@ bool kt_find_fillets(kt_segmentation *segmentation, const kt_adjacency *adjacenc
     uint32_t between[3] = {0};
     for (uint32_t r = 0; r < regions->count && enough; r++) {
         straight_fillets[r] = regions->items[r].surface.kind == KT_SURFACE_CYLINDER &&
-                              segmentation->extents[r].span < 1.5 * M_PI &&
+                              segmentation->extents[r].span < MOST_SPAN &&
                               find_supports(between, regions, adjacency, r);
     }
     for (uint32_t r = 0; r < regions->count && enough; r++) {

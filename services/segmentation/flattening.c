@@ -1,22 +1,22 @@
 #include "services/segmentation/flattening.h"
 
-kt_place kt_flatten(const kt_flattening *flattening, kt_vec3 point) {
+kt_vec2 kt_flatten(const kt_flattening *flattening, kt_vec3 point) {
     const kt_surface *surface = &flattening->surface;
     const kt_vec3 offset = kt_sub(point, surface->point);
-    kt_place place = {kt_dot(offset, flattening->x), kt_dot(offset, flattening->y)};
+    kt_vec2 place = {kt_dot(offset, flattening->x), kt_dot(offset, flattening->y)};
     if (surface->kind != KT_SURFACE_PLANE) {
         const double along = kt_dot(offset, surface->axis);
-        const double beyond = sqrt(place.u * place.u + place.v * place.v) - surface->major_radius;
-        place.u = atan2(place.v, place.u);
+        const double beyond = kt_length2(place) - surface->major_radius;
+        place.x = atan2(place.y, place.x);
         if (surface->kind == KT_SURFACE_CYLINDER || surface->kind == KT_SURFACE_CONE) {
-            place.v = along * cos(surface->half_angle) + beyond * sin(surface->half_angle);
+            place.y = along * cos(surface->half_angle) + beyond * sin(surface->half_angle);
         } else {
-            place.v = atan2(along * flattening->middle.u - beyond * flattening->middle.v,
-                            beyond * flattening->middle.u + along * flattening->middle.v);
+            place.y = atan2(along * flattening->middle.x - beyond * flattening->middle.y,
+                            beyond * flattening->middle.x + along * flattening->middle.y);
         }
     }
-    return (kt_place){(place.u - flattening->mean.u) * flattening->scale.u,
-                      (place.v - flattening->mean.v) * flattening->scale.v};
+    return (kt_vec2){(place.x - flattening->mean.x) * flattening->scale.x,
+                     (place.y - flattening->mean.y) * flattening->scale.y};
 }
 
 static void orient(kt_flattening *flattening, kt_samples samples) {
@@ -41,8 +41,8 @@ static void orient(kt_flattening *flattening, kt_samples samples) {
     flattening->y = kt_cross(surface->axis, flattening->x);
     for (size_t i = 0; i < samples.count; i++) {
         const kt_vec3 offset = kt_sub(samples.points[i], surface->point);
-        flattening->middle.u += kt_length(kt_reject(offset, surface->axis)) - surface->major_radius;
-        flattening->middle.v += kt_dot(offset, surface->axis);
+        flattening->middle.x += kt_length(kt_reject(offset, surface->axis)) - surface->major_radius;
+        flattening->middle.y += kt_dot(offset, surface->axis);
     }
 }
 
@@ -50,16 +50,16 @@ kt_flattening kt_flattening_of(const kt_surface *surface, kt_samples samples) {
     kt_flattening flattening = {.surface = *surface, .scale = {1, 1}};
     orient(&flattening, samples);
     const double count = (double)samples.count;
-    kt_place mean = {0};
-    kt_place squares = {0};
+    kt_vec2 mean = {0};
+    kt_vec2 squares = {0};
     for (size_t i = 0; i < samples.count; i++) {
-        const kt_place place = kt_flatten(&flattening, samples.points[i]);
-        mean = (kt_place){mean.u + place.u / count, mean.v + place.v / count};
-        squares = (kt_place){squares.u + place.u * place.u / count, squares.v + place.v * place.v / count};
+        const kt_vec2 place = kt_flatten(&flattening, samples.points[i]);
+        mean = (kt_vec2){mean.x + place.x / count, mean.y + place.y / count};
+        squares = (kt_vec2){squares.x + place.x * place.x / count, squares.y + place.y * place.y / count};
     }
-    const kt_place variance = {squares.u - mean.u * mean.u, squares.v - mean.v * mean.v};
+    const kt_vec2 variance = {squares.x - mean.x * mean.x, squares.y - mean.y * mean.y};
     flattening.mean = mean;
     flattening.scale =
-        (kt_place){variance.u > 0 ? 1 / sqrt(variance.u) : 0, variance.v > 0 ? 1 / sqrt(variance.v) : 0};
+        (kt_vec2){variance.x > 0 ? 1 / sqrt(variance.x) : 0, variance.y > 0 ? 1 / sqrt(variance.y) : 0};
     return flattening;
 }

@@ -100,13 +100,13 @@ static bool list_margin(kt_index_list *margin, uint32_t *reached, const kt_parti
     return true;
 }
 
-static void add_monomials(kt_least_squares *problem, kt_place place, double target) {
+static void add_monomials(kt_least_squares *problem, kt_vec2 place, double target) {
     double row[TERMS] = {1};
     for (int degree = 1, first = 0, next = 1; degree <= DEGREE; first += degree, degree++) {
         for (int k = 0; k < degree; k++) {
-            row[next++] = row[first + k] * place.u;
+            row[next++] = row[first + k] * place.x;
         }
-        row[next++] = row[first + degree - 1] * place.v;
+        row[next++] = row[first + degree - 1] * place.y;
     }
     kt_least_squares_add(problem, row, target);
 }

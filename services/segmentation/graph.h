@@ -35,6 +35,7 @@ double kt_graph_spacing(const kt_graph *graph, uint32_t node);
 kt_vec3 kt_graph_normal(const kt_graph *graph, uint32_t vertex, const uint32_t *marks);
 
 enum {
+    KT_TWO_RINGS = 19, // nodes of an even mesh, with their centre
     KT_MOST_NEARBY = 128
 };
 

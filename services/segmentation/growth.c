@@ -167,7 +167,7 @@ static bool grow_surface(kt_grower *grower, kt_surface *surface, const kt_sprout
         double freedom = 0;
         kt_choice choice = refit(grower, surface, stalled ? &sprout->neighbours : NULL, &freedom);
         bool chosen = stalled;
-        if (!stalled && (choice.misfit > freedom + 2 * sqrt(2 * freedom) || isinf(choice.cost))) {
+        if (!stalled && (choice.misfit > kt_plausible_misfit(freedom) || isinf(choice.cost))) {
             choice = refit(grower, &choice.surface, &sprout->neighbours, &freedom);
             chosen = true;
         }

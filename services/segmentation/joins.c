@@ -45,10 +45,11 @@ kt_join kt_join_near(const kt_surface *first, const kt_surface *second, kt_vec3 
 bool kt_surfaces_meet_near(const kt_surface *first, const kt_surface *second, kt_vec3 point, double reach,
                            double noise) {
     kt_vec3 normals[2];
-    const double gap =
-        kt_surface_probe(first, point, &normals[0]) - kt_surface_probe(second, point, &normals[1]);
+    const double distances[2] = {kt_surface_probe(first, point, &normals[0]),
+                                 kt_surface_probe(second, point, &normals[1])};
+    const double gap = distances[0] - distances[1];
     // The two sides of a thin wall have gaps of one sign, and their normals cancel.
-    const double sum = kt_surface_distance(first, point) + kt_surface_distance(second, point);
+    const double sum = distances[0] + distances[1];
     return fabs(gap) <= reach * kt_distance(normals[0], normals[1]) + KT_TANGENT_TOLERANCE * noise &&
            fabs(sum) <= reach * kt_length(kt_add(normals[0], normals[1]));
 }

@@ -6,6 +6,9 @@
 // In deviations of the noise. Chance puts one vertex in two million beyond it.
 static const double OUTLIER = 5;
 
+static const double RIM_OUTLIER = 3; // where some vertices may be the neighbour's
+// A gap around the axis that is no more than this many times the next widest is only a wide triangle.
+static const double UNEVEN_GAPS = 2.5;
 // The rim is left out only where the rest is at least this share of the region.
 static const double LEAST_INNER_SHARE = 0.55;
 
@@ -87,7 +90,7 @@ static double span_of(const kt_surface *surface, const kt_mesh *mesh, kt_indices
         }
         previous = next;
     }
-    const double widest_triangle = 2.5 * gaps[1];
+    const double widest_triangle = UNEVEN_GAPS * gaps[1];
     return gaps[0] <= widest_triangle && gaps[0] < M_PI / 2 ? 2 * M_PI : fmax(2 * M_PI - gaps[0], 0);
 }
 
@@ -147,7 +150,7 @@ static kt_samples refit_to_own_scatter(kt_surface *surface, kt_vec3 *points, kt_
             sizes += fabs(kt_surface_distance(surface, points[i]));
         }
         const double bound = OWN_OUTLIER * sizes / (double)samples.count;
-        if (samples.count < LEAST_FOR_OWN_SCATTER || bound > 3 * noise) {
+        if (samples.count < LEAST_FOR_OWN_SCATTER || bound > RIM_OUTLIER * noise) {
             break;
         }
         size_t kept = 0;
@@ -178,7 +181,7 @@ static bool measure_region(kt_segmentation *segmentation, const kt_mesh *mesh,
     }
     // A rim's vertices may be the neighbour's, and those are told by a tighter bound.
     kt_samples samples =
-        gather(points, mesh, used, surface, scanned ? (inner ? OUTLIER : 3) * noise : INFINITY);
+        gather(points, mesh, used, surface, scanned ? (inner ? OUTLIER : RIM_OUTLIER) * noise : INFINITY);
     if (source != KT_SURFACES_GIVEN && source != KT_SURFACES_KEPT &&
         samples.count > (size_t)kt_surface_parameters(surface->kind)->count) {
         refit(surface, samples, noise);

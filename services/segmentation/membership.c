@@ -2,15 +2,11 @@
 
 #include <string.h>
 
+#include "common/core/sort.h"
+
 static const uint32_t SHARED = KT_NONE - 1;
 
-typedef KT_LIST(uint64_t) rim_list; // a region in the high half, a vertex in the low
-
-static int ascending(const void *a, const void *b) {
-    const uint64_t x = *(const uint64_t *)a;
-    const uint64_t y = *(const uint64_t *)b;
-    return (x > y) - (x < y);
-}
+typedef KT_LIST(uint64_t) rim_list; // vertices, keyed by region
 
 static bool find_owners(uint32_t *owners, rim_list *rim, const kt_mesh *mesh, const uint32_t *labels) {
     memset(owners, 0xff, mesh->vertex_count * sizeof *owners);
@@ -19,16 +15,13 @@ static bool find_owners(uint32_t *owners, rim_list *rim, const kt_mesh *mesh, co
             const uint32_t vertex = mesh->triangles[t].corners[k];
             const uint32_t owner = owners[vertex];
             owners[vertex] = owner == KT_NONE || owner == labels[t] ? labels[t] : SHARED;
-            if (owners[vertex] == SHARED &&
-                (!KT_PUSH(rim, (uint64_t)labels[t] << 32 | vertex) ||
-                 (owner != SHARED && !KT_PUSH(rim, (uint64_t)owner << 32 | vertex)))) {
+            if (owners[vertex] == SHARED && (!KT_PUSH(rim, kt_keyed(labels[t], vertex)) ||
+                                             (owner != SHARED && !KT_PUSH(rim, kt_keyed(owner, vertex))))) {
                 return false;
             }
         }
     }
-    if (rim->count) {
-        qsort(rim->items, rim->count, sizeof *rim->items, ascending);
-    }
+    kt_sort_pairs(rim->items, rim->count);
     size_t kept = 0;
     for (size_t i = 0; i < rim->count; i++) {
         if (kept == 0 || rim->items[i] != rim->items[kept - 1]) {
@@ -54,7 +47,7 @@ static bool sort_by_region(kt_membership *membership, const uint32_t *owners, co
         }
     }
     for (size_t i = 0; i < rim->count; i++) {
-        membership->starts[(rim->items[i] >> 32) + 1]++;
+        membership->starts[kt_keyed_key(rim->items[i]) + 1]++;
     }
     for (uint32_t r = 0; r < region_count; r++) {
         ends[r] = membership->starts[r];
@@ -66,7 +59,7 @@ static bool sort_by_region(kt_membership *membership, const uint32_t *owners, co
         }
     }
     for (size_t i = 0; i < rim->count; i++) {
-        membership->vertices[ends[rim->items[i] >> 32]++] = (uint32_t)rim->items[i];
+        membership->vertices[ends[kt_keyed_key(rim->items[i])]++] = kt_keyed_number(rim->items[i]);
     }
     return true;
 }

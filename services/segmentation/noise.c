@@ -9,8 +9,7 @@
 
 enum {
     PROBES = 4000,
-    PROBE_SIZE = 19,      // two rings
-    WIDE_PROBE_SIZE = 61, // four
+    FOUR_RINGS = 61,
     MODE_ROUNDS = 20,
 };
 
@@ -49,9 +48,9 @@ kt_scales kt_measure_scales(const kt_graph *graph) {
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t vertex = count == graph->count ? i : (uint32_t)(kt_scramble(i + 1) % graph->count);
         kt_nearby nearby;
-        kt_graph_nearby(&nearby, graph, vertex, WIDE_PROBE_SIZE, INFINITY, NULL);
+        kt_graph_nearby(&nearby, graph, vertex, FOUR_RINGS, INFINITY, NULL);
         wide_variances[i] = kt_quadric_roughness(&nearby);
-        nearby.count = nearby.count < PROBE_SIZE ? nearby.count : PROBE_SIZE;
+        nearby.count = nearby.count < KT_TWO_RINGS ? nearby.count : KT_TWO_RINGS;
         variances[i] = kt_quadric_roughness(&nearby);
         spacings[i] = kt_graph_spacing(graph, vertex);
         probed[i] = vertex;

@@ -8,6 +8,9 @@ enum {
     ROUND_TERMS = 7,
 };
 
+// Over the points' own heights, the last term may change the quadric's slope by this much.
+static const double MOST_BEND = 0.2;
+
 typedef struct {
     kt_vec3 origin, u, v, up;
 } frame;
@@ -82,7 +85,7 @@ double kt_quadric_roughness(const kt_nearby *nearby) {
     kt_least_squares_solve(&problem, 0, c);
     // Where the last term bends the quadric within the points' own heights, it is fitting two sheets to them.
     const double heights = sqrt(problem.squares / nearby->count);
-    if (fabs(c[ROUND_TERMS - 1]) * heights > 0.2) {
+    if (fabs(c[ROUND_TERMS - 1]) * heights > MOST_BEND) {
         problem.size = HEIGHT_TERMS;
         kt_least_squares_solve(&problem, 0, c);
     }

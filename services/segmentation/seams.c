@@ -55,7 +55,7 @@ static bool try_seam(kt_grower *grower, kt_indices vertices, const uint32_t patc
     for (uint32_t i = 0; i < vertices.count; i++) {
         cost += kt_vertex_cost(partition, vertices.items[i]);
     }
-    if (vertices.count < LEAST_SEAM || cost < count + 2 * sqrt(2 * count) + KT_PATCH_COST / 2) {
+    if (vertices.count < LEAST_SEAM || cost < kt_plausible_misfit(count) + KT_PATCH_COST / 2) {
         return false;
     }
     const kt_hints hints = {

@@ -1,11 +1,11 @@
 #include "services/segmentation/seeding.h"
 
 #include "common/core/random.h"
+#include "common/core/sort.h"
 #include "services/segmentation/curvature_seeds.h"
 #include "services/segmentation/quadric.h"
 
 enum {
-    TWO_RINGS = 19,
     // Each free vertex falls in about this many of the pieces tried.
     COVERAGE = 4,
     LEAST_FOR_QUADRIC = 12,
@@ -19,30 +19,13 @@ void kt_seed_by_curvature(kt_grower *grower) {
         const kt_seed *seed = &seeds.items[i];
         if (partition->labels[seed->vertex] == KT_NONE) {
             kt_nearby nearby;
-            kt_graph_nearby(&nearby, partition->graph, seed->vertex, TWO_RINGS, INFINITY, NULL);
+            kt_graph_nearby(&nearby, partition->graph, seed->vertex, KT_TWO_RINGS, INFINITY, NULL);
             kt_grow(grower, &(kt_sprout){.surface = seed->surface,
                                          .vertices = {nearby.nodes, nearby.count},
                                          .support = seed->support});
         }
     }
     KT_LIST_FREE(&seeds);
-}
-
-typedef struct {
-    float roughness; // variance, over the noise's
-    uint32_t vertex;
-} candidate;
-
-static int smoother_first(const void *a, const void *b) {
-    const candidate *x = a;
-    const candidate *y = b;
-    return x->roughness != y->roughness ? (x->roughness > y->roughness ? 1 : -1)
-                                        : (x->vertex > y->vertex) - (x->vertex < y->vertex);
-}
-
-// The largest variance, over the noise's, that chance gives a fit with so many spare points.
-static double plausible(double freedom) {
-    return 1 + 2 * sqrt(2 / freedom);
 }
 
 static bool gather_free(kt_nearby *nearby, const kt_partition *partition, uint32_t vertex, uint32_t size) {
@@ -103,42 +86,42 @@ static bool try_piece(kt_grower *grower, uint8_t *tried, uint32_t vertex, uint32
         kt_choose(kt_take_samples(&buffer, partition->graph, piece, size, partition->labels),
                   partition->scatter, &hints);
     const double freedom = (double)size - kt_surface_parameters(choice.surface.kind)->count;
-    if (!(choice.misfit < freedom * plausible(freedom) + kt_price(KT_SURFACE_CYLINDER) / 2)) {
+    if (!(choice.misfit < kt_plausible_misfit(freedom) + kt_price(KT_SURFACE_CYLINDER) / 2)) {
         mark(tried, (kt_indices){nearby.nodes, size / COVERAGE});
         return false;
     }
-    const bool added = kt_grow(grower, &(kt_sprout){choice.surface, piece, size, size <= TWO_RINGS, hints});
+    const bool added =
+        kt_grow(grower, &(kt_sprout){choice.surface, piece, size, size <= KT_TWO_RINGS, hints});
     mark(tried, (kt_indices){grower->members, added ? 0 : grower->member_count});
     return added;
 }
 
 uint32_t kt_seed_free_vertices(kt_grower *grower, uint32_t size) {
     kt_partition *partition = grower->partition;
-    KT_LIST(candidate) candidates = {0};
+    KT_LIST(kt_ranked) candidates = {0}; // vertices, by their variance over the noise's
     uint8_t *tried = KT_NEW(uint8_t, partition->graph->count);
     partition->failed |= !tried;
     const uint32_t stride = 1 + size / (2 * COVERAGE);
     for (uint32_t v = 0; v < partition->graph->count && !partition->failed; v++) {
         if (partition->labels[v] == KT_NONE && kt_scramble(v) % stride == 0) {
-            partition->failed |= !KT_PUSH(&candidates, (candidate){0, v});
+            partition->failed |= !KT_PUSH(&candidates, (kt_ranked){0, v});
         }
     }
 #pragma omp parallel for schedule(dynamic, 256)
     for (size_t i = 0; i < candidates.count; i++) {
-        candidates.items[i].roughness = (float)roughness_at(partition, candidates.items[i].vertex, size);
+        candidates.items[i].value = roughness_at(partition, candidates.items[i].number, size);
     }
+    const double freedom = size / 2.0;
     size_t count = 0;
     for (size_t i = 0; i < candidates.count; i++) {
-        if (candidates.items[i].roughness < plausible(size / 2.0)) {
+        if (candidates.items[i].value < kt_plausible_misfit(freedom) / freedom) {
             candidates.items[count++] = candidates.items[i];
         }
     }
-    if (count) {
-        qsort(candidates.items, count, sizeof *candidates.items, smoother_first);
-    }
+    kt_sort_rising(candidates.items, count);
     uint32_t added = 0;
     for (size_t i = 0; i < count && tried && !partition->failed; i++) {
-        added += try_piece(grower, tried, candidates.items[i].vertex, size);
+        added += try_piece(grower, tried, candidates.items[i].number, size);
     }
     free(tried);
     KT_LIST_FREE(&candidates);

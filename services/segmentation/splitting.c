@@ -21,7 +21,7 @@ static const double LEAST_TRIMMED_ROWS = 4;
 
 // The vertices on one side of a straight line in a flattening.
 typedef struct {
-    kt_place normal;
+    kt_vec2 normal;
     double offset;
     double pattern; // the chi-squared that a quadratic on each side takes out of the residuals
 } cut;
@@ -50,7 +50,7 @@ static double explained(const kt_least_squares *problem) {
     return problem->squares - kt_least_squares_remainder(problem, solution);
 }
 
-static cut best_cut_along(kt_place normal, const kt_place *places, const double *residuals, uint32_t count) {
+static cut best_cut_along(kt_vec2 normal, const kt_vec2 *places, const double *residuals, uint32_t count) {
     kt_least_squares bins[BINS];
     kt_least_squares sides[2];
     for (int b = 0; b < BINS + 2; b++) {
@@ -58,9 +58,9 @@ static cut best_cut_along(kt_place normal, const kt_place *places, const double 
     }
     const double width = 2 * FLAT_REACH / BINS;
     for (uint32_t i = 0; i < count; i++) {
-        const kt_place p = places[i];
-        const double bin = fmin(fmax((p.u * normal.u + p.v * normal.v + FLAT_REACH) / width, 0), BINS - 1);
-        kt_least_squares_add(&bins[(int)bin], (const double[]){1, p.u, p.v, p.u * p.u, p.u * p.v, p.v * p.v},
+        const kt_vec2 p = places[i];
+        const double bin = fmin(fmax((kt_dot2(p, normal) + FLAT_REACH) / width, 0), BINS - 1);
+        kt_least_squares_add(&bins[(int)bin], (const double[]){1, p.x, p.y, p.x * p.x, p.x * p.y, p.y * p.y},
                              residuals[i]);
     }
     for (int b = 0; b < BINS; b++) {
@@ -78,11 +78,11 @@ static cut best_cut_along(kt_place normal, const kt_place *places, const double 
     return best;
 }
 
-static bool is_beyond(const cut *line, kt_place place) {
-    return place.u * line->normal.u + place.v * line->normal.v >= line->offset;
+static bool is_beyond(const cut *line, kt_vec2 place) {
+    return kt_dot2(place, line->normal) >= line->offset;
 }
 
-static void judge_cut(split *best, const cut *line, kt_samples samples, const kt_place *places, double whole,
+static void judge_cut(split *best, const cut *line, kt_samples samples, const kt_vec2 *places, double whole,
                       const kt_hints *hints, kt_scatter scatter) {
     split trial = {.flattening = best->flattening,
                    .line = *line,
@@ -128,10 +128,10 @@ static void judge_trim(split *best, const kt_partition *partition, uint32_t patc
     uint32_t core[KT_MOST_SAMPLES];
     uint32_t count = 0;
     for (uint32_t i = 0; i < members.count; i += 1 + members.count / KT_MOST_SAMPLES) {
-        const kt_place place = kt_flatten(&best->flattening, partition->graph->points[members.items[i]]);
+        const kt_vec2 place = kt_flatten(&best->flattening, partition->graph->points[members.items[i]]);
         core[count] = members.items[i];
         count += shape == WITHOUT_RIM ? is_inner(partition, members.items[i])
-                                      : fabs(shape == MIDDLE_ALONG ? place.v : place.u) < 1;
+                                      : fabs(shape == MIDDLE_ALONG ? place.y : place.x) < 1;
     }
     if (count >= LEAST_SPLIT) {
         kt_sample_buffer buffer;
@@ -141,7 +141,7 @@ static void judge_trim(split *best, const kt_partition *partition, uint32_t patc
             partition->scatter, hints);
         best->sides[0] = choice.surface;
         best->trim = kt_price(choice.surface.kind) < kt_price(kt_patch_surface(partition, patch)->kind) &&
-                     choice.misfit < count + 2 * sqrt(2.0 * count);
+                     choice.misfit < kt_plausible_misfit(count);
     }
 }
 
@@ -157,7 +157,7 @@ static split judge_split(const kt_partition *partition, uint32_t patch) {
     }
     const kt_choice whole = kt_keep(kt_patch_surface(partition, patch), samples, partition->scatter);
     split best = {.flattening = kt_flattening_of(&whole.surface, samples)};
-    kt_place places[KT_MOST_SAMPLES];
+    kt_vec2 places[KT_MOST_SAMPLES];
     double residuals[KT_MOST_SAMPLES];
     for (size_t i = 0; i < samples.count; i++) {
         places[i] = kt_flatten(&best.flattening, samples.points[i]);
@@ -166,8 +166,7 @@ static split judge_split(const kt_partition *partition, uint32_t patch) {
     cut cuts[DIRECTIONS];
     for (int d = 0; d < DIRECTIONS; d++) {
         const double angle = M_PI * d / DIRECTIONS;
-        cuts[d] =
-            best_cut_along((kt_place){cos(angle), sin(angle)}, places, residuals, (uint32_t)samples.count);
+        cuts[d] = best_cut_along(kt_heading2(angle), places, residuals, (uint32_t)samples.count);
     }
     const kt_hints hints = kt_partition_hints(partition, patch);
     bool patterned = false;
@@ -205,7 +204,7 @@ static bool apply_split(kt_partition *partition, uint32_t patch, const split *s)
     partition->patches.items[patch].fitted_count = 0;
     const kt_indices members = kt_patch_members(partition, patch);
     for (uint32_t i = 0; i < members.count; i++) {
-        const kt_place place = kt_flatten(&s->flattening, partition->graph->points[members.items[i]]);
+        const kt_vec2 place = kt_flatten(&s->flattening, partition->graph->points[members.items[i]]);
         kt_assign(partition, members.items[i], is_beyond(&s->line, place) ? added : patch);
     }
     return true;

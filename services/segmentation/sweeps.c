@@ -11,6 +11,9 @@ static const double FIT_ERROR = 3;
 static const double COSINE_OF_LENGTHWISE = 0.9;
 // A plane belongs to a revolution when that bounds most of it: a plate is not turned because it has a hole.
 static const double LEAST_TURNED_OUTLINE = 0.6;
+// The corner of a filleted block shares an axis too, but nobody turned it: some region goes over half way
+// round.
+static const double LEAST_TURNED_SPAN = 198 * KT_DEGREE;
 
 typedef struct {
     kt_segmentation *segmentation;
@@ -130,11 +133,10 @@ static bool try_extrusion(search *s, uint32_t region, const kt_side *side) {
            enough;
 }
 
-// The corner of a filleted block shares an axis too, but nobody turned it: some region goes half way round.
 static bool try_revolution(search *s, uint32_t region) {
     const kt_surface *surface = surface_of(s, region);
     if (s->used[region] || surface->kind < KT_SURFACE_CYLINDER || surface->kind == KT_SURFACE_FREEFORM ||
-        s->segmentation->extents[region].span < 1.1 * M_PI) {
+        s->segmentation->extents[region].span < LEAST_TURNED_SPAN) {
         return true;
     }
     kt_sweep sweep = {.point = surface->point, .axis = surface->axis};

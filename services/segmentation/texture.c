@@ -17,6 +17,8 @@ static const double LEAST_FLAT_SHARE = 0.2;
 // A CAD kernel puts the vertices of an edge on both faces to about this share of the part's size.
 static const double KERNEL_TOLERANCE = 1e-5;
 
+// Across an edge of a triangle that is no higher than this many tolerances, anything is flat.
+static const double SLIVER_TOLERANCES = 30;
 // Edges sharper than this are the part's own, and say nothing of how coarsely a curve is followed.
 static const double MOST_SMOOTH_ANGLE = 25 * KT_DEGREE;
 
@@ -69,8 +71,7 @@ static void probe(sums *s, const kt_manifold *manifold, uint32_t triangle, doubl
         const kt_vec3 other = kt_triangle_cross(mesh, manifold->twins[half_edge] / 3);
         const double angle = kt_angle(cross, other);
         const double height = fmin(2 * area, kt_length(other)) / length;
-        // Across an edge of a sliver, anything is flat within the tolerance.
-        flat = flat || (angle * height < tolerance / 4 && height > 30 * tolerance);
+        flat = flat || (angle * height < tolerance / 4 && height > SLIVER_TOLERANCES * tolerance);
         if (angle < MOST_SMOOTH_ANGLE) {
             s->smooth += 1;
             s->sag += angle * height / 8;

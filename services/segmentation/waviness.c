@@ -27,6 +27,8 @@ static const double MEDIAN_SIZE = 0.6745;
 // The roughest faces of a part are this much rougher than its typical one.
 static const double ROUGH_OVER_TYPICAL = 1.5;
 
+// A trial that lowers the deviation to no less than this share of itself is the last.
+static const double SETTLED_SHARE = 0.85;
 // How many samples double a price. With independent noise, only the few vertices that belong to a tangent
 // neighbour count against large numbers. A wave is the same however many vertices lie on it.
 static const double WHITE_SAMPLES_PER_PRICE = 1000;
@@ -74,7 +76,7 @@ static bool settle_deviation(kt_scatter *scatter, const kt_graph *graph, double 
         kt_grower_free(&grower);
         kt_partition_free(&partition);
         scatter->deviation = fmax(least, scatter->deviation * fmin(share, 1));
-        if (share > 0.85 || scatter->deviation == least) {
+        if (share > SETTLED_SHARE || scatter->deviation == least) {
             return !failed;
         }
     }
