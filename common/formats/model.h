@@ -39,6 +39,7 @@ typedef enum {
     KT_MODEL_OFFSET,
     KT_MODEL_SHELL,
     KT_MODEL_FILLET,
+    KT_MODEL_PSEUDO_HULL, // a fillet with only a concave radius
     KT_MODEL_KIND_COUNT
 } kt_model_kind;
 

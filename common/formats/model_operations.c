@@ -190,7 +190,7 @@ kt_model_node *kt_make_fillet(const kt_module_call *call) {
 
 kt_model_node *kt_make_pseudo_hull(const kt_module_call *call) {
     require(call, "r");
-    kt_model_node *node = on_solid(call, KT_MODEL_FILLET);
+    kt_model_node *node = on_solid(call, KT_MODEL_PSEUDO_HULL);
     node->fillet = (kt_model_fillet){0, kt_size_argument(call, "r", 0)};
     return node;
 }

@@ -1,6 +1,4 @@
 // OpenSCAD's grammar, by recursive descent.
-#include <ctype.h>
-
 #include "common/formats/model_reader.h"
 
 // From the loosest to the tightest.
@@ -56,8 +54,7 @@ static kt_syntax *take_name(kt_reader *reader, kt_syntax_kind kind, const char *
 // In "r=1,5" the 5 would be the next argument, and take the place of some parameter.
 static void refuse_decimal_comma(kt_reader *reader, const char *label) {
     const char *next = reader->at;
-    if (is_at(reader, ",") && next < reader->end && isdigit((unsigned char)next[0]) &&
-        isdigit((unsigned char)next[-2])) {
+    if (is_at(reader, ",") && next < reader->end && kt_is_digit(next[0]) && kt_is_digit(next[-2])) {
         kt_reader_stop(reader, reader->token.place,
                        "'%.60s' seems to have a decimal comma; write a point, or name the next argument",
                        label);

@@ -29,12 +29,8 @@ static void skip(kt_reader *reader, size_t count) {
     }
 }
 
-static bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
-
-static bool is_letter(char c) {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || c == '$';
+static bool starts_name(char c) {
+    return kt_is_letter(c) || c == '_' || c == '$';
 }
 
 static size_t space_length(const kt_reader *reader) {
@@ -70,7 +66,7 @@ static void skip_blanks(kt_reader *reader) {
 }
 
 static size_t digits_from(const kt_reader *reader, size_t length) {
-    while (is_digit(peek(reader, length))) {
+    while (kt_is_digit(peek(reader, length))) {
         length++;
     }
     return length;
@@ -80,7 +76,7 @@ static size_t number_length(const kt_reader *reader) {
     size_t length = digits_from(reader, 0);
     length = peek(reader, length) == '.' ? digits_from(reader, length + 1) : length;
     const size_t exponent = length + 1 + (peek(reader, length + 1) == '-' || peek(reader, length + 1) == '+');
-    const bool scaled = (peek(reader, length) | 0x20) == 'e' && is_digit(peek(reader, exponent));
+    const bool scaled = (peek(reader, length) | 0x20) == 'e' && kt_is_digit(peek(reader, exponent));
     return scaled ? digits_from(reader, exponent) : length;
 }
 
@@ -142,16 +138,16 @@ void kt_reader_advance(kt_reader *reader) {
     const char c = peek(reader, 0);
     if (reader->at == reader->end) {
         token.kind = KT_TOKEN_END;
-    } else if (is_digit(c) || (c == '.' && is_digit(peek(reader, 1)))) {
+    } else if (kt_is_digit(c) || (c == '.' && kt_is_digit(peek(reader, 1)))) {
         const size_t length = number_length(reader);
         if (!kt_word_to_number(&token.number, (kt_bytes){reader->at, length})) {
             kt_reader_stop(reader, token.place, "this number cannot be read");
         }
         token.kind = KT_TOKEN_NUMBER;
         token.text = take_text(reader, length);
-    } else if (is_letter(c)) {
+    } else if (starts_name(c)) {
         size_t length = 1;
-        while (is_letter(peek(reader, length)) || is_digit(peek(reader, length))) {
+        while (starts_name(peek(reader, length)) || kt_is_digit(peek(reader, length))) {
             length++;
         }
         token.kind = KT_TOKEN_NAME;

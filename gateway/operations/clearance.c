@@ -23,6 +23,14 @@ static void print(FILE *stream, const ProtobufCMessage *message) {
     kt_table_print(&table, stream, "");
     kt_print_holes(stream, result->holes);
     kt_print_uncertainty(stream, result->uncertainty);
+    if (result->min > 0) {
+        const bool fails = result->overlap || result->gap + result->uncertainty < result->min;
+        fprintf(stream, "%s: the gap must be at least %g mm\n",
+                result->pass ? "Pass"
+                : fails      ? "Fail"
+                             : "Unverified",
+                result->min);
+    }
 }
 
 const kt_operation kt_operation_clearance = {

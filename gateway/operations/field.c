@@ -4,6 +4,7 @@
 
 enum {
     MOST_ROWS = 200,
+    MOST_LOST_ROWS = 20,
     DECIMALS = 4
 };
 
@@ -24,8 +25,26 @@ static void print_samples(FILE *stream, const Katachi__V1__FieldResult *result) 
     }
 }
 
+static void add_lost_rows(kt_table *table, const Katachi__V1__FieldMesh *mesh) {
+    for (size_t i = 0; i < mesh->n_lost && i < MOST_LOST_ROWS; i++) {
+        const Katachi__V1__LostFeature *lost = mesh->lost[i];
+        kt_table_row(table, "%s %.3f mm across at %s, with about %.3g mm2 of sides%s",
+                     lost->kind == KATACHI__V1__LOST_KIND__LOST_KIND_GAP ? "filled\ta gap or hole"
+                                                                         : "removed\ta wall or pin",
+                     lost->width, KT_CELL_POINT(lost, point, 3), lost->area,
+                     lost->line ? kt_arena_print(&table->arena, ", by line %u", lost->line) : "");
+    }
+    if (mesh->lost_count > MOST_LOST_ROWS) {
+        kt_table_row(table, "\tand %u more; --json lists them", mesh->lost_count - MOST_LOST_ROWS);
+    }
+}
+
 static void add_mesh_rows(kt_table *table, const Katachi__V1__FieldMesh *mesh) {
-    kt_table_row(table, "mesh\t%u triangles, closed", mesh->triangle_count);
+    kt_table_row(table, "mesh\t%u triangles, closed; %u piece%s%s", mesh->triangle_count, mesh->piece_count,
+                 kt_plural(mesh->piece_count),
+                 mesh->void_count ? kt_arena_print(&table->arena, " with %u void%s", mesh->void_count,
+                                                   kt_plural(mesh->void_count))
+                                  : "");
     kt_table_row(table, "volume\t%.*f mm3", kt_decimals_for(mesh->volume), mesh->volume);
     kt_table_row(table, "area\t%.*f mm2", kt_decimals_for(mesh->area), mesh->area);
     if (mesh->bounds) {
@@ -36,6 +55,12 @@ static void add_mesh_rows(kt_table *table, const Katachi__V1__FieldMesh *mesh) {
         kt_table_row(table, "missed\tabout %.2g mm2 of walls or gaps thinner than the cell, as at %s",
                      mesh->missed->area, KT_CELL_POINT(mesh->missed, point, 3));
     }
+    if (mesh->crossings) {
+        kt_table_row(table, "crosses\titself at %u edge%s, by up to %.2g mm at %s", mesh->crossings->count,
+                     kt_plural(mesh->crossings->count), mesh->crossings->depth,
+                     KT_CELL_POINT(mesh->crossings, point, 3));
+    }
+    add_lost_rows(table, mesh);
 }
 
 static void print(FILE *stream, const ProtobufCMessage *message) {

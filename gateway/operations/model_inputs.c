@@ -9,6 +9,7 @@
 
 // Degrees a facet. It keeps a bore of radius 10 within 0.002 mm.
 #define STEP_FACET_ANGLE 2.0
+#define LEAST_SHOWN_UNCERTAINTY 0.00005 // less would print as 0
 
 // As in OpenSCAD, relative to the model's folder. A model saved on Windows may have backslashes.
 static const char *resolve(kt_arena *arena, const char *model_path, const char *import) {
@@ -110,7 +111,7 @@ void kt_print_holes(FILE *stream, const Katachi__V1__ClosedHoles *holes) {
 }
 
 void kt_print_uncertainty(FILE *stream, double uncertainty) {
-    if (uncertainty >= 0.00005) {
+    if (uncertainty >= LEAST_SHOWN_UNCERTAINTY) {
         fprintf(stream, "Faceting and rounding may have changed that by %.4f mm\n", uncertainty);
     }
 }

@@ -96,7 +96,10 @@ declare namespace V1 {
 
   interface FieldResult {
     cell: number;
-    mesh?: { triangle_count: number; volume: number; bounds: Box; missed?: { point: Point } };
+    mesh?: {
+      triangle_count: number; volume: number; bounds: Box; missed?: { point: Point }; piece_count: number; lost_count: number;
+      lost: { kind: string; width: number; point: Point }[];
+    };
     samples: { point: Point; nearest: Point; inside: boolean; distance: number; exact: boolean }[];
   }
   interface Wall { thickness: number; point: Point; opposite: Point }

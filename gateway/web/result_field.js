@@ -9,6 +9,7 @@ const PART_COLOURS = [[125, 170, 230], [232, 190, 120]];
 const THIN_COLOUR = [215, 40, 40];
 const UNMEASURED_COLOUR = [170, 170, 170];
 const MOST_SAMPLES = 5000;
+const MOST_LOST_MARKS = 20;
 
 /** @type {Presenter<V1.FieldResult>} */
 export const field = {
@@ -17,7 +18,7 @@ export const field = {
   async show({ mesh, cell, samples }, step, screen) {
     screen.card('Mesh', facts({
       Cell: millimetres(cell), Triangles: mesh && amount(mesh.triangle_count), Volume: mesh && amount(mesh.volume, 'mm³'),
-      Size: mesh && boxSize(mesh.bounds),
+      Size: mesh && boxSize(mesh.bounds), Pieces: mesh && amount(mesh.piece_count), 'Walls and gaps lost': mesh && amount(mesh.lost_count),
     }));
     const distanceOf = (/** @type {typeof samples[0]} */ sample) => `${sample.exact ? '' : '≥ '}${fixed(sample.distance)}`;
     const table = new Table(['Point', 'Side', '>Distance, mm'], samples.slice(0, MOST_SAMPLES).map((sample) =>
@@ -31,7 +32,11 @@ export const field = {
       screen.picture('A slice through the field', new Blob([await (await step.fetch(slice)).blob()], { type: 'image/png' }));
     }
     stage.add(await step.outputDisplay('output', ['ply', 'stl', 'obj', 'off', '3mf']), { paint: () => PART_COLOURS[0] });
-    const marks = mesh?.missed ? [{ at: mesh.missed.point, text: 'thinner than the cell' }] : [];
+    const marks = [
+      ...mesh?.missed ? [{ at: mesh.missed.point, text: 'thinner than the cell' }] : [],
+      ...(mesh?.lost ?? []).slice(0, MOST_LOST_MARKS).map(({ kind, width, point: at }) =>
+        ({ at, text: `${kind === 'LOST_KIND_GAP' ? 'filled gap' : 'removed wall'}, ${millimetres(width)}` })),
+    ];
     table.listen((row) => stage.point('', row < 0 ? marks
       : [{ at: samples[row].point, to: samples[row].nearest, text: `${distanceOf(samples[row])} mm` }]));
     stage.frame(marks);

@@ -16,19 +16,12 @@ kt_field *kt_field_complement(kt_arena *arena, kt_field *operand) {
     return field;
 }
 
-static double excess(double low, double value, double high) {
-    return value < low ? low - value : value > high ? value - high : 0;
-}
-
 // At most the signed distance to the operand, times `sign`.
 static double least_possible(const kt_field *operand, kt_vec3 point, double sign) {
     if (operand->unbounded == (sign > 0)) {
         return -INFINITY;
     }
-    const kt_box *box = &operand->bounds;
-    const double gap = kt_length((kt_vec3){excess(box->low.x, point.x, box->high.x),
-                                           excess(box->low.y, point.y, box->high.y),
-                                           excess(box->low.z, point.z, box->high.z)});
+    const double gap = kt_box_gap(&operand->bounds, point);
     return gap > 0 ? gap : -INFINITY;
 }
 
@@ -82,7 +75,7 @@ static kt_field *combine(kt_arena *arena, kt_field *first, kt_field *second, boo
                     : confines[0]              ? first->bounds
                     : confines[1]              ? second->bounds
                                                : joined;
-    const double margin = kt_box_is_void(joined) ? 0 : KT_FIELD_TOUCH * kt_box_diagonal(joined);
+    const double margin = KT_FIELD_TOUCH * kt_box_span(joined);
     const bool apart = !confines[0] && !confines[1] &&
                        kt_box_is_void(kt_box_common(kt_box_grown(first->bounds, margin), second->bounds));
     field->tight_outside = first->tight_outside && second->tight_outside && (is_union || apart);

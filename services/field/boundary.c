@@ -3,33 +3,15 @@
 #include <string.h>
 
 #include "services/field/contour.h"
+#include "services/field/faceting.h"
 
 // A surface grown by more than this many cells is so round that a coarser grid holds it as well: the error of
 // a chord goes with the square of the cell, over the radius.
 #define ROUND_ENOUGH 20.0
-// A triangle's error is sampled at a few points, and may peak between them.
-#define ERROR_ALLOWANCE 1.25
+#define MISS_ALLOWANCE 2.0  // a dimple is seen from nodes a cell apart, and is deepest between them
 #define MOST_SHARPNESS 12.0 // that of a 10 degree wedge
 // Each hypersphere test doubles the queries of all the indexes below it.
 #define MOST_TESTED_DEPTH 1
-
-static double error_at(const kt_field *field, kt_vec3 point, double gain, kt_cursor *cursor) {
-    const kt_sample sample = kt_field_measure(field, point, cursor);
-    return ERROR_ALLOWANCE * gain * fabs(sample.distance) / fmax(kt_length(sample.gradient), 1e-3) +
-           sample.slack;
-}
-
-static double triangle_error(const kt_field *field, const kt_mesh *mesh, uint32_t triangle, double gain) {
-    kt_cursor cursor = {0};
-    double worst = error_at(field, kt_triangle_centre(mesh, triangle), gain, &cursor);
-    for (int k = 0; k < 3; k++) {
-        const kt_vec3 corner = kt_triangle_corner(mesh, triangle, k);
-        const kt_vec3 middle = kt_scale(kt_add(corner, kt_triangle_corner(mesh, triangle, (k + 1) % 3)), 0.5);
-        worst =
-            fmax(worst, fmax(error_at(field, corner, gain, &cursor), error_at(field, middle, gain, &cursor)));
-    }
-    return worst;
-}
 
 // How much further the boundary may be at each vertex than its faces are: the tip of a sharp edge moves by
 // more than its sides do. `normals` is scratch space.
@@ -56,8 +38,10 @@ static void find_sharpness(float *sharpness, kt_vec3 *normals, const kt_field *f
     }
 }
 
-// The triangles from `first_stray` on are single points, with unknown boundary between them.
-static bool measure_errors(kt_boundary *boundary, const kt_field *field, uint32_t first_stray, double cell) {
+// The triangles after the contour's own are its strays: single points, with unknown boundary between them.
+static bool measure_errors(kt_boundary *boundary, const kt_field *field, const kt_contour *contour,
+                           double cell) {
+    const uint32_t first_stray = contour->mesh.triangle_count;
     const kt_mesh *mesh = &boundary->facets.mesh;
     kt_arena arena = {0};
     float *sharpness = KT_TAKE(&arena, float, mesh->vertex_count);
@@ -71,7 +55,9 @@ static bool measure_errors(kt_boundary *boundary, const kt_field *field, uint32_
             const uint32_t *corners = mesh->triangles[t].corners;
             const float gain =
                 fmaxf(sharpness[corners[0]], fmaxf(sharpness[corners[1]], sharpness[corners[2]]));
-            boundary->errors[t] = (float)(t < first_stray ? triangle_error(field, mesh, t, gain) : cell);
+            boundary->errors[t] = (float)(t < first_stray ? fmax(kt_triangle_deviation(field, mesh, t, gain),
+                                                                 MISS_ALLOWANCE * contour->misses[t])
+                                                          : cell);
             worst = fmax(worst, boundary->errors[t]);
         }
     }
@@ -107,24 +93,22 @@ bool kt_boundary_build(kt_field *field, const kt_preparation *preparation, kt_er
     kt_progress_report(preparation->progress, "indexing an operand", 0.5 - 0.5 / (field->index_depth + 1));
     const double cell = field->cell * sqrt(fmax(1, field->bulge / (ROUND_ENOUGH * field->cell)));
     kt_contour contour;
-    if (!kt_contour_build(&contour, field, cell, error)) {
+    if (!(preparation->measure_errors ? kt_contour_build_checked : kt_contour_build)(&contour, field, cell,
+                                                                                     error)) {
         return false;
     }
     kt_arena *arena = preparation->arena;
-    const uint32_t first_stray = contour.mesh.triangle_count;
     const kt_mesh mesh = copy_with_strays(arena, &contour);
-    kt_contour_free(&contour);
     kt_boundary *boundary = KT_TAKE(arena, kt_boundary, 1);
     float *errors = preparation->measure_errors ? KT_TAKE(arena, float, mesh.triangle_count) : NULL;
-    if (arena->failed || !kt_facets_build(&boundary->facets, arena, &mesh)) {
-        return KT_FAIL_MEMORY(error);
+    bool ok = !arena->failed && kt_facets_build(&boundary->facets, arena, &mesh);
+    if (ok && errors) {
+        boundary->errors = errors;
+        ok = measure_errors(boundary, field, &contour, cell);
     }
-    boundary->errors = errors;
-    if (errors && !measure_errors(boundary, field, first_stray, cell)) {
-        return KT_FAIL_MEMORY(error);
-    }
-    field->boundary = boundary;
-    return true;
+    kt_contour_free(&contour);
+    field->boundary = ok ? boundary : NULL;
+    return ok || KT_FAIL_MEMORY(error);
 }
 
 static bool prepare(kt_field *field, double cell, const kt_preparation *preparation, kt_error *error) {
@@ -187,7 +171,9 @@ kt_sample kt_boundary_tighten(const kt_field *field, kt_sample sample, kt_vec3 p
         sample.distance = copysign(hit.distance, sample.distance);
         sample.gradient = kt_scale(kt_sub(point, hit.point), 1 / sample.distance);
     }
-    sample.slack = fmax(fabs(sample.distance) - least,
-                        field->boundary->errors ? field->boundary->errors[hit.triangle] : 0);
+    // Errors are sampled, so even where none was seen, nothing from an index is exact.
+    const double error =
+        field->boundary->errors ? fmax(field->boundary->errors[hit.triangle], kt_field_touch(field)) : 0;
+    sample.slack = fmax(fabs(sample.distance) - least, error);
     return sample;
 }

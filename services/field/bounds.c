@@ -43,12 +43,6 @@ static cube pop(cubes *heap) {
     return nearest;
 }
 
-static double gap_to(kt_vec3 point, kt_vec3 middle, double half) {
-    const kt_vec3 apart = kt_sub(point, middle);
-    return kt_length((kt_vec3){fmax(fabs(apart.x) - half, 0), fmax(fabs(apart.y) - half, 0),
-                               fmax(fabs(apart.z) - half, 0)});
-}
-
 static void try_foot(kt_answer *answer, const kt_field *field, kt_vec3 point, kt_vec3 foot,
                      kt_cursor *cursor) {
     if (kt_distance(foot, point) < answer->at_most && kt_field_project(field, &foot, cursor)) {
@@ -72,7 +66,8 @@ void kt_narrow_bounds(kt_answer *answer, const kt_field *field, kt_vec3 point, d
         for (int k = 0; whole && k < 8; k++) {
             const kt_vec3 middle =
                 kt_add_scaled(parent.middle, (kt_vec3){k & 1 ? 1 : -1, k & 2 ? 1 : -1, k & 4 ? 1 : -1}, half);
-            const double gap = gap_to(point, middle, half);
+            const kt_box box = kt_box_grown((kt_box){middle, middle}, half);
+            const double gap = kt_box_gap(&box, point);
             if (gap >= answer->at_most || kt_distance(point, middle) + radius < answer->distance) {
                 continue;
             }

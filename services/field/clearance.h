@@ -13,10 +13,10 @@ typedef struct {
     double volume;               // of the overlap; 0 if that is too thin to mesh
     kt_box bounds;               // of the overlap, if it has a volume
     double uncertainty;          // from the faceting at those ends, and from rounding
-    kt_holes holes;
+    kt_holes holes[2];
 } kt_clearance;
 
-// An overlap no deeper than its uncertainty counts as touching.
+// An overlap no deeper than its uncertainty counts as touching, unless the faces that meet look the same way.
 bool kt_clearance_measure(kt_clearance *result, const kt_faceted faceted[2], kt_error *error);
 
 #endif

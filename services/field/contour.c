@@ -9,6 +9,11 @@
 #define LAST_MARGIN 16.0
 // A boundary point further from the mesh is on something that the mesh lacks.
 #define STRAY_DISTANCE 0.05
+// Contouring reaches for a sharp tip, but may stop this far short.
+#define BLUNT_TIP 2.0
+// A wall with parallel sides is no tip, and is missed if it stands this far out of the mesh.
+#define LEAST_WALL 0.5
+#define PARALLEL_SIDES (-0.99) // the cosine between their normals: within 8 degrees
 
 // Nodes sit these shares of a cell off round coordinates, so that none lies on a face of an ordinary model.
 static const kt_vec3 GRID_SHIFT = {0.41421356, 0.61803399, 0.28318531};
@@ -113,15 +118,38 @@ static bool take_mesh(kt_mesh *mesh, kt_draft *whole) {
     return mesh->triangles;
 }
 
-static bool keep_strays(kt_contour *contour, const kt_points *suspects, double cell) {
+// Whether the boundary has another side, parallel and within a cell, in front of the point or behind it.
+static bool is_on_thin_wall(const kt_grid *grid, kt_vec3 point) {
+    static const double CELLS_AWAY[] = {0.05, -0.05, 0.2, -0.2, 0.5, -0.5};
+    kt_cursor cursor = {0};
+    const kt_vec3 normal = kt_unit(kt_field_measure(grid->field, point, &cursor).gradient);
+    for (size_t i = 0; i < KT_COUNT_OF(CELLS_AWAY); i++) {
+        const kt_vec3 probe = kt_add_scaled(point, normal, CELLS_AWAY[i] * grid->cell);
+        if (kt_dot(kt_unit(kt_field_measure(grid->field, probe, &cursor).gradient), normal) <
+            PARALLEL_SIDES) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool keep_strays(kt_contour *contour, const kt_points *suspects, const kt_grid *grid) {
+    const double cell = grid->cell;
+    const bool checked = grid->style == KT_CONTOUR_CHECKED;
+    contour->misses = checked ? KT_NEW(float, contour->mesh.triangle_count) : NULL;
     kt_arena arena = {0};
     kt_facets facets;
-    bool ok = suspects->count == 0 || kt_facets_build(&facets, &arena, &contour->mesh);
+    bool ok = (contour->misses || !checked) &&
+              (suspects->count == 0 || kt_facets_build(&facets, &arena, &contour->mesh));
     for (size_t i = 0; ok && i < suspects->count; i++) {
         const kt_hit hit = kt_facets_nearest(&facets, suspects->items[i], false);
         const double distance = hit.triangle == KT_NONE ? INFINITY : hit.distance;
         ok = distance <= STRAY_DISTANCE * cell || KT_PUSH(&contour->strays, suspects->items[i]);
-        if (ok && distance > fmax(contour->furthest_stray, STRAY_DISTANCE * cell)) {
+        if (checked && distance <= STRAY_DISTANCE * cell) {
+            contour->misses[hit.triangle] = fmaxf(contour->misses[hit.triangle], (float)distance);
+        }
+        if (ok && distance > fmax(contour->furthest_stray, LEAST_WALL * cell) &&
+            (distance > BLUNT_TIP * cell || is_on_thin_wall(grid, suspects->items[i]))) {
             contour->furthest_stray = distance;
             contour->strays.items[contour->strays.count - 1] = contour->strays.items[0];
             contour->strays.items[0] = suspects->items[i];
@@ -144,7 +172,9 @@ static void settle_vertices(kt_points *vertices, const kt_grid *grid) {
     }
 }
 
-static bool build(kt_contour *contour, const kt_field *field, double cell, bool even, kt_error *error) {
+static bool build(kt_contour *contour, const kt_field *field, double cell, kt_contour_style style,
+                  kt_error *error) {
+    const bool even = style == KT_CONTOUR_EVEN;
     *contour = (kt_contour){0};
     if (kt_box_is_void(field->bounds)) {
         return true;
@@ -155,7 +185,7 @@ static bool build(kt_contour *contour, const kt_field *field, double cell, bool 
                      grid_start(low.z, cell, GRID_SHIFT.z)},
                     cell,
                     FIRST_MARGIN * cell,
-                    even};
+                    style};
     kt_draft whole = {0};
     bool matched = false;
     bool ok = true;
@@ -169,8 +199,9 @@ static bool build(kt_contour *contour, const kt_field *field, double cell, bool 
     if (ok && even) {
         settle_vertices(&whole.vertices, &grid);
     }
-    ok = ok && (((even || kt_draft_thin(&whole, cell)) && kt_separate_vertices(&whole.vertices, cell) &&
-                 take_mesh(&contour->mesh, &whole) && keep_strays(contour, &whole.suspects, cell)) ||
+    ok = ok && (((even || kt_draft_thin(&whole, cell)) && kt_draft_drop_crumbs(&whole, cell) &&
+                 kt_separate_vertices(&whole.vertices, cell) && take_mesh(&contour->mesh, &whole) &&
+                 keep_strays(contour, &whole.suspects, &grid)) ||
                 KT_FAIL_MEMORY(error));
     kt_draft_free(&whole);
     if (!ok) {
@@ -180,15 +211,20 @@ static bool build(kt_contour *contour, const kt_field *field, double cell, bool 
 }
 
 bool kt_contour_build(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
-    return build(contour, field, cell, false, error);
+    return build(contour, field, cell, KT_CONTOUR_PLAIN, error);
 }
 
 bool kt_contour_build_even(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
-    return build(contour, field, cell, true, error);
+    return build(contour, field, cell, KT_CONTOUR_EVEN, error);
+}
+
+bool kt_contour_build_checked(kt_contour *contour, const kt_field *field, double cell, kt_error *error) {
+    return build(contour, field, cell, KT_CONTOUR_CHECKED, error);
 }
 
 void kt_contour_free(kt_contour *contour) {
     kt_mesh_free(&contour->mesh);
     KT_LIST_FREE(&contour->strays);
-    contour->furthest_stray = 0;
+    free(contour->misses);
+    *contour = (kt_contour){0};
 }

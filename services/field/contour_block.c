@@ -323,6 +323,14 @@ static bool find_suspects(kt_draft *draft, kt_block *block) {
     return true;
 }
 
+static bool suspect_all(kt_draft *draft, kt_block *block) {
+    bool ok = true;
+    for (uint32_t i = 0; ok && i < block->sample_count; i++) {
+        ok = suspect_near(draft, block, block->measured[i]);
+    }
+    return ok;
+}
+
 static bool is_seam(const kt_quad *quad) {
     const uint32_t *corners = quad->corners;
     return quad->doubled & quad->doubled >> 4 || corners[0] == KT_NONE || corners[1] == KT_NONE ||
@@ -353,6 +361,7 @@ bool kt_block_contour(kt_draft *draft, kt_block *block, const kt_grid *grid, kt_
             return false;
         }
     }
-    return find_suspects(draft, block) && find_specks(draft, block) &&
-           (grid->even || kt_draft_thin(draft, grid->cell));
+    return (grid->style == KT_CONTOUR_CHECKED ? suspect_all(draft, block)
+                                              : find_suspects(draft, block) && find_specks(draft, block)) &&
+           (grid->style == KT_CONTOUR_EVEN || kt_draft_thin(draft, grid->cell));
 }

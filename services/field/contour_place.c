@@ -11,15 +11,24 @@ enum {
 };
 
 // Cosines.
-#define GENTLE 0.99    // between a cell's normals and their mean, where it may hold no edge
-#define SAME_FACE 0.96 // between normals of one curved face
+#define GENTLE 0.99      // between a cell's normals and their mean, where it may hold no edge
+#define SMOOTH_STEP 0.98 // between the normals before and after a Newton step that met no edge
+#define SAME_FACE 0.96   // between normals of one curved face
+#define WEDGE (-0.7)     // between the sides of an edge under 45 degrees, whose tip may be far from the cell
+
+// Planes that are nearly parallel meet anywhere along a smooth face, and a vertex that slid there would fold
+// the mesh. So to leave its cell, it must lessen its misfit by this share of the way that it goes.
+#define LEAST_GAIN 0.15
 
 // All in cells.
+#define MOST_SETTLING 0.5   // a vertex that settles further has slid along its edge
 #define LAST_STEP 0.02      // a Newton step this short along a smooth face leaves an error of its square
+#define EXACT_MISFIT 1e-4   // tangent planes that meet this well belong to flat faces
 #define FLAT_MISFIT 0.002   // tangent planes that miss a vertex by less show no edge
 #define ROUGH_MISFIT 0.012  // and by less than this, none that is worth a vertex out of line
 #define NO_FIT 0.1          // and by more, have no common point
 #define BESIDE_CELL 0.1     // a vertex further outside its cell must be confirmed by the field
+#define BESIDE_CREASE 0.5   // and this is the furthest that a shallow edge between flat faces draws it
 #define FURTHEST_CORNER 6.0 // the tip of a 10 degree wedge lies this far beyond the last node inside it
 
 static kt_vec3 axis_vector(int axis) {
@@ -60,7 +69,7 @@ kt_tangent kt_find_crossing(const kt_grid *grid, kt_vec3 start, int axis, const 
         bracket[(sample.distance < 0) != starts_inside] = at;
         const kt_vec3 normal = kt_unit(sample.gradient);
         const double rest = -sample.distance / kt_coordinate(sample.gradient, axis);
-        const double allowed = kt_dot(normal, last_normal) > 0.98 ? LAST_STEP * grid->cell : touch;
+        const double allowed = kt_dot(normal, last_normal) > SMOOTH_STEP ? LAST_STEP * grid->cell : touch;
         if (!sample.contested && fabs(rest) < allowed && at + rest >= bracket[0] - touch &&
             at + rest <= bracket[1] + touch) {
             return (kt_tangent){kt_add_scaled(start, way, at + rest), normal};
@@ -142,6 +151,17 @@ static double settle_on_edge(kt_vec3 *vertex, const kt_grid *grid, const kt_tang
     return least;
 }
 
+static bool holds_wedge(const kt_tangent *tangents, int count) {
+    for (int i = 0; i < count; i++) {
+        for (int k = 0; k < i; k++) {
+            if (kt_dot(tangents[i].normal, tangents[k].normal) < WEDGE) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 // The vertex goes where the tangent planes meet: on a face, else on an edge, else at a corner. It may leave
 // its cell. Then each quad still lies in its face's plane, where clamping would notch the edge.
 kt_vec3 kt_place_vertex(const kt_grid *grid, kt_node cell, const kt_tangent *tangents, int count,
@@ -162,6 +182,7 @@ kt_vec3 kt_place_vertex(const kt_grid *grid, kt_node cell, const kt_tangent *tan
         return best;
     }
     const kt_eigen3 eigen = directions_of(tangents, count);
+    const double least_gain = holds_wedge(tangents, count) ? 0 : LEAST_GAIN;
     kt_vec3 point = middle;
     for (int rank = 1; rank <= 3 && best_misfit > (gentle ? flat : 1e-3 * kt_field_touch(grid->field));
          rank++) {
@@ -169,16 +190,18 @@ kt_vec3 kt_place_vertex(const kt_grid *grid, kt_node cell, const kt_tangent *tan
         const double gap = misfit(tangents, count, point);
         const double beyond = beyond_cell(grid, cell, point);
         // On a rough face, planes always meet somewhere. Only an exact fit there is a true edge.
-        const bool worthwhile =
-            !gentle || best_misfit > ROUGH_MISFIT * grid->field->cell || (gap < flat / 20 && count > rank);
-        if (gap >= best_misfit / 2 || beyond >= FURTHEST_CORNER || !worthwhile) {
+        const bool exact = gap < EXACT_MISFIT * grid->field->cell && count > rank;
+        const bool worthwhile = !gentle || best_misfit > ROUGH_MISFIT * grid->field->cell || exact;
+        const bool slides = beyond > (exact && rank == 2 ? BESIDE_CREASE : BESIDE_CELL) &&
+                            best_misfit < least_gain * kt_distance(point, best);
+        if (gap >= best_misfit / 2 || beyond >= FURTHEST_CORNER || !worthwhile || slides) {
             continue;
         }
         kt_vec3 settled = point;
         const double off =
             gentle ? (beyond < BESIDE_CELL ? 0 : fabs(kt_field_measure(grid->field, point, cursor).distance))
                    : settle_on_edge(&settled, grid, tangents, count, rank, cursor);
-        if (off < best_misfit / 2 && kt_distance(settled, point) < 2 * grid->cell) {
+        if (off < best_misfit / 2 && kt_distance(settled, point) < MOST_SETTLING * grid->cell) {
             best = settled;
             best_misfit = gap;
         }

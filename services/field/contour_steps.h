@@ -12,12 +12,19 @@ enum {
     KT_BLOCK_CELLS = 32
 };
 
+// One for each function of contour.h.
+typedef enum {
+    KT_CONTOUR_PLAIN,
+    KT_CONTOUR_EVEN,
+    KT_CONTOUR_CHECKED
+} kt_contour_style;
+
 typedef struct {
     const kt_field *field;
     kt_vec3 origin;
     double cell;
     double margin; // a node takes its sign from a neighbour's distance only with this much to spare
-    bool even;     // nothing is thinned
+    kt_contour_style style;
 } kt_grid;
 
 typedef struct {
@@ -78,6 +85,9 @@ bool kt_block_contour(kt_draft *draft, kt_block *block, const kt_grid *grid, kt_
 bool kt_drafts_join(kt_draft *whole, bool *matched, kt_draft *drafts, size_t count);
 // Parts vertices that coincide in single precision, which an STL file would weld.
 bool kt_separate_vertices(kt_points *vertices, double cell);
+
+// contour_crumbs.c. Of the joined draft: the shells that enclose next to nothing become suspects.
+bool kt_draft_drop_crumbs(kt_draft *draft, double cell);
 
 // contour_thin.c. Removes vertices, but none of a seam, where that leaves the surface where it was.
 bool kt_draft_thin(kt_draft *draft, double cell);

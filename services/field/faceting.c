@@ -6,7 +6,8 @@
 #define COMPUTED_NOISE 1e-4
 // A triangle is compared at a few points, and its deviation may peak between them.
 #define PEAK_ALLOWANCE 1.25
-#define ONE_FACE 0.95 // the least cosine between the normals of a triangle that spans no edge
+#define LEAST_SLOPE 1e-3 // of a field that is only a bound, as the tip of a taper is
+#define ONE_FACE 0.95    // the least cosine between the normals of a triangle that spans no edge
 
 bool kt_regions_are_computed(const kt_regions *regions) {
     return regions->noise <= COMPUTED_NOISE * regions->mean_edge;
@@ -94,10 +95,23 @@ bool kt_faceted_compare_with_faces(kt_faceted *part, const kt_regions *regions) 
     return ready;
 }
 
-static double deviation_at(const kt_field *field, kt_vec3 point, kt_cursor *cursor) {
+static double deviation_at(const kt_field *field, kt_vec3 point, double sharpness, kt_cursor *cursor) {
     const kt_sample sample = kt_field_measure(field, point, cursor);
-    const double distance = fabs(sample.distance) / fmax(kt_length(sample.gradient), 1e-3);
-    return PEAK_ALLOWANCE * fmin(distance, field->cell) + sample.slack;
+    return PEAK_ALLOWANCE * sharpness * fabs(sample.distance) /
+               fmax(kt_length(sample.gradient), LEAST_SLOPE) +
+           sample.slack;
+}
+
+double kt_triangle_deviation(const kt_field *field, const kt_mesh *mesh, uint32_t triangle,
+                             double sharpness) {
+    kt_cursor cursor = {0};
+    double worst = deviation_at(field, kt_triangle_centre(mesh, triangle), sharpness, &cursor);
+    for (uint32_t edge = 3 * triangle; edge < 3 * triangle + 3; edge++) {
+        worst = fmax(worst,
+                     deviation_at(field, mesh->vertices[kt_half_edge_tail(mesh, edge)], sharpness, &cursor));
+        worst = fmax(worst, deviation_at(field, middle_of_side(mesh, edge), sharpness, &cursor));
+    }
+    return worst;
 }
 
 bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field) {
@@ -109,12 +123,7 @@ bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field) {
 #pragma omp parallel for schedule(dynamic, 256) reduction(max : most)
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         kt_cursor cursor = {0};
-        double worst = deviation_at(field, kt_triangle_centre(mesh, t), &cursor);
-        for (int k = 0; k < 3; k++) {
-            worst =
-                fmax(worst, fmax(deviation_at(field, kt_triangle_corner(mesh, t, k), &cursor),
-                                 deviation_at(field, middle_of_side(mesh, 3 * t + (uint32_t)k), &cursor)));
-        }
+        const double worst = fmin(kt_triangle_deviation(field, mesh, t, 1), field->cell);
         part->deviations[t] = (float)worst;
         for (uint32_t corner = 3 * t; corner < 3 * t + 3; corner++) {
             part->normals[corner] =
@@ -123,6 +132,7 @@ bool kt_faceted_compare_with_field(kt_faceted *part, const kt_field *field) {
         most = fmax(most, worst);
     }
     part->deviation = most;
+    part->field = field;
     return true;
 }
 
@@ -130,5 +140,6 @@ void kt_faceted_free(kt_faceted *part) {
     kt_manifold_free(&part->manifold);
     free(part->deviations);
     free(part->normals);
+    kt_arena_free(&part->arena);
     *part = (kt_faceted){0};
 }

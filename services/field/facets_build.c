@@ -3,8 +3,8 @@
 
 #include "common/core/random.h"
 #include "common/geometry/linear.h"
+#include "services/field/boxes.h"
 #include "services/field/facets.h"
-#include "services/field/field.h"
 
 enum {
     MOST_FOR_AXES = 32,    // triangles sampled to turn a box

@@ -4,8 +4,15 @@ enum {
     MOST_PROJECTION_STEPS = 12
 };
 
-#define PARALLEL 0.9999 // the cosine between normals that count as one
-#define IN_FACE 1e-3    // of a touch: rounding, and no more
+#define PARALLEL 0.9999  // the cosine between normals that count as one
+#define LEAST_SLOPE 1e-6 // a field that is flatter leads nowhere
+
+// In touches.
+#define IN_FACE 1e-3  // rounding, and no more
+#define OFF_FACE 1e-6 // given to a point in a buried face, so that it has a sign
+#define STEP_ASIDE 8  // clears every face that touches this one
+#define STEP_THROUGH_FACE 2
+#define STEP_OVER_EDGE 50 // gets inside even a 2 degree wedge
 
 // No face of a model is likely to contain this direction.
 static const kt_vec3 ASIDE = {0.5377, 0.6943, 0.4784};
@@ -15,11 +22,11 @@ kt_sample kt_field_settle(const kt_field *field, kt_vec3 point, kt_cursor *curso
     const double touch = kt_field_touch(field);
     if (sample.contested && fabs(sample.distance) < touch) {
         const bool ahead =
-            kt_field_measure(field, kt_add_scaled(point, ASIDE, 8 * touch), cursor).distance < 0;
+            kt_field_measure(field, kt_add_scaled(point, ASIDE, STEP_ASIDE * touch), cursor).distance < 0;
         const bool behind =
-            kt_field_measure(field, kt_add_scaled(point, ASIDE, -8 * touch), cursor).distance < 0;
+            kt_field_measure(field, kt_add_scaled(point, ASIDE, -STEP_ASIDE * touch), cursor).distance < 0;
         if (ahead == behind) {
-            const double size = fmax(fabs(sample.distance), 1e-6 * touch);
+            const double size = fmax(fabs(sample.distance), OFF_FACE * touch);
             sample.distance = ahead ? -size : size;
             sample.attained = false;
         }
@@ -63,14 +70,15 @@ bool kt_field_project(const kt_field *field, kt_vec3 *point, kt_cursor *cursor) 
         const double facing = kt_dot(normal, last);
         const kt_vec3 way = facing < 0 && facing > -PARALLEL ? kt_reject(normal, last) : normal;
         const double slope = kt_dot(sample.gradient, way);
-        if (slope < 1e-6 || fabs(sample.distance) > KT_FIELD_FAR / 2) {
+        if (slope < LEAST_SLOPE || fabs(sample.distance) > KT_FIELD_FAR / 2) {
             return false;
         }
         at = kt_add_scaled(at, way, -sample.distance / slope);
         across = fabs(facing) < PARALLEL ? kt_unit(kt_add(normal, last)) : across;
         if (fabs(sample.distance) < kt_field_touch(field) / 4) {
-            const bool found = !sample.contested || sign_changes_at(field, at, normal, 2, cursor) ||
-                               sign_changes_at(field, at, across, 50, cursor);
+            const bool found = !sample.contested ||
+                               sign_changes_at(field, at, normal, STEP_THROUGH_FACE, cursor) ||
+                               sign_changes_at(field, at, across, STEP_OVER_EDGE, cursor);
             *point = found ? at : *point;
             return found;
         }

@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 #include "common/core/memory.h"
-#include "common/geometry/box.h"
+#include "services/field/boxes.h"
 
 // The distance to a boundary that does not exist.
 #define KT_FIELD_FAR 1e15
@@ -92,12 +92,13 @@ bool kt_field_confirms(const kt_field *field, const kt_sample *sample, kt_vec3 p
 // Moves `point` onto a nearby part of the boundary. False if it finds none, and `point` is then unchanged.
 bool kt_field_project(const kt_field *field, kt_vec3 *point, kt_cursor *cursor);
 
+// How far a point that was projected there may be from the true boundary.
+static inline double kt_field_doubt_at(const kt_field *field, kt_vec3 point) {
+    return kt_field_measure(field, point, &(kt_cursor){.careful = true}).slack + kt_field_touch(field);
+}
+
 // A field of `size` bytes that starts as a copy of its operand's description; `operand` may be NULL.
 // NULL when memory runs out.
 kt_field *kt_field_new(kt_arena *arena, size_t size, kt_measure *measure, kt_field *operand);
-
-static inline int kt_longest_axis(kt_vec3 a) {
-    return fabs(a.x) >= fabs(a.y) && fabs(a.x) >= fabs(a.z) ? 0 : fabs(a.y) >= fabs(a.z) ? 1 : 2;
-}
 
 #endif

@@ -16,18 +16,29 @@ typedef struct {
     const kt_model_node *root;
     const kt_faceted *imports; // in the order of the model's
     double cell;               // 0 chooses one from the model's size and its thinnest wall
-    bool for_queries;          // kt_figure_query will be called
+    bool for_queries;          // the slack of its samples must be sound, as for kt_figure_query
     kt_progress *progress;
 } kt_figure_source;
 
+// An offset, an outer shell or a fillet, which may do away with thin walls or narrow gaps of its operand.
+typedef struct {
+    kt_field *operand, *result;
+    uint32_t import;        // that the operand is, as it lies; or KT_NONE
+    kt_model_fillet radii;  // of the balls that roll inside the operand (convex) and outside it
+    kt_transform to_figure; // from the space of those fields
+    bool is_fillet;
+    kt_model_place place;
+} kt_stage;
+
 typedef struct {
     kt_field *field;
+    KT_LIST(kt_stage) stages;
     double cell;
     kt_holes holes; // in the imported meshes
     kt_arena arena;
 } kt_figure;
 
-// Keeps nothing of the source. On failure the solid is left zeroed.
+// Keeps nothing of the source. On failure the figure is left zeroed.
 bool kt_figure_build(kt_figure *figure, const kt_figure_source *source, kt_error *error);
 
 // The length of the diagonal of a box round the figure, without the work of building it whole; 0 if it is
@@ -37,13 +48,13 @@ bool kt_figure_size(double *diagonal, const kt_figure_source *source, kt_error *
 // Accepts a zeroed struct and leaves one.
 void kt_figure_free(kt_figure *figure);
 
-// Builds the solid and its mesh. A cell of its own choosing is halved, up to twice, while the mesh lacks
+// Builds the figure and its mesh. A cell of its own choosing is halved, up to twice, while the mesh lacks
 // something. An empty or unbounded solid is an error.
 bool kt_figure_build_meshed(kt_figure *figure, kt_contour *contour, const kt_figure_source *source,
                             kt_error *error);
 
-// Whether the mesh lacks more than the last of a sharp tip.
-bool kt_contour_lacks_features(const kt_contour *contour, double cell);
+// A figure and its mesh as a part to be gauged. Takes over both and leaves them zeroed, also on failure.
+bool kt_figure_to_faceted(kt_faceted *part, kt_figure *figure, kt_contour *contour, kt_error *error);
 
 typedef struct {
     bool inside;

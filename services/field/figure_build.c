@@ -1,7 +1,5 @@
 // Turns a model's tree into fields. Transforms are carried down to the leaves, so that boxes stay tight and a
 // stretched mesh or box keeps an exact distance.
-#include <string.h>
-
 #include "common/geometry/repair.h"
 #include "services/field/figure.h"
 #include "services/field/shapes.h"
@@ -17,7 +15,8 @@ typedef struct {
     kt_arena *arena;
     const kt_faceted *imports;
     int offset_depth;
-    kt_error *error; // left as KT_ERROR_NONE when it is memory that ran out
+    kt_transform to_figure; // from the space that is being built in
+    kt_error *error;        // left as KT_ERROR_NONE when it is memory that ran out
 } builder;
 
 typedef kt_field *build_function(builder *work, const kt_model_node *node, const kt_transform *placement);
@@ -25,12 +24,14 @@ static build_function build;
 
 static const kt_transform IN_PLACE = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {0, 0, 0}};
 
-static kt_field *placed(const builder *work, kt_field *field, const kt_transform *placement) {
+static bool moves(const kt_transform *placement) {
     const kt_vec3 *rows = placement->rows;
-    const bool moves = kt_length(placement->shift) > 0 || kt_distance(rows[0], IN_PLACE.rows[0]) > 0 ||
-                       kt_distance(rows[1], IN_PLACE.rows[1]) > 0 ||
-                       kt_distance(rows[2], IN_PLACE.rows[2]) > 0;
-    return moves ? kt_field_transformed(work->arena, field, placement) : field;
+    return !kt_same_point(placement->shift, IN_PLACE.shift) || !kt_same_point(rows[0], IN_PLACE.rows[0]) ||
+           !kt_same_point(rows[1], IN_PLACE.rows[1]) || !kt_same_point(rows[2], IN_PLACE.rows[2]);
+}
+
+static kt_field *placed(const builder *work, kt_field *field, const kt_transform *placement) {
+    return moves(placement) ? kt_field_transformed(work->arena, field, placement) : field;
 }
 
 static kt_transform scaling(kt_vec3 factors) {
@@ -77,15 +78,10 @@ static kt_field *build_import(builder *work, const kt_model_node *node, const kt
 }
 
 static kt_field *build_polyhedron(builder *work, const kt_model_node *node, const kt_transform *placement) {
-    const kt_mesh *given = &node->polyhedron;
-    kt_mesh copy = {KT_NEW(kt_vec3, given->vertex_count), KT_NEW(kt_triangle, given->triangle_count),
-                    given->vertex_count, given->triangle_count};
-    if (!copy.vertices || !copy.triangles) {
-        kt_mesh_free(&copy);
+    kt_mesh copy;
+    if (!kt_mesh_copy(&copy, &node->polyhedron, work->error)) {
         return NULL;
     }
-    memcpy(copy.vertices, given->vertices, given->vertex_count * sizeof(kt_vec3));
-    memcpy(copy.triangles, given->triangles, given->triangle_count * sizeof(kt_triangle));
     kt_faceted part = {0};
     kt_field *field =
         kt_repair(&part.manifold, NULL, &copy, work->error) ? build_mesh(work, node, &part, placement) : NULL;
@@ -96,7 +92,8 @@ static kt_field *build_polyhedron(builder *work, const kt_model_node *node, cons
 static kt_field *build_transform(builder *work, const kt_model_node *node, const kt_transform *placement) {
     const kt_transform both = kt_transform_then(&node->transform, placement);
     const kt_stretch stretch = kt_transform_stretch(&both);
-    if (!(stretch.least > 1e-9 && stretch.most < 1e9 && kt_length(both.shift) < 1e9)) {
+    if (!(stretch.least > 1 / KT_MODEL_LARGEST_NUMBER && stretch.most < KT_MODEL_LARGEST_NUMBER &&
+          kt_length(both.shift) < KT_MODEL_LARGEST_NUMBER)) {
         (void)KT_MODEL_FAIL(work->error, node->place, "the transforms here scale or move by more than 1e9");
         return NULL;
     }
@@ -167,28 +164,53 @@ static kt_field *build_revolution(builder *work, const kt_model_node *node, cons
     return placed(work, kt_field_revolution(work->arena, profile, node->revolution), &whole);
 }
 
-// The operand of an offset whose ball is a unit ball under `ball`. Where that ball comes out round, the
-// operand is built in place and `scale` is the ball's radius. Otherwise it is built in the space where the
-// ball is round, and `back` leads out of that.
-static kt_field *build_in_round_space(builder *work, const kt_model_node *node, const kt_transform *placement,
-                                      const kt_transform *ball, kt_transform *back, double *scale) {
-    const int offsets =
-        node->kind == KT_MODEL_FILLET ? 1 + (node->fillet.convex > 0) + (node->fillet.concave > 0) : 1;
+// Where the ball of an offset comes out round, its operand is built in place. Otherwise it is built in the
+// space where the ball is round.
+typedef struct {
+    kt_field *operand; // NULL on failure
+    uint32_t import;   // as in kt_stage
+    kt_transform back; // leads out of that space
+    double scale;      // the ball's radius in it
+} round_space;
+
+// The offset's ball is a unit ball under `ball`.
+static round_space build_in_round_space(builder *work, const kt_model_node *node,
+                                        const kt_transform *placement, const kt_transform *ball) {
+    const bool rolls = node->kind == KT_MODEL_FILLET || node->kind == KT_MODEL_PSEUDO_HULL;
+    const int offsets = rolls ? 1 + (node->fillet.convex > 0) + (node->fillet.concave > 0) : 1;
     if (work->offset_depth + offsets > KT_MOST_OFFSET_DEPTH) {
         (void)KT_MODEL_FAIL(work->error, node->place,
                             "offsets are nested more than %d deep; mesh the inner part and import it",
                             KT_MOST_OFFSET_DEPTH);
-        return NULL;
+        return (round_space){.back = IN_PLACE};
     }
     const kt_transform outwards = kt_transform_then(ball, placement);
     const kt_stretch stretch = kt_transform_stretch(&outwards);
     const kt_transform inwards = stretch.even ? *placement : kt_transform_inverse(ball);
-    *back = stretch.even ? IN_PLACE : outwards;
-    *scale = stretch.even ? (stretch.least + stretch.most) / 2 : 1;
-    work->offset_depth += offsets;
-    kt_field *operand = build(work, node->first_child, &inwards);
-    work->offset_depth -= offsets;
-    return operand;
+    const kt_model_node *child = node->first_child;
+    round_space space = {.import =
+                             child->kind == KT_MODEL_IMPORT && !moves(&inwards) ? child->import : KT_NONE,
+                         .back = stretch.even ? IN_PLACE : outwards,
+                         .scale = stretch.even ? (stretch.least + stretch.most) / 2 : 1};
+    builder inner = *work;
+    inner.offset_depth += offsets;
+    inner.to_figure = kt_transform_then(&space.back, &work->to_figure);
+    space.operand = build(&inner, child, &inwards);
+    return space;
+}
+
+// Lists the stage that made `result`, and leads that out of the round space.
+static kt_field *finish_stage(builder *work, const kt_model_node *node, const round_space *space,
+                              kt_field *result, kt_model_fillet radii) {
+    const kt_stage stage = {space->operand,
+                            result,
+                            space->import,
+                            radii,
+                            kt_transform_then(&space->back, &work->to_figure),
+                            node->kind == KT_MODEL_FILLET,
+                            node->place};
+    const bool ok = result && (radii.convex + radii.concave == 0 || KT_PUSH(&work->figure->stages, stage));
+    return ok ? placed(work, result, &space->back) : NULL;
 }
 
 static kt_field *build_offset(builder *work, const kt_model_node *node, const kt_transform *placement) {
@@ -196,25 +218,26 @@ static kt_field *build_offset(builder *work, const kt_model_node *node, const kt
         return build(work, node->first_child, placement);
     }
     const kt_transform ball = scaling(kt_scale(node->radii, copysign(1, node->radii.x)));
-    kt_transform back = IN_PLACE;
-    double scale = 1;
-    kt_field *operand = build_in_round_space(work, node, placement, &ball, &back, &scale);
-    return placed(work, kt_field_offset(work->arena, operand, copysign(scale, node->radii.x)), &back);
+    const round_space space = build_in_round_space(work, node, placement, &ball);
+    const double radius = copysign(space.scale, node->radii.x);
+    return finish_stage(work, node, &space, kt_field_offset(work->arena, space.operand, radius),
+                        (kt_model_fillet){fmax(-radius, 0), fmax(radius, 0)});
 }
 
+// A wall too thin to hollow stays as it is.
 static kt_field *build_shell(builder *work, const kt_model_node *node, const kt_transform *placement) {
-    kt_transform back = IN_PLACE;
-    double scale = 1;
-    kt_field *operand = build_in_round_space(work, node, placement, &IN_PLACE, &back, &scale);
-    return placed(work, kt_field_shell(work->arena, operand, scale * node->thickness), &back);
+    const round_space space = build_in_round_space(work, node, placement, &IN_PLACE);
+    const double thickness = space.scale * node->thickness;
+    return finish_stage(work, node, &space, kt_field_shell(work->arena, space.operand, thickness),
+                        (kt_model_fillet){0, fmax(thickness, 0)});
 }
 
+// A pseudo-hull is meant to fill gaps, and loses nothing by it.
 static kt_field *build_fillet(builder *work, const kt_model_node *node, const kt_transform *placement) {
-    kt_transform back = IN_PLACE;
-    double scale = 1;
-    kt_field *operand = build_in_round_space(work, node, placement, &IN_PLACE, &back, &scale);
-    const kt_model_fillet radii = {scale * node->fillet.convex, scale * node->fillet.concave};
-    return placed(work, kt_field_fillet(work->arena, operand, radii), &back);
+    const round_space space = build_in_round_space(work, node, placement, &IN_PLACE);
+    const kt_model_fillet radii = {space.scale * node->fillet.convex, space.scale * node->fillet.concave};
+    return finish_stage(work, node, &space, kt_field_fillet(work->arena, space.operand, radii),
+                        node->kind == KT_MODEL_FILLET ? radii : (kt_model_fillet){0, 0});
 }
 
 // A kind without a row is a primitive.
@@ -233,6 +256,7 @@ static build_function *const BUILDERS[KT_MODEL_KIND_COUNT] = {
     [KT_MODEL_OFFSET] = build_offset,
     [KT_MODEL_SHELL] = build_shell,
     [KT_MODEL_FILLET] = build_fillet,
+    [KT_MODEL_PSEUDO_HULL] = build_fillet,
 };
 
 static kt_field *build(builder *work, const kt_model_node *node, const kt_transform *placement) {
@@ -251,12 +275,8 @@ static double round_down(double length) {
     return decade;
 }
 
-static double diagonal_of(const kt_field *field) {
-    return kt_box_is_void(field->bounds) ? 0 : kt_box_diagonal(field->bounds);
-}
-
 static double default_cell(const kt_field *field) {
-    const double diagonal = diagonal_of(field);
+    const double diagonal = kt_box_span(field->bounds);
     if (!(diagonal > 0)) {
         return 1;
     }
@@ -266,7 +286,7 @@ static double default_cell(const kt_field *field) {
 
 static bool build_fields(kt_figure *figure, const kt_figure_source *source, kt_error *error) {
     error->code = KT_ERROR_NONE;
-    builder work = {figure, &figure->arena, source->imports, 0, error};
+    builder work = {figure, &figure->arena, source->imports, 0, IN_PLACE, error};
     figure->field = build(&work, source->root, &IN_PLACE);
     return figure->field || (error->code == KT_ERROR_NONE && KT_FAIL_MEMORY(error));
 }
@@ -274,7 +294,7 @@ static bool build_fields(kt_figure *figure, const kt_figure_source *source, kt_e
 bool kt_figure_size(double *diagonal, const kt_figure_source *source, kt_error *error) {
     kt_figure figure = {0};
     const bool ok = build_fields(&figure, source, error);
-    *diagonal = ok ? diagonal_of(figure.field) : 0;
+    *diagonal = ok ? kt_box_span(figure.field->bounds) : 0;
     kt_figure_free(&figure);
     return ok;
 }
@@ -298,6 +318,7 @@ bool kt_figure_build(kt_figure *figure, const kt_figure_source *source, kt_error
 }
 
 void kt_figure_free(kt_figure *figure) {
+    KT_LIST_FREE(&figure->stages);
     kt_arena_free(&figure->arena);
     *figure = (kt_figure){0};
 }

@@ -1,4 +1,5 @@
-// A solid's mesh, and its answers for points.
+// A figure's mesh, and its answers for points.
+#include "common/geometry/repair.h"
 #include "services/field/bounds.h"
 #include "services/field/figure.h"
 
@@ -6,16 +7,14 @@ enum {
     MOST_HALVINGS = 2
 };
 
-// In cells. Contouring reaches for a sharp tip, but may stop this far short.
-#define BLUNT_TIP 2.0
 // In cells. Bounds further apart come from a feather edge or a sliver, and are worth a search.
 #define LOOSE 0.045
-// Closed forms are good to rounding, and an index of planes to little more. Anything else is a bound.
+// In cells. Closed forms are good to rounding. Anything else is a bound.
 #define EXACT_SLACK 1e-7
-
-bool kt_contour_lacks_features(const kt_contour *contour, double cell) {
-    return contour->furthest_stray > BLUNT_TIP * cell;
-}
+// In cells. A projection that moves the nearest point further has slid to another face.
+#define MOST_POLISH 2.0
+// An answer beyond this, however it was scaled, is KT_FIELD_FAR.
+#define NO_BOUNDARY (KT_FIELD_FAR / 1e3)
 
 static bool build_and_mesh(kt_figure *figure, kt_contour *contour, const kt_figure_source *source,
                            kt_error *error) {
@@ -35,9 +34,7 @@ bool kt_figure_build_meshed(kt_figure *figure, kt_contour *contour, const kt_fig
                             kt_error *error) {
     *contour = (kt_contour){0};
     bool ok = build_and_mesh(figure, contour, source, error);
-    for (int i = 0;
-         ok && source->cell == 0 && i < MOST_HALVINGS && kt_contour_lacks_features(contour, figure->cell);
-         i++) {
+    for (int i = 0; ok && source->cell == 0 && i < MOST_HALVINGS && kt_contour_lacks_features(contour); i++) {
         kt_figure_source finer = *source;
         finer.cell = figure->cell / 2;
         kt_figure finer_figure = {0};
@@ -66,6 +63,19 @@ bool kt_figure_build_meshed(kt_figure *figure, kt_contour *contour, const kt_fig
     return ok;
 }
 
+bool kt_figure_to_faceted(kt_faceted *part, kt_figure *figure, kt_contour *contour, kt_error *error) {
+    *part = (kt_faceted){.arena = figure->arena};
+    figure->arena = (kt_arena){0};
+    const bool ok = kt_repair(&part->manifold, NULL, &contour->mesh, error) &&
+                    (kt_faceted_compare_with_field(part, figure->field) || KT_FAIL_MEMORY(error));
+    kt_contour_free(contour);
+    kt_figure_free(figure);
+    if (!ok) {
+        kt_faceted_free(part);
+    }
+    return ok;
+}
+
 // False if that needs an index which the field does not have.
 static bool answer_for(kt_answer *answer, const kt_field *field, kt_vec3 point, bool careful) {
     kt_cursor cursor = {.careful = careful};
@@ -83,13 +93,13 @@ static bool answer_for(kt_answer *answer, const kt_field *field, kt_vec3 point, 
                           kt_add_scaled(point, kt_unit(sample.gradient), -sample.distance)};
     kt_vec3 polished = answer->nearest;
     if (careful && !exact && kt_field_project(field, &polished, &cursor) &&
-        kt_distance(polished, answer->nearest) <= 2 * field->cell) {
+        kt_distance(polished, answer->nearest) <= MOST_POLISH * field->cell) {
         answer->nearest = polished;
         answer->at_most = kt_distance(point, polished) + kt_field_measure(field, polished, &cursor).slack;
         answer->distance = fmin(answer->distance, kt_distance(point, polished));
     }
     if (careful && answer->at_most - answer->distance > LOOSE * field->cell &&
-        answer->at_most < KT_FIELD_FAR / 1e3) {
+        answer->at_most < NO_BOUNDARY) {
         kt_narrow_bounds(answer, field, point, LOOSE * field->cell, &(kt_cursor){0});
     }
     return true;
@@ -115,7 +125,7 @@ bool kt_figure_query(kt_answer *answers, kt_figure *figure, const kt_vec3 *point
         answer_all(answers, figure->field, points, count, careful);
     }
     for (size_t i = 0; i < count; i++) {
-        if (answers[i].at_most > KT_FIELD_FAR / 1e3) {
+        if (answers[i].at_most > NO_BOUNDARY) {
             return KT_FAIL(error, KT_ERROR_INPUT, "the result is %s, so it has no boundary to measure to",
                            answers[i].inside ? "unbounded and fills all space" : "empty");
         }

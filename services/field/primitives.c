@@ -1,5 +1,8 @@
 // Shapes whose distance has a closed form. A new one is a function here and a row of PRIMITIVES.
+#include "services/field/outline.h"
 #include "services/field/shapes.h"
+
+#define ON_SIDE 1e-11 // of its length: only rounding keeps the point off it
 
 typedef struct {
     kt_field field;
@@ -59,7 +62,7 @@ static void approach_side(nearest_side *nearest, kt_vec3 point, kt_vec3 from, kt
 // On the side itself the way to it is rounding error, and the side's right-hand normal is taken.
 static kt_sample sample_of_side(const nearest_side *nearest, bool inside) {
     const double distance = inside ? -sqrt(nearest->squared) : sqrt(nearest->squared);
-    const bool on_side = nearest->squared < 1e-22 * kt_dot(nearest->along, nearest->along);
+    const bool on_side = nearest->squared < ON_SIDE * ON_SIDE * kt_dot(nearest->along, nearest->along);
     return exactly(distance, on_side ? kt_unit((kt_vec3){nearest->along.y, -nearest->along.x, 0})
                                      : kt_scale(nearest->away, 1 / distance));
 }
@@ -144,51 +147,20 @@ static kt_sample measure_polygon(const kt_field *field, kt_vec3 point, kt_cursor
     return sample;
 }
 
-static int compare_points(kt_vec3 a, kt_vec3 b) {
-    return a.x != b.x ? (a.x > b.x) - (a.x < b.x) : (a.y > b.y) - (a.y < b.y);
-}
-
-static int compare_sides(const void *first, const void *second) {
-    const kt_vec3 *a = first;
-    const kt_vec3 *b = second;
-    const int order = compare_points(a[0], b[0]);
-    return order ? order : compare_points(a[1], b[1]);
-}
-
-// A side that is there twice, like the seam to a keyhole, bounds nothing. Returns how many sides are left.
-static uint32_t cancel_doubled_sides(kt_vec3 *ends, uint32_t count) {
-    for (kt_vec3 *side = ends; side < ends + 2 * count; side += 2) {
-        if (compare_points(side[0], side[1]) > 0) {
-            const kt_vec3 first = side[0];
-            side[0] = side[1];
-            side[1] = first;
-        }
-    }
-    qsort(ends, count, 2 * sizeof *ends, compare_sides);
-    uint32_t kept = 0;
-    for (uint32_t side = 0; side < count; side++) {
-        if (kept > 0 && compare_sides(&ends[2 * kept - 2], &ends[2 * side]) == 0) {
-            kept--;
-        } else {
-            ends[2 * kept] = ends[2 * side];
-            ends[2 * kept++ + 1] = ends[2 * side + 1];
-        }
-    }
-    return kept;
-}
-
 kt_field *kt_field_polygon(kt_arena *arena, kt_model_polygon polygon, const kt_transform *placement) {
-    kt_field *field = kt_field_new(arena, sizeof(polygon_field), measure_polygon, NULL);
-    kt_vec3 *ends = KT_TAKE(arena, kt_vec3, 2 * (size_t)polygon.side_count);
-    if (!field || !ends) {
+    kt_model_polygon sides;
+    if (!kt_polygon_outline(&sides, arena, polygon, placement)) {
         return NULL;
     }
-    for (uint32_t end = 0; end < 2 * polygon.side_count; end++) {
-        ends[end] = kt_transform_point(placement, polygon.ends[end]);
-        field->bounds = kt_box_add(field->bounds, ends[end]);
+    if (sides.side_count == 0) {
+        return kt_field_empty(arena);
     }
-    ((polygon_field *)field)->sides =
-        (kt_model_polygon){ends, cancel_doubled_sides(ends, polygon.side_count)};
+    kt_field *field = kt_field_new(arena, sizeof(polygon_field), measure_polygon, NULL);
+    if (!field) {
+        return NULL;
+    }
+    ((polygon_field *)field)->sides = sides;
+    field->bounds = kt_box_of(sides.ends, 2 * (size_t)sides.side_count);
     const kt_vec3 size = kt_sub(field->bounds.high, field->bounds.low);
     field->finest = fmin(size.x, size.y) > 0 ? fmin(size.x, size.y) : INFINITY;
     return field;

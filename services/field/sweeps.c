@@ -54,13 +54,7 @@ kt_field *kt_field_transformed(kt_arena *arena, kt_field *operand, const kt_tran
     field->bulge = stretch.even ? operand->bulge * stretch.least : 0;
     field->tight_outside = field->tight_outside && stretch.even;
     field->tight_inside = field->tight_inside && stretch.even;
-    field->bounds = kt_box_empty();
-    const kt_box box = operand->bounds;
-    for (int corner = 0; corner < 8 && !kt_box_is_void(box); corner++) {
-        const kt_vec3 point = {corner & 1 ? box.high.x : box.low.x, corner & 2 ? box.high.y : box.low.y,
-                               corner & 4 ? box.high.z : box.low.z};
-        field->bounds = kt_box_add(field->bounds, kt_transform_point(transform, point));
-    }
+    field->bounds = kt_box_transformed(operand->bounds, transform);
     return field;
 }
 

@@ -1,6 +1,7 @@
 // Meshers and scanners leave small triangles folded back on their neighbours, with next to nothing between.
 // Round a true wall the two sides are separate sheets; round a knife edge or a pin they are one sheet, but
-// each is a good part of it. Round a fold, one side is hardly there.
+// each is a good part of it. Round a fold, one side is hardly there. That holds for a small pin on a large
+// face too, but a pin has no crease where the sheet turns back.
 #include "services/field/thickness.h"
 
 enum {
@@ -43,8 +44,20 @@ static double area_within(const kt_mesh *mesh, uint32_t triangle, double reach) 
     return fmin(area, reach * fmin(width, reach));
 }
 
-bool kt_gauge_is_fold(const kt_gauge *gauge, const kt_manifold *part, uint32_t near_triangle,
-                      double spacing) {
+static bool has_crease(const sheet *near, const kt_manifold *part) {
+    for (uint32_t i = 0; i < 3 * near->count; i++) {
+        const uint32_t twin = part->twins[3 * near->triangles[i / 3] + i % 3];
+        if (twin != KT_NONE &&
+            kt_angle(kt_triangle_cross(&part->mesh, near->triangles[i / 3]),
+                     kt_triangle_cross(&part->mesh, twin / 3)) > M_PI - KT_OPPOSITE_ANGLE) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool kt_gauge_is_fold(const kt_gauge *gauge, const kt_manifold *part, uint32_t near_triangle, double spacing,
+                      bool noisy) {
     if (gauge->thickness > THICKEST_FOLD * spacing) {
         return false;
     }
@@ -63,5 +76,6 @@ bool kt_gauge_is_fold(const kt_gauge *gauge, const kt_manifold *part, uint32_t n
         whole += area;
         sides[facing > 0] += fabs(facing) > cos(KT_OPPOSITE_ANGLE) ? area : 0;
     }
-    return gauge->thickness < gauge->uncertainty || fmin(sides[0], sides[1]) < LEAST_SIDE * whole;
+    return gauge->thickness < gauge->uncertainty ||
+           (fmin(sides[0], sides[1]) < LEAST_SIDE * whole && (noisy || has_crease(&near, part)));
 }

@@ -7,6 +7,15 @@
 // a side, fewer than 1024 cubes span the part.
 #define CUBE_SPACINGS 1.5
 
+// A gauge that a model's faces did not confirm counts as the thickest that it may be.
+static double rank_of(const kt_gauge *gauge) {
+    return gauge->thickness + (gauge->method == KT_GAUGE_UNCONFIRMED ? gauge->uncertainty : 0);
+}
+
+static kt_gauge lesser(kt_gauge a, kt_gauge b) {
+    return rank_of(&b) < rank_of(&a) ? b : a;
+}
+
 static uint32_t cube_of(const kt_gauge *gauge, kt_vec3 low, double side) {
     const kt_vec3 place = kt_scale(kt_sub(kt_scale(kt_add(gauge->from, gauge->to), 0.5), low), 1 / side);
     return (uint32_t)(place.z + 1) << 20 | (uint32_t)(place.y + 1) << 10 | (uint32_t)(place.x + 1);
@@ -62,8 +71,7 @@ static bool list_places(kt_thickness *result, uint64_t *thin, uint64_t *spare, u
             return false;
         }
         kt_thin_place *place = &result->places.items[place_of[i]];
-        place->least =
-            result->gauges[t].thickness < place->least.thickness ? result->gauges[t] : place->least;
+        place->least = lesser(place->least, result->gauges[t]);
         place->area += kt_triangle_area(map, t);
         place->bounds = kt_box_add(kt_box_add(place->bounds, result->gauges[t].from), result->gauges[t].to);
         result->thin_area += kt_triangle_area(map, t);
@@ -102,8 +110,7 @@ bool kt_thickness_summarise(kt_thickness *result) {
         const double area = kt_triangle_area(&result->map, t);
         result->area += area;
         result->unmeasured_area += isinf(result->gauges[t].thickness) ? area : 0;
-        result->least =
-            result->gauges[t].thickness < result->least.thickness ? result->gauges[t] : result->least;
+        result->least = lesser(result->least, result->gauges[t]);
     }
     kt_arena arena = {0};
     uint64_t *keys = KT_TAKE(&arena, uint64_t, count);

@@ -26,6 +26,23 @@ Test(field, the_common_cases_need_no_model) {
     assert_refused(run("katachi field cube.stl --points points.txt"), "points.txt: line 2");
 }
 
+Test(field, what_an_operation_does_away_with_is_told) {
+    must("echo 'cube(6); translate([9, 0, 0]) cube(6); translate([5, 2.5, 2.5]) cube([5, 1, 1]);' > "
+         "bridge.scad");
+    const outcome rounded = run("katachi fillet bridge.scad --convex 1 --cell 0.4");
+    cr_assert_eq(rounded.status, 1, "%s", rounded.err);
+    ASSERT_HAS(rounded.out, "a wall or pin 1.000 mm across");
+    ASSERT_HAS(rounded.err, "the fillet removed walls or pins");
+    const char *json = must("katachi offset bridge.scad -1 --cell 0.4 --json");
+    cr_assert_str_eq(at(json, "mesh/lost/0/kind"), "LOST_KIND_WALL");
+    cr_assert_float_eq(number_at(json, "mesh/lost/0/point/0"), 7.5, 1.6);
+    cr_assert_str_eq(at(json, "mesh/piece_count"), "2");
+    cr_assert_str_eq(at(must("katachi shell bridge.scad -1 --cell 0.4 --json"), "mesh/void_count"), "2");
+    const outcome solid = run("katachi shell bridge.scad -4 --cell 0.4");
+    cr_assert_eq(solid.status, 1);
+    ASSERT_HAS(solid.err, "nothing was hollowed");
+}
+
 Test(field, the_client_sends_imports_and_a_worker_opens_no_path) {
     must("mkdir -p models/parts && echo 'cube(10);' > cube.scad");
     must("katachi field cube.scad -o models/parts/cube.stl --cell 1");
@@ -72,6 +89,10 @@ Test(field, a_scan_that_lacks_a_side_does_not_pass) {
     const outcome result = run("katachi thickness plate.stl --min 0.5");
     cr_assert_eq(result.status, 1, "%s", result.err);
     ASSERT_HAS(result.out, "Unverified");
+    must("echo 'translate([0, 0, -500]) cube(5);' > far.scad");
+    const outcome apart = run("katachi clearance plate.stl far.scad --min 1 --cell 1");
+    cr_assert_eq(apart.status, 1, "%s", apart.err);
+    ASSERT_HAS(apart.out, "Unverified");
 }
 
 Test(field, the_example_is_drawn_sliced_and_divided) {

@@ -2,13 +2,18 @@
 #include "common/formats/mesh_write.h"
 #include "common/formats/text.h"
 #include "common/geometry/measures.h"
+#include "common/geometry/repair.h"
 #include "common/render/render.h"
+#include "services/field/crossings.h"
+#include "services/field/losses.h"
 #include "services/field/views.h"
 #include "services/field/worker/handlers.h"
 #include "services/field/worker/parts.h"
 
 enum {
-    MOST_POINTS = 500000 // so that the result fits a message
+    // So that the result fits a message.
+    MOST_POINTS = 500000,
+    MOST_LOSSES = 1000
 };
 
 // Such a ball sags into a bay as wide as the whole part by 3% of that width.
@@ -48,14 +53,69 @@ static bool read_points(job *work, kt_error *error) {
                      work->points.vertex_count, MOST_POINTS)));
 }
 
-static bool give_mesh(job *work, kt_error *error) {
-    // Another step takes this one, most often to find its faces.
-    if (kt_same(work->task->operation, "mesh_model")) {
-        kt_contour_free(&work->contour);
-        if (!kt_contour_build_even(&work->contour, work->figure.field, work->figure.cell, error)) {
-            return false;
+static void add_loss(job *work, const kt_loss *loss) {
+    Katachi__V1__LostFeature *lost = KT_TASK_APPEND(work->task, work->result->mesh, lost, lost_feature);
+    lost->kind =
+        loss->is_gap ? KATACHI__V1__LOST_KIND__LOST_KIND_GAP : KATACHI__V1__LOST_KIND__LOST_KIND_WALL;
+    lost->width = loss->width;
+    KT_TASK_SET_POINT(work->task, lost, point, loss->point);
+    lost->area = loss->area;
+    lost->bounds = kt_task_box(work->task, loss->bounds);
+    lost->line = loss->place.line;
+}
+
+// To lose what is thin belongs to an offset, but a fillet is asked only to round edges.
+static bool give_losses(job *work, kt_error *error) {
+    kt_losses losses = {0};
+    kt_progress_report(work->task->progress, "looking for lost walls", 0.8);
+    const bool ok = kt_find_losses(&losses, &work->figure, work->part.imports, error);
+    work->result->mesh->lost_count = (uint32_t)losses.count;
+    for (size_t i = 0; i < losses.count; i++) {
+        const kt_loss *loss = &losses.items[i];
+        if (i < MOST_LOSSES) {
+            add_loss(work, loss);
+        }
+        if (loss->by_fillet && !work->task->caveat) {
+            KT_TASK_CAVEAT(work->task,
+                           "%s: the fillet %s under twice its radius across, as at (%.6g, %.6g, %.6g); use a "
+                           "smaller radius to keep them",
+                           work->part.name, loss->is_gap ? "filled gaps or holes" : "removed walls or pins",
+                           loss->point.x, loss->point.y, loss->point.z);
         }
     }
+    KT_LIST_FREE(&losses);
+    return ok;
+}
+
+static bool give_crossings(job *work, kt_error *error) {
+    kt_crossings found;
+    if (!kt_find_crossings(&found, &work->contour.mesh, work->figure.cell)) {
+        return KT_FAIL_MEMORY(error);
+    }
+    if (found.count > 0) {
+        Katachi__V1__SelfCrossings *message = KT_TASK_NEW(work->task, self_crossings);
+        work->result->mesh->crossings = message;
+        message->count = found.count;
+        message->depth = found.depth;
+        KT_TASK_SET_POINT(work->task, message, point, found.point);
+    }
+    return true;
+}
+
+// Takes the contour's mesh.
+static bool give_pieces(job *work, kt_error *error) {
+    kt_manifold manifold;
+    kt_repair_report report;
+    if (!kt_repair(&manifold, &report, &work->contour.mesh, error)) {
+        return false;
+    }
+    kt_manifold_free(&manifold);
+    work->result->mesh->piece_count = report.shell_count - report.void_count;
+    work->result->mesh->void_count = report.void_count;
+    return true;
+}
+
+static bool give_mesh(job *work, kt_error *error) {
     const kt_mesh *mesh = &work->contour.mesh;
     const kt_measures measures = kt_mesh_measure(mesh);
     Katachi__V1__FieldMesh *message = KT_TASK_NEW(work->task, field_mesh);
@@ -66,10 +126,27 @@ static bool give_mesh(job *work, kt_error *error) {
     message->bounds = kt_task_box(work->task, measures.bounds);
     message->missed = kt_task_missed(work->task, work->part.name, &work->contour, work->figure.cell);
     const kt_task_output *output = kt_task_output_of(work->task, "output");
-    kt_progress_report(work->task->progress, "writing", 0.9);
+    kt_progress_report(work->task->progress, "writing", 0.7);
     return !output || (kt_same(output->format, "png")
                            ? kt_render_png(output->path, &(kt_scene){.mesh = mesh}, NULL, error)
                            : kt_mesh_write(output->path, kt_format_of_name(output->path), mesh, NULL, error));
+}
+
+static bool give_solid(job *work, const kt_model_node *root, kt_error *error) {
+    // Another step takes this one, most often to find its faces.
+    if (kt_same(work->task->operation, "mesh_model")) {
+        kt_contour_free(&work->contour);
+        return kt_contour_build_even(&work->contour, work->figure.field, work->figure.cell, error) &&
+               give_mesh(work, error);
+    }
+    const bool ok = give_mesh(work, error) && give_crossings(work, error) && give_pieces(work, error) &&
+                    give_losses(work, error);
+    if (ok && root->kind == KT_MODEL_SHELL && root->thickness < 0 && work->result->mesh->void_count == 0) {
+        KT_TASK_CAVEAT(work->task,
+                       "%s: nothing was hollowed, since no place is over %g mm thick; use a thinner wall",
+                       work->part.name, -2 * root->thickness);
+    }
+    return ok;
 }
 
 static bool give_samples(job *work, kt_error *error) {
@@ -123,7 +200,7 @@ static bool give_results(job *work, const kt_model_node *root, double cell, kt_e
     const bool meshed = !(queried || picture) || kt_task_output_of(work->task, "output");
     const kt_figure_source source = {root, work->part.imports, cell, queried, work->task->progress};
     const bool ok = (meshed ? kt_figure_build_meshed(&work->figure, &work->contour, &source, error) &&
-                                  give_mesh(work, error)
+                                  give_solid(work, root, error)
                             : kt_figure_build(&work->figure, &source, error)) &&
                     give_samples(work, error) && (!octree || give_octree(work, octree->path, error)) &&
                     (!picture || give_slice(work, picture->path, error));
@@ -156,7 +233,7 @@ static bool run(kt_task *task, kt_model_node operation, double cell, const char 
     bool ok = kt_check_length(cell, "cell", false, error) && parse_slice(&work, slice, error) &&
               read_points(&work, error) && kt_task_part_read(&work.part, task, port, "imports", error);
     operation.first_child = work.part.root;
-    ok = ok && (!kt_same(task->operation, "hull") || choose_hull_radius(&work, &operation, error)) &&
+    ok = ok && (operation.kind != KT_MODEL_PSEUDO_HULL || choose_hull_radius(&work, &operation, error)) &&
          give_results(&work, &operation, cell, error);
     kt_mesh_free(&work.points);
     kt_contour_free(&work.contour);
@@ -212,6 +289,6 @@ bool kt_handle_fillet(kt_task *task, kt_error *error) {
 bool kt_handle_hull(kt_task *task, kt_error *error) {
     const Katachi__V1__HullParameters *given = KT_AS(hull_parameters, task->parameters);
     return kt_check_length(given->radius, "radius", false, error) &&
-           run(task, (kt_model_node){.kind = KT_MODEL_FILLET, .fillet = {0, given->radius}}, given->cell, "",
-               error);
+           run(task, (kt_model_node){.kind = KT_MODEL_PSEUDO_HULL, .fillet = {0, given->radius}}, given->cell,
+               "", error);
 }

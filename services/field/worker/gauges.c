@@ -1,5 +1,6 @@
 // thickness and clearance.
 #include "common/formats/mesh_write.h"
+#include "common/geometry/measures.h"
 #include "common/render/render.h"
 #include "common/viewer/display.h"
 #include "services/field/clearance.h"
@@ -12,8 +13,8 @@ enum {
     SCALE_STOPS = 5
 };
 
-// A wall is gauged only where both its sides were scanned. Holes beyond this share leave too much unknown to
-// pass.
+// A wall or a gap is known only where both its sides were scanned. Holes beyond this share leave too much
+// unknown to pass.
 #define MOST_UNSCANNED_SHARE 0.05
 
 static Katachi__V1__Wall *wall_of(kt_task *task, const kt_gauge *gauge) {
@@ -22,6 +23,15 @@ static Katachi__V1__Wall *wall_of(kt_task *task, const kt_gauge *gauge) {
     KT_TASK_SET_POINT(task, wall, point, gauge->from);
     KT_TASK_SET_POINT(task, wall, opposite, gauge->to);
     return wall;
+}
+
+static void doubt_unscanned(kt_task *task, const char *port, kt_holes holes, double area) {
+    if (!task->caveat && holes.area > MOST_UNSCANNED_SHARE * area) {
+        KT_TASK_CAVEAT(
+            task,
+            "%s: no fault was found, but the scan's holes are %.0f%% as large as its surface; scan the rest",
+            kt_task_input_of(task, port)->name, 100 * holes.area / area);
+    }
 }
 
 static void fill_thickness(kt_task *task, Katachi__V1__ThicknessResult *result, const kt_thickness *found) {
@@ -44,11 +54,8 @@ static void fill_thickness(kt_task *task, Katachi__V1__ThicknessResult *result, 
         KT_TASK_CAVEAT(task, "%s: the wall is under %g mm in %zu place%s, and %.4g mm at the least",
                        kt_task_input_of(task, "part")->name, result->min, found->places.count,
                        found->places.count == 1 ? "" : "s", found->least.thickness);
-    } else if (result->min > 0 && found->holes.area > MOST_UNSCANNED_SHARE * found->area) {
-        KT_TASK_CAVEAT(task,
-                       "%s: no thin wall was found, but the scan's holes are %.0f%% as large as its surface; "
-                       "scan the rest",
-                       kt_task_input_of(task, "part")->name, 100 * found->holes.area / found->area);
+    } else if (result->min > 0) {
+        doubt_unscanned(task, "part", found->holes, found->area);
     }
     result->pass = !task->caveat;
 }
@@ -119,7 +126,7 @@ bool kt_handle_thickness(kt_task *task, kt_error *error) {
 }
 
 static void fill_clearance(kt_task *task, Katachi__V1__ClearanceResult *result, const kt_clearance *found,
-                           const char *names) {
+                           const kt_faceted parts[2], const char *names) {
     result->gap = found->gap;
     result->uncertainty = found->uncertainty;
     result->overlap = found->overlap;
@@ -128,12 +135,16 @@ static void fill_clearance(kt_task *task, Katachi__V1__ClearanceResult *result, 
     KT_TASK_SET_POINT(task, result, point_b, found->on_second);
     result->overlap_volume = found->volume;
     result->overlap_bounds = found->volume > 0 ? kt_task_box(task, found->bounds) : NULL;
-    result->holes = kt_task_holes(task, found->holes);
+    const kt_holes *holes = found->holes;
+    result->holes =
+        kt_task_holes(task, (kt_holes){holes[0].count + holes[1].count, holes[0].area + holes[1].area});
     if (found->overlap) {
         KT_TASK_CAVEAT(task, "%s overlap", names);
     } else if (found->gap + found->uncertainty < result->min) {
         KT_TASK_CAVEAT(task, "%s are %.4g mm apart, which is under %g mm", names, found->gap, result->min);
     }
+    doubt_unscanned(task, "a", holes[0], kt_mesh_measure(&parts[0].manifold.mesh).area);
+    doubt_unscanned(task, "b", holes[1], kt_mesh_measure(&parts[1].manifold.mesh).area);
     result->pass = !task->caveat;
 }
 
@@ -153,7 +164,7 @@ bool kt_handle_clearance(kt_task *task, kt_error *error) {
         result->min = given->min;
         ok = kt_clearance_measure(&found, parts, error);
         if (ok) {
-            fill_clearance(task, result, &found, names);
+            fill_clearance(task, result, &found, parts, names);
         } else {
             kt_error_prefix(error, "%s", names);
         }

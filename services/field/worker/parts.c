@@ -2,7 +2,6 @@
 
 #include "common/formats/regions_file.h"
 #include "common/geometry/measures.h"
-#include "services/field/faceting.h"
 
 // A cusp where two curved faces touch is thinner than any cell, and is reported without failing the command.
 #define TOLERABLE_MISSED_SHARE 0.005
@@ -84,7 +83,7 @@ static bool mesh_model(kt_faceted *faceted, kt_task *task, const kt_task_part *p
     kt_figure figure;
     kt_contour contour;
     if (!kt_figure_build_meshed(&figure, &contour,
-                                &(kt_figure_source){part->root, part->imports, cell, false, task->progress},
+                                &(kt_figure_source){part->root, part->imports, cell, true, task->progress},
                                 error)) {
         kt_error_prefix(error, "%s", part->name);
         return false;
@@ -95,11 +94,7 @@ static bool mesh_model(kt_faceted *faceted, kt_task *task, const kt_task_part *p
             task, "%s: a wall or gap at (%g, %g, %g) is thinner than the cell of %g mm, and was not measured",
             part->name, missed->point[0], missed->point[1], missed->point[2], figure.cell);
     }
-    const bool ok = kt_repair(&faceted->manifold, NULL, &contour.mesh, error) &&
-                    (kt_faceted_compare_with_field(faceted, figure.field) || KT_FAIL_MEMORY(error));
-    kt_contour_free(&contour);
-    kt_figure_free(&figure);
-    return ok;
+    return kt_figure_to_faceted(faceted, &figure, &contour, error);
 }
 
 bool kt_task_faceted(kt_faceted *faceted, kt_task *task, const char *port, const char *imports_port,
@@ -118,7 +113,7 @@ bool kt_task_faceted(kt_faceted *faceted, kt_task *task, const char *port, const
 
 Katachi__V1__MissedFeatures *kt_task_missed(kt_task *task, const char *name, const kt_contour *contour,
                                             double cell) {
-    if (!kt_contour_lacks_features(contour, cell)) {
+    if (!kt_contour_lacks_features(contour)) {
         return NULL;
     }
     Katachi__V1__MissedFeatures *missed = KT_TASK_NEW(task, missed_features);

@@ -60,7 +60,7 @@ Test(closed_forms, offsets_are_right_at_the_edges_that_booleans_make) {
     const char *crossed =
         "offset3d(2) intersection() { cube([9, 20, 5]); translate([0, 0, -4]) cube([30, 7, 30]); }";
     check_volume(crossed, grown_box((kt_vec3){9, 7, 5}, (kt_vec3){2, 2, 2}));
-    cr_assert(check_distance(crossed, (kt_vec3){12, 11, 2}, 3).exact);
+    assert_near(check_distance(crossed, (kt_vec3){12, 11, 2}, 3).distance, 3, 1e-4);
     check_volume("offset3d(-2) " ELL, 4 * (16 * 4 * 2 - 16 + 4 - M_PI));
     check_distance("offset3d(-1) " ELL, (kt_vec3){6.5, 6.5, 4}, 1 - 1.5 * sqrt(2));
     check_volume("complement() offset3d(2) complement() cube(9);", 125);
@@ -76,6 +76,9 @@ Test(closed_forms, faces_that_only_touch_are_no_boundary) {
     check_distance(
         "linear_extrude(9) polygon([[0,0], [9,0], [9,9], [0,9], [0,0], [4,4], [4,5], [5,5], [5,4], [4,4]]);",
         (kt_vec3){2, 2, 4}, -2);
+    const char *notched = "linear_extrude(9) polygon([[0,0], [9,0], [9,9], [0,9], [3,0], [7,0], [7,5], "
+                          "[3,5]], [[0,1,2,3], [4,5,6,7]]);";
+    cr_assert(check_distance(notched, (kt_vec3){5, -1, 4}, sqrt(5)).exact);
 }
 
 Test(closed_forms, fillets_have_both_radii) {
@@ -117,6 +120,31 @@ Test(closed_forms, a_pore_far_smaller_than_the_cell_is_boundary_wherever_it_lies
         const double wanted = kt_distance(point, pore) - 0.01;
         const double distance = answer_at(&figure, point).distance;
         cr_assert(distance <= wanted + 1e-9 && distance > wanted - 0.03, "%f, not %f", distance, wanted);
+        kt_figure_free(&figure);
+    }
+}
+
+// A buried face is nearer to the point than the top is, so an index answers, and its mesh has no room for a
+// dimple so shallow or a pit so narrow.
+Test(closed_forms, a_detail_that_the_index_lacks_makes_no_bound_too_large_and_no_answer_exact) {
+    const struct {
+        const char *tool; // its lowest point is the origin
+        double depth;
+    } details[] = {{"translate([0, 0, 90]) sphere(90)", 0.002}, {"cylinder(r = 0.03, h = 1)", 0.2}};
+    kt_random random = {1};
+    for (int i = 0; i < 8; i++) {
+        const kt_vec3 tip = {kt_random_between(&random, 4.2, 4.8), kt_random_between(&random, 4, 5),
+                             9 - details[i % 2].depth};
+        char text[300];
+        snprintf(text, sizeof text,
+                 "difference() { union() { cube([5, 9, 9]); translate([4, 0, 0]) cube([6, 9, 9]); } "
+                 "translate([%.17g, %.17g, %.17g]) %s; }",
+                 tip.x, tip.y, tip.z, details[i % 2].tool);
+        kt_figure figure = figure_of(text, NULL, 0.5);
+        const kt_answer answer = answer_at(&figure, (kt_vec3){tip.x, tip.y, tip.z - 2});
+        cr_assert(!answer.exact && answer.distance <= 2 && answer.distance > 1.95 &&
+                      answer.at_most >= 2 - 1e-9,
+                  "%d: %f to %f", i, answer.distance, answer.at_most);
         kt_figure_free(&figure);
     }
 }

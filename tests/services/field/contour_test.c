@@ -1,5 +1,6 @@
 #include <omp.h>
 
+#include "services/field/crossings.h"
 #include "services/field/views.h"
 #include "tests/services/field/models.h"
 
@@ -46,12 +47,61 @@ Test(contour, a_missed_fin_is_reported_and_the_default_cell_finds_it) {
         kt_contour contour;
         kt_error error;
         cr_assert(try_figure(&figure, &contour, text, NULL, chosen ? 0 : 0.5, &error));
-        cr_assert(kt_contour_lacks_features(&contour, figure.cell) == !chosen);
+        cr_assert(kt_contour_lacks_features(&contour) == !chosen);
         assert_near(kt_mesh_measure(&contour.mesh).volume, chosen ? 80.72 : 80, 0.05);
         cr_assert(chosen || contour.strays.items[0].z > 5);
         kt_contour_free(&contour);
         kt_figure_free(&figure);
     }
+}
+
+Test(contour, a_skin_across_a_hole_of_a_few_cells_is_missed_aloud_and_a_sharp_tip_is_not) {
+    const char *texts[] = {
+        "difference() { cube([9, 9, 3]); translate([4, 4, 0.01]) cylinder(d = 1.6, h = 5); }",
+        "rotate([10, 20, 30]) cylinder(r1 = 4, r2 = 0, h = 12);"};
+    for (int i = 0; i < 2; i++) {
+        kt_figure figure;
+        kt_contour contour;
+        kt_error error;
+        cr_assert(try_figure(&figure, &contour, texts[i], NULL, 0.5, &error));
+        cr_assert(kt_contour_lacks_features(&contour) == (i == 0));
+        cr_assert(i > 0 || kt_distance(contour.strays.items[0], (kt_vec3){4, 4, 0}) < 0.8);
+        kt_contour_free(&contour);
+        kt_figure_free(&figure);
+    }
+}
+
+Test(contour, a_knife_edge_sheds_no_crumbs) {
+    kt_manifold wedge =
+        manifold_of("rotate([10, 20, 30]) linear_extrude(6) polygon([[0,0], [30,0], [30,5.3]]);", NULL, 0.3);
+    uint32_t *shells = KT_NEW(uint32_t, wedge.mesh.triangle_count);
+    cr_assert(kt_manifold_shells(shells, &wedge) == 1);
+    assert_near(kt_mesh_measure(&wedge.mesh).volume, 477, 1e-2);
+    free(shells);
+    kt_manifold_free(&wedge);
+}
+
+static kt_crossings crossings_of(kt_manifold part) {
+    kt_crossings found;
+    cr_assert(kt_find_crossings(&found, &part.mesh, 0.3));
+    kt_manifold_free(&part);
+    return found;
+}
+
+Test(contour, tight_curves_do_not_fold_the_mesh_through_itself) {
+    const char *text = "fillet(convex = 0.8, concave = 0.8) difference() { cylinder(r = 6, h = 6); "
+                       "rotate([0, 60, 0]) cylinder(r = 2, h = 40, center = true); }";
+    cr_assert(crossings_of(manifold_of(text, NULL, 0.3)).count == 0);
+}
+
+Test(contour, edges_that_pass_through_a_face_are_counted_and_those_that_end_on_it_are_not) {
+    kt_box boxes[] = {{{0, 0, 0}, {20, 20, 2}}, {{12, 1, 1.75}, {13, 2, 9}}};
+    const kt_crossings found = crossings_of(shells_of(boxes, 2));
+    cr_assert(found.count == 8, "%u", found.count); // four edges, and the diagonals of four sides
+    assert_near(found.depth, 0.25, 1e-9);
+    assert_near(found.point.z, 2, 1e-9);
+    boxes[1].low.z = 2;
+    cr_assert(crossings_of(shells_of(boxes, 2)).count == 0);
 }
 
 Test(contour, a_scan_with_holes_is_offset_as_a_solid) {

@@ -67,6 +67,43 @@ static inline kt_manifold manifold_of(const char *text, const kt_faceted *import
     return manifold;
 }
 
+// As a worker gauges a model: its mesh, with its field for the true faces.
+static inline kt_faceted faceted_of(const char *text, double cell) {
+    kt_figure figure;
+    kt_contour contour;
+    kt_error error;
+    kt_faceted part;
+    kt_model model;
+    cr_assert(kt_model_parse(&model, (kt_bytes){text, strlen(text)}, &error) &&
+                  kt_figure_build_meshed(&figure, &contour,
+                                         &(kt_figure_source){model.root, NULL, cell, true, NULL}, &error) &&
+                  kt_figure_to_faceted(&part, &figure, &contour, &error),
+              "%s", error.message);
+    kt_model_free(&model);
+    return part;
+}
+
+// Boxes as the shells of one mesh, which may overlap or touch.
+static inline kt_manifold shells_of(const kt_box *boxes, uint32_t count) {
+    static const uint32_t SIDES[6][4] = {{0, 2, 3, 1}, {4, 5, 7, 6}, {0, 1, 5, 4},
+                                         {2, 6, 7, 3}, {0, 4, 6, 2}, {1, 3, 7, 5}};
+    kt_mesh mesh = {KT_NEW(kt_vec3, 8 * (size_t)count), KT_NEW(kt_triangle, 12 * (size_t)count), 8 * count,
+                    12 * count};
+    for (uint32_t v = 0; v < mesh.vertex_count; v++) {
+        mesh.vertices[v] = kt_box_corner(boxes[v / 8], (int)(v % 8));
+    }
+    for (uint32_t t = 0; t < mesh.triangle_count; t++) {
+        const uint32_t *side = SIDES[t / 2 % 6];
+        const uint32_t first = t / 12 * 8;
+        mesh.triangles[t] =
+            (kt_triangle){{first + side[0], first + side[1 + t % 2], first + side[2 + t % 2]}};
+    }
+    kt_manifold manifold;
+    kt_error error;
+    cr_assert(kt_repair(&manifold, NULL, &mesh, &error));
+    return manifold;
+}
+
 static inline double volume_of(const char *text, const kt_faceted *imports, double cell) {
     kt_manifold manifold = manifold_of(text, imports, cell);
     const double volume = kt_mesh_measure(&manifold.mesh).volume;
