@@ -25,6 +25,7 @@ static bool has_open_depths(const kt_answer *answer, const kt_views *views) {
 
 bool kt_answer_build(kt_answer *answer, const kt_views *views, kt_kernel_terms kernel, kt_error *error) {
     answer->snap = views->snap;
+    answer->crowding = views->crowding;
     for (int i = 0; i < views->count; i++) {
         answer->restyled = answer->restyled || views->views[i].restyled;
         answer->view_names[i] = kt_view_name(&views->views[i]);

@@ -14,8 +14,8 @@ typedef enum {
 typedef struct {
     kt_drawing_method method;
     bool first_angle, restyled;
-    bool depths_open; // it has hidden edges that no view places along one of the axes
-    double snap;      // as in its views
+    bool depths_open;      // it has hidden edges that no view places along one of the axes
+    double snap, crowding; // as in its views
     const char *view_names[KT_MOST_VIEWS];
     kt_csg tree;
     kt_shape *shape; // NULL if the kernel could not make one valid solid; nothing below is then set

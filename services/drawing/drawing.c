@@ -106,6 +106,10 @@ static void add_notes(kt_drawing *drawing) {
                  answer->view_names[i]);
         }
     }
+    if (answer->crowding > 0) {
+        NOTE(drawing, "a hidden edge within %.2g mm of a line was taken to need none of its own",
+             answer->crowding);
+    }
     if (answer->depths_open) {
         NOTE(drawing,
              "no line shows how deep its hidden faces lie, so other solids match too; add hidden lines");

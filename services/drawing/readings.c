@@ -1,9 +1,10 @@
 #include "services/drawing/readings.h"
 
-#define COARSEST 0.1   // of the shortest side, for a tolerance
-#define ROUGHEST 2e-3  // of the part: the furthest that ends may miss
-#define MANY_ASKEW 0.2 // of the lines
-#define LONG_LINE 0.04 // of the part: a shorter line may truly slant so little
+#define COARSEST 0.1     // of the shortest side, for a tolerance
+#define ROUGHEST 2e-3    // of the part: the furthest that ends may miss
+#define PEN_WIDTH 1.5e-3 // of the part: a quarter of a millimetre, on a view that fills an A4 sheet
+#define MANY_ASKEW 0.2   // of the lines
+#define LONG_LINE 0.04   // of the part: a shorter line may truly slant so little
 
 enum {
     EVERY_VIEW = (1 << KT_MOST_VIEWS) - 1,
@@ -24,11 +25,12 @@ const kt_reading kt_readings[KT_READING_COUNT] = {
     {ELLIPSES_AS_ARCS},
     {ELLIPSES_AS_ARCS, .bold = true},
     {EXPORTED, .polygons = true},
+    // Programs leave out a hidden line that would run into another on paper.
+    {ELLIPSES_AS_ARCS, .crowding = PEN_WIDTH},
     {ELLIPSES_AS_ARCS, .hidden_omitted = true},
     {CURVES_BY_EYE},
     {ENDS_MISS},
-    // People leave out hidden lines that would tell nothing new, and programs those that lie close to
-    // another. That is tried before lines are moved far.
+    // People leave out hidden lines that would tell nothing new. That is tried before lines are moved far.
     {CURVES_BY_EYE, .hidden_omitted = true, .sparse_views = 1},
     {CURVES_BY_EYE, .hidden_omitted = true, .sparse_views = 2, .peer = true},
     {CURVES_BY_EYE, .hidden_omitted = true, .sparse_views = 4, .peer = true},
@@ -76,7 +78,7 @@ static double box_count(const kt_views *views) {
 bool kt_reading_is_fine_enough(const kt_reading *reading, const kt_views *views) {
     const kt_vec3 size = views->size;
     return reading->match == kt_readings[0].match ||
-           views->match <= COARSEST * fmin(size.x, fmin(size.y, size.z));
+           fmax(views->match, views->crowding) <= COARSEST * fmin(size.x, fmin(size.y, size.z));
 }
 
 // Lines that are all but upright or level are a person's, and each would become a plane of its own.

@@ -5,7 +5,7 @@
 #include "services/drawing/search/candidates.h"
 
 enum {
-    KT_READING_COUNT = 15,
+    KT_READING_COUNT = 16,
     KT_NEAR_READING_COUNT = 5
 };
 

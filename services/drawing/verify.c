@@ -72,12 +72,13 @@ static kt_stretch_kind judge_edge(const comparer *job, const kt_projected_line *
     const kt_mark mark = kt_view_mark(
         job->views, job->view, point,
         kt_curve2_length(&image) > 2 * tolerance ? kt_curve2_tangent(&image, 0) : any, tolerance, tolerance);
-    if (!job->view->hidden_omitted && mark != KT_MARK_HIDDEN) {
+    const bool crowded = mark == KT_MARK_NONE && kt_view_is_crowded(job->views, job->view, point);
+    if (!job->view->hidden_omitted && mark != KT_MARK_HIDDEN && !crowded) {
         return mark == KT_MARK_VISIBLE ? KT_STRETCH_VISIBLE : KT_STRETCH_UNDRAWN;
     }
     if (!is_in_sight(job, line, place)) {
         job->result->silent_views |= mark != KT_MARK_HIDDEN ? view_bit(job) : 0;
-        return mark == KT_MARK_NONE ? KT_STRETCH_OMITTED : KT_STRETCH_VISIBLE;
+        return mark == KT_MARK_NONE && !crowded ? KT_STRETCH_OMITTED : KT_STRETCH_VISIBLE;
     }
     // Close to where it passes behind an outline, either style will do.
     return kt_view_mark(job->views, job->view, point, any, tolerance, tolerance) == KT_MARK_VISIBLE

@@ -212,6 +212,47 @@ static void keep_edge(finder *job, kt_cell_edge edge, const kt_spoke *spokes, in
     }
 }
 
+static bool is_crowded(const finder *job, const kt_part_view *view, const kt_vec3 points[CHECKS]) {
+    for (int i = 0; i < CHECKS; i++) {
+        if (!kt_view_is_crowded(job->views, view, kt_flatten(points[i], view->axis))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// Notes how a view shows the edge, and joins the cells across each face for which it lacks a line.
+static void consult_view(finder *job, kt_cell_edge *edge, int v, const kt_spoke *spokes, int spoke_count,
+                         const kt_vec3 points[CHECKS], const kt_vec3 tangents[CHECKS]) {
+    const kt_views *views = job->views;
+    const kt_part_view *view = &views->views[v];
+    const uint8_t bit = (uint8_t)(1 << v);
+    if (kt_length2(kt_flatten(kt_sub(points[0], points[CHECKS - 1]), view->axis)) < views->exact) {
+        edge->end_on |= bit;
+        return;
+    }
+    bool edge_on = false;
+    bool swept = false;
+    for (int i = 0; i < spoke_count; i++) {
+        edge_on = edge_on || (spokes[i].edge_on & bit);
+        swept = swept || ((spokes[i].edge_on & bit) && is_swept(job, spokes[i].surface, view->axis));
+    }
+    // A face that is swept along the view is its line exactly. Outlines, and the curves in which faces
+    // meet, may have been drawn by eye.
+    const bool exactly = edge_on && is_drawn(job, view, points, tangents, views->snap / 2);
+    const bool drawn = exactly || is_drawn(job, view, points, tangents, views->match);
+    if (!exactly && (swept || !drawn) && is_crowded(job, view, points)) {
+        edge->crowded |= bit;
+        return;
+    }
+    edge->drawn |= drawn ? bit : 0;
+    for (int i = 0; i < spoke_count && !exactly && kt_view_is_complete(view); i++) {
+        if ((spokes[i].edge_on & bit) && (!drawn || is_swept(job, spokes[i].surface, view->axis))) {
+            kt_sets_join(job->cells->groups.items, spokes[i].before, spokes[i].after);
+        }
+    }
+}
+
 static void add_piece(finder *job, const surroundings *around, double from, double to) {
     const kt_views *views = job->views;
     kt_vec3 points[CHECKS];
@@ -239,7 +280,6 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
     }
     kt_spoke spokes[2 * KT_MOST_AT_EDGE];
     int spoke_count = 0;
-    uint8_t any_edge_on = 0;
     uint32_t before = cell_in_sector(job, around, fan.outside[2 * fan.count - 1], points);
     for (int i = 0; i < 2 * fan.count; i++) {
         kt_spoke spoke = {before,
@@ -251,28 +291,12 @@ static void add_piece(finder *job, const surroundings *around, double from, doub
         before = spoke.after;
         if (are_parted(job->cells, &spoke)) {
             spoke.edge_on = views_edge_on(job, &around->surfaces[fan.order[i]], points);
-            any_edge_on |= spoke.edge_on;
             spokes[spoke_count++] = spoke;
         }
     }
     kt_cell_edge edge = {0};
     for (int v = 0; v < views->count && spoke_count; v++) {
-        const kt_part_view *view = &views->views[v];
-        const uint8_t bit = (uint8_t)(1 << v);
-        if (kt_length2(kt_flatten(kt_sub(points[0], points[CHECKS - 1]), view->axis)) < views->exact) {
-            edge.end_on |= bit;
-            continue;
-        }
-        // A face that is swept along the view is its line exactly. Outlines, and the curves in which faces
-        // meet, may have been drawn by eye.
-        const bool exactly = (any_edge_on & bit) && is_drawn(job, view, points, tangents, views->snap / 2);
-        edge.drawn |= exactly || is_drawn(job, view, points, tangents, views->match) ? bit : 0;
-        for (int i = 0; i < spoke_count && !exactly && kt_view_is_complete(view); i++) {
-            if ((spokes[i].edge_on & bit) &&
-                (!(edge.drawn & bit) || is_swept(job, spokes[i].surface, view->axis))) {
-                kt_sets_join(job->cells->groups.items, spokes[i].before, spokes[i].after);
-            }
-        }
+        consult_view(job, &edge, v, spokes, spoke_count, points, tangents);
     }
     keep_edge(job, edge, spokes, spoke_count, from, to);
 }
@@ -441,7 +465,8 @@ static void join_plain_boxes(kt_cells *cells, const kt_part_view *view, int axis
             const kt_vec3 point = kt_add(kt_along_axis(axis, cells->levels[axis].items[level]),
                                          kt_along_axis(along, (ends[0] + ends[1]) / 2));
             if (kt_view_mark(views, view, kt_flatten(point, view->axis), direction, views->snap / 2,
-                             views->match)) {
+                             views->match) ||
+                kt_view_is_crowded(views, view, kt_flatten(point, view->axis))) {
                 continue;
             }
             int place[3];

@@ -23,8 +23,9 @@ typedef struct {
 typedef struct {
     uint32_t first_spoke, first_point;
     uint8_t spoke_count, point_count;
-    uint8_t end_on; // a bit for each view that sees the edge as a point
-    uint8_t drawn;  // a bit for each view that has a line along it
+    uint8_t end_on;  // a bit for each view that sees the edge as a point
+    uint8_t drawn;   // a bit for each view that has a line along it
+    uint8_t crowded; // a bit for each view that has none, but one so close that it needs none if hidden
 } kt_cell_edge;
 
 // Only the edges with two groups or more around them, and only the spokes between groups.

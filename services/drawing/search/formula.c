@@ -126,7 +126,7 @@ static void forbid_undrawn(writer *job, uint32_t e) {
     const kt_cell_edge *edge = &job->space->edges.list.items[e];
     const int drawn = must_be_drawn(job, e);
     int excused = KT_FALSE;
-    if (job->view->hidden_omitted && drawn != KT_FALSE) {
+    if ((job->view->hidden_omitted || (edge->crowded >> job->view_number & 1)) && drawn != KT_FALSE) {
         const int axis = job->view->axis;
         const kt_vec3 *points = &job->space->edges.points.items[edge->first_point];
         const int half = edge->point_count / 2;

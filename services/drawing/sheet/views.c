@@ -152,6 +152,7 @@ bool kt_views_read(kt_views *views, const kt_layout *layout, const kt_reading *r
     views->exact = KT_EXACT * views->extent;
     views->snap = reading->snap * views->extent;
     views->match = reading->match * views->extent;
+    views->crowding = reading->crowding * views->extent;
     bool ok = true;
     for (int i = 0; ok && i < views->count; i++) {
         kt_part_view *view = &views->views[i];

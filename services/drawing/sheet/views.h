@@ -16,9 +16,10 @@
 
 // How a sheet is to be read. A careful reading is tried before a lenient one.
 typedef struct {
-    double scale; // millimetres to a unit of the sheet
-    double snap;  // of the part's extent: coordinates so close are one
-    double match; // of the part's extent: a line so close to an edge shows it
+    double scale;    // millimetres to a unit of the sheet
+    double snap;     // of the part's extent: coordinates so close are one
+    double match;    // of the part's extent: a line so close to an edge shows it
+    double crowding; // of the part's extent: a hidden edge so close to a line needs none of its own; or 0
     bool first_angle;
     unsigned sparse_views;  // a bit for each view that may lack some hidden lines, though it has others
     unsigned doubted_views; // a bit for each view that may lack any line; only for a nearest solid
@@ -58,9 +59,9 @@ typedef struct {
     kt_part_view views[KT_MOST_VIEWS];
     int count;
     kt_vec3 size;
-    double extent;             // the longest side
-    double exact, snap, match; // millimetres
-    kt_levels levels[3];       // along each axis, ascending: where any line ends, turns or has its centre
+    double extent;                       // the longest side
+    double exact, snap, match, crowding; // millimetres
+    kt_levels levels[3]; // along each axis, ascending: where any line ends, turns or has its centre
 } kt_views;
 
 // The layout has two views or more. False if memory runs out; free the views either way.
@@ -97,5 +98,11 @@ bool kt_line_shows(const kt_line *line, kt_vec2 point, kt_vec2 direction, double
 // The boldest line of the view that does so. `along` is within KT_FURTHEST_MATCH.
 kt_mark kt_view_mark(const kt_views *views, const kt_part_view *view, kt_vec2 point, kt_vec2 direction,
                      double across, double along);
+
+// Whether some line is so close to the point that a hidden one there may have been left out.
+static inline bool kt_view_is_crowded(const kt_views *views, const kt_part_view *view, kt_vec2 point) {
+    return views->crowding > 0 &&
+           kt_view_mark(views, view, point, (kt_vec2){0, 0}, views->crowding, views->crowding);
+}
 
 #endif

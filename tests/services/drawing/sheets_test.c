@@ -100,6 +100,21 @@ Test(sheets, a_hidden_line_that_was_left_out_is_noted) {
     cr_assert(has_note(&t, "the right view leaves out hidden edges"));
 }
 
+// The far boss begins a tenth of a millimetre past the near one, which hides its foot.
+Test(sheets, a_hidden_line_that_would_run_into_another_may_be_left_out) {
+    kt_use_box(&t.part, KT_ADD, V(35, 4, 30), V(50, 14, 35));
+    kt_use_box(&t.part, KT_ADD, V(35.1, 30, 30), V(45, 42, 41));
+    draw(&t, (kt_habits){0});
+    for (kt_line *line = t.sheet.items; line < t.sheet.items + t.sheet.count; line++) {
+        if (line->role == KT_LINE_HIDDEN &&
+            fabs(line->curve.start.x - 35.1) + fabs(line->curve.end.x - 35.1) < 1e-6) {
+            line->role = KT_LINE_ASIDE;
+        }
+    }
+    assert_certain(&t);
+    cr_assert(has_note(&t, "need none of its own"));
+}
+
 Test(sheets, one_view_is_refused) {
     draw(&t, (kt_habits){.without = KT_DRAFT_TOP | KT_DRAFT_SIDE, .furnished = true});
     cr_assert(!solve_with(&t, MILLIMETRES, patient()));
