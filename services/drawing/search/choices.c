@@ -261,6 +261,25 @@ static void forbid_answer(chooser *job) {
     kt_sat_clause(job->sat, job->clause.items, job->clause.count);
 }
 
+// Where hidden lines may be missing, hidden space may be carved in countless ways. This assumes that none is
+// missing, and gives up those assumptions that stand in the way until there is an answer.
+static void omit_little(chooser *job) {
+    const size_t given = job->assumed.count;
+    for (size_t i = 0; i < job->formula.omissions.count; i++) {
+        kt_sat_note(job->sat, &job->assumed, -job->formula.omissions.items[i]);
+    }
+    while (job->assumed.count > given && !solve(job) && !job->sat->failed && !job->sat->deadline->missed) {
+        size_t kept = given;
+        for (size_t i = given; i < job->assumed.count; i++) {
+            if (!kt_sat_blames(job->sat, job->assumed.items[i])) {
+                job->assumed.items[kept++] = job->assumed.items[i];
+            }
+        }
+        job->assumed.count = kept < job->assumed.count ? kept : given;
+    }
+    job->assumed.count = given;
+}
+
 bool kt_choose_exact(kt_choices *choices, const kt_space *space, kt_deadline *deadline) {
     *choices = (kt_choices){0};
     chooser job;
@@ -277,6 +296,7 @@ bool kt_choose_exact(kt_choices *choices, const kt_space *space, kt_deadline *de
         if (more) {
             kt_cells_add_volumes(job.volumes, space->owners, &space->cells);
             define_absences(&job);
+            omit_little(&job);
         }
         for (; more && choices->count < KT_MOST_CHOICES; more = solve(&job)) {
             simplify(&job);

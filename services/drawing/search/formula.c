@@ -134,6 +134,7 @@ static void forbid_undrawn(writer *job, uint32_t e) {
         look_beside(job, kt_flatten(middle, axis),
                     kt_unit2(kt_flatten(kt_sub(points[half], points[half - 1]), axis)), 0);
         excused = is_hidden(job, kt_coordinate(middle, axis), 0);
+        kt_sat_note(job->sat, &job->formula->omissions, drawn);
     }
     KT_CLAUSE(job->sat, -drawn, excused);
 }
@@ -357,5 +358,6 @@ void kt_formula_write(kt_formula *formula, const kt_space *space, kt_deadline *d
 void kt_formula_free(kt_formula *formula) {
     kt_sat_close(&formula->sat);
     KT_LIST_FREE(&formula->demands);
+    KT_LIST_FREE(&formula->omissions);
     KT_LIST_FREE(&formula->sharp);
 }

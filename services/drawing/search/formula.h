@@ -10,6 +10,7 @@
 typedef struct {
     kt_sat sat;
     KT_LIST(kt_ranked) demands; // per line, longest first: assume its number to demand that it be explained
+    kt_literals omissions;      // per edge and view that may lack its line: the solid has that edge
     kt_literals sharp;          // per edge: it is a sharp edge of the solid
     int sound;                  // assume it to rule out knife edges, and edges with four faces
 } kt_formula;

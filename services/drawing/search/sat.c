@@ -107,3 +107,7 @@ bool kt_sat_solve(kt_sat *sat, const kt_literals *assumptions) {
 bool kt_sat_holds(const kt_sat *sat, int literal) {
     return (ccadical_val(sat->solver, abs(literal)) > 0) == (literal > 0);
 }
+
+bool kt_sat_blames(const kt_sat *sat, int assumption) {
+    return ccadical_failed(sat->solver, assumption);
+}

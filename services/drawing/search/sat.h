@@ -44,4 +44,7 @@ bool kt_sat_solve(kt_sat *sat, const kt_literals *assumptions);
 // After kt_sat_solve was true, and before any other call.
 bool kt_sat_holds(const kt_sat *sat, int literal);
 
+// Whether the assumption is among those that made kt_sat_solve false, in time. Ask before any other call.
+bool kt_sat_blames(const kt_sat *sat, int assumption);
+
 #endif

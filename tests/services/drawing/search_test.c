@@ -108,6 +108,18 @@ Test(search, a_depth_that_no_line_gives_is_ambiguous) {
     cr_assert(kt_drawing_is_ambiguous(&t.drawing) && has_note(&t, "how deep"));
 }
 
+Test(search, a_sheet_without_hidden_lines_gives_a_solid_that_hides_little) {
+    kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(120, 80, 20));
+    kt_use_cylinder(&t.part, KT_CUT, V(15, 60, -1), V(15, 60, 21), 7);
+    for (int i = 0; i < 3; i++) {
+        kt_use_box(&t.part, KT_ADD, V(30 + 28 * i, 8 + 23 * i, 20), V(46 + 28 * i, 22 + 23 * i, 26 + 3 * i));
+    }
+    kt_use_box(&t.part, KT_CUT, V(50, -1, 12), V(55, 81, 21));
+    draw(&t, (kt_habits){.without_hidden_lines = KT_DRAFT_FRONT | KT_DRAFT_TOP | KT_DRAFT_SIDE});
+    assert_is_part(&t, solve(&t), 0.02);
+    cr_assert(kt_drawing_is_ambiguous(&t.drawing));
+}
+
 // The other views show two rectangles, and a square pocket has those too.
 Test(search, a_hidden_bore_whose_circle_is_left_out_is_ambiguous) {
     kt_use_box(&t.part, KT_ADD, V(0, 0, 0), V(60, 40, 30));
