@@ -109,7 +109,8 @@ uint32_t kt_seed_free_vertices(kt_grower *grower, uint32_t size) {
     }
 #pragma omp parallel for schedule(dynamic, 256)
     for (size_t i = 0; i < candidates.count; i++) {
-        candidates.items[i].value = roughness_at(partition, candidates.items[i].number, size);
+        // Rounded, so that one piece gathered from two vertices ties, whatever the order of its sums.
+        candidates.items[i].value = (float)roughness_at(partition, candidates.items[i].number, size);
     }
     const double freedom = size / 2.0;
     size_t count = 0;
