@@ -2,6 +2,8 @@
 
 #include "services/solid/locus.h"
 
+// In blurs: how much of a pointed corner a scanner loses.
+static const double CORNER_REACH = 3.5;
 // In blurs. An edge shorter than this is below what the scan resolves.
 static const double SHORTEST_EDGE = 0.35;
 // In blurs. A corner may slide this far along tangent joins, provided that it stays on the scan.
@@ -17,6 +19,7 @@ typedef struct {
     uint32_t corner_count;
     bool loose; // an edge there follows the mesh
     bool faceted;
+    double edge_reach; // the greatest of its chains
 } meeting;
 
 static bool has_face(const meeting *place, uint32_t face) {
@@ -33,6 +36,7 @@ static void add_side(meeting *place, const kt_network *network, kt_side side, co
     const kt_chain *chain = &network->chains[side / 2];
     if (!chain->collapsed && chain != ignored) {
         place->loose |= loosened || chain->join == KT_JOIN_TRACED || chain->join == KT_JOIN_STRAIGHT;
+        place->edge_reach = fmax(place->edge_reach, chain->reach);
         if (chain->on_conic && !loosened && place->all.conic_count < KT_MOST_CONSTRAINTS) {
             place->all.conics[place->all.conic_count++] = &chain->curve;
             place->analytic.conics[place->analytic.conic_count++] = &chain->curve;
@@ -71,6 +75,10 @@ static void add_corners(meeting *place, const kt_network *network, const uint32_
     } while (number != first);
 }
 
+static double reach_of(const meeting *place, const kt_layout *layout) {
+    return fmax(CORNER_REACH * layout->blur, place->edge_reach);
+}
+
 static kt_vec3 position_of(const meeting *place, const kt_layout *layout) {
     // From edges that meet at a fifth of a degree, to a point that is only lifted onto the surfaces.
     static const double firmnesses[] = {1e-5, 3e-3, 0.06, 0.4, 0.9};
@@ -86,12 +94,12 @@ static kt_vec3 position_of(const meeting *place, const kt_layout *layout) {
     }
     const bool all_analytic = !place->faceted && place->analytic.chart_count == place->face_count;
     const double slide =
-        (all_analytic || place->analytic.conic_count ? LONGEST_SLIDE : KT_CORNER_REACH) * layout->blur;
+        (all_analytic || place->analytic.conic_count ? LONGEST_SLIDE : CORNER_REACH) * layout->blur;
     for (size_t i = place->loose ? FIRST_LOOSE : 0; i < KT_COUNT_OF(firmnesses); i++) {
         point = start;
         if (kt_locus_settle(&point, &place->analytic, firmnesses[i], layout->size) &&
             kt_distance(point, start) <= slide &&
-            kt_layout_supports(layout, point, KT_CORNER_REACH * layout->blur)) {
+            kt_layout_supports(layout, point, reach_of(place, layout))) {
             return point;
         }
     }
@@ -167,6 +175,7 @@ static bool try_collapse(kt_network *network, uint32_t *fellows, kt_chain *chain
     fellows[a] = fellows[b];
     fellows[b] = after_a;
     network->corners[a].point = point;
+    network->corners[a].reach = reach_of(&both, layout);
     chain->collapsed = true;
     return true;
 }
@@ -181,6 +190,7 @@ bool kt_corners_place(kt_network *network) {
         fellows[corner] = corner;
         add_corners(&place, network, fellows, corner, NULL);
         network->corners[corner].point = position_of(&place, network->layout);
+        network->corners[corner].reach = reach_of(&place, network->layout);
     }
     for (bool changed = true; changed;) {
         changed = false;

@@ -5,9 +5,6 @@
 
 #include "services/solid/network.h"
 
-// In blurs: how much of a pointed corner a scanner loses.
-#define KT_CORNER_REACH 3.5
-
 // After kt_joins_find. False if memory runs out.
 bool kt_corners_place(kt_network *network);
 

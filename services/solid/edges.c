@@ -19,6 +19,8 @@ static const double CORNER_TOLERANCE = 2e-3;
 static const double NO_LENGTH = 0.02;
 // In blurs: no edge or corner of square faces is farther from its scan.
 static const double SURE_REACH = 1.5;
+// What is lost of an edge falls off at this rate, away from a pointed corner.
+static const double CORNER_TAPER = 0.4;
 // Of the part's volume. A kernel integrates over the faces alone, so what a gap leaves out is missing from
 // the volume: its area times a third of its distance from the middle.
 static const double MOST_LEAK = 0.003;
@@ -209,10 +211,10 @@ static course course_at(const kt_network *network, const kt_chain *chain, kt_vec
     if (layout->crisp || surface_count < 2) {
         return ON_COURSE;
     }
-    double reach = kt_join_reach(layout, normals[0], normals[1]);
+    double reach = kt_join_reach(layout, normals[0], normals[1], chain->bare);
     for (uint32_t end = 0; end < 2 && !kt_chain_is_ring(chain); end++) {
-        const kt_vec3 corner = network->corners[kt_chain_corner(network, chain, end)].point;
-        reach = fmax(reach, KT_CORNER_REACH * layout->blur - 0.4 * kt_distance(point, corner));
+        const kt_corner *corner = &network->corners[kt_chain_corner(network, chain, end)];
+        reach = fmax(reach, corner->reach - CORNER_TAPER * kt_distance(point, corner->point));
     }
     const double sure = fmin(reach, SURE_REACH * layout->blur);
     if (kt_layout_supports(layout, point, sure)) {

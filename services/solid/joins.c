@@ -12,12 +12,19 @@ enum {
 static const double KNIFE_WIDTH = 1.9;
 // Surfaces that meet at less are more often the sides of a thin wall whose rim was missed.
 static const double SHARPEST_WEDGE = 28 * KT_DEGREE;
+// A rim would have vertices, so a narrow wedge without any is followed farther.
+static const double NARROW_WEDGE = 60 * KT_DEGREE;
+static const double SHARPEST_BARE_WEDGE = 15 * KT_DEGREE;
 // In blurs: a curve this near a conic is that conic.
 static const double CONIC_TOLERANCE = 1e-4;
 // In blurs: surfaces that miss or cut each other by less are tangent, within what a fit can know.
 static const double CONTACT_GAP = 0.12;
 // In blurs: segmentation cannot tell two surfaces apart where they are nearer than this.
 static const double INDISTINCT = 0.35;
+// In blurs: how far a chain zigzags about its edge.
+static const double ZIGZAG = 0.7;
+// Surfaces that cross at less are taken to be indistinct over no greater width.
+static const double LEAST_SINE = 0.03;
 // Surfaces whose normals differ by more than this along a chain are not tangent there.
 static const double WIDEST_CONTACT = 40 * KT_DEGREE;
 // An edge has a kink where the sine between its surfaces dips below this share of its largest.
@@ -27,17 +34,20 @@ static const double KINK_SINE = 0.35;
 typedef struct {
     const kt_layout *layout;
     const kt_chart *charts[2]; // NULL without a surface
-    bool ring, loose;
+    bool ring, loose, bare;
+    double reach;
     kt_vec3 *guide, *placed, *spare;
     uint32_t *sources; // per placed point: its place in the guide
     double *bends;
     uint32_t guide_count, placed_count;
 } trial;
 
-double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b) {
+double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b, bool bare) {
     const double half_wedge_sine = kt_length(kt_add(normal_a, normal_b)) / 2;
-    return layout->blur *
-           fmax(KT_EDGE_REACH, KNIFE_WIDTH / 2 / fmax(half_wedge_sine, sin(SHARPEST_WEDGE / 2)));
+    const bool deep = bare && half_wedge_sine < sin(NARROW_WEDGE / 2);
+    const double width = deep ? KT_BARE_WEDGE_WIDTH : KNIFE_WIDTH;
+    const double sharpest = deep ? SHARPEST_BARE_WEDGE : SHARPEST_WEDGE;
+    return layout->blur * fmax(KT_EDGE_REACH, width / 2 / fmax(half_wedge_sine, sin(sharpest / 2)));
 }
 
 static uint32_t pieces_of(const kt_network *network, const kt_chain *chain, uint32_t edge) {
@@ -181,9 +191,10 @@ static bool try_crossing(trial *work, kt_vec3 *headings) {
             continue;
         }
         const double reach = kt_join_reach(layout, kt_surface_normal(&work->charts[0]->surface, point),
-                                           kt_surface_normal(&work->charts[1]->surface, point)) +
-                             layout->blur * (0.7 + INDISTINCT / fmax(kt_length(heading), 0.03));
-        if (kt_distance(point, work->guide[i]) <= reach + guide_error(work)) {
+                                           kt_surface_normal(&work->charts[1]->surface, point), work->bare);
+        const double wander = layout->blur * (ZIGZAG + INDISTINCT / fmax(kt_length(heading), LEAST_SINE));
+        if (kt_distance(point, work->guide[i]) <= reach + wander + guide_error(work)) {
+            work->reach = fmax(work->reach, reach);
             agreement += kt_dot(heading, guide_heading(work, i));
             headings[work->placed_count] = heading;
             place(work, i, point);
@@ -273,6 +284,8 @@ static kt_join_kind choose_join(trial *work, kt_vec3 *headings) {
 static void describe(kt_chain *chain, trial *work, kt_vec3 *headings) {
     const double blur = work->layout->blur;
     chain->join = choose_join(work, headings);
+    chain->bare = work->bare;
+    chain->reach = chain->join == KT_JOIN_CROSSING && work->bare ? work->reach : 0;
     chain->on_conic = chain->join != KT_JOIN_TRACED && fit_conic(chain, work, CONIC_TOLERANCE * blur, 0);
     // Near a kink or the point of a mitre, the chain strays onto the other ellipse.
     for (uint32_t sixths = 1;
@@ -323,11 +336,15 @@ static bool find_join(kt_network *network, kt_chain *chain) {
     work.bends = KT_TAKE(&arena, double, room);
     kt_vec3 *headings = KT_TAKE(&arena, kt_vec3, room);
     chain->waypoints = KT_TAKE(&network->arena, kt_waypoint, room);
-    const bool ok = !arena.failed && chain->waypoints;
+    kt_indices vertices = {0};
+    const bool ok = !arena.failed && chain->waypoints && kt_chain_list_vertices(&vertices, network, chain);
     if (ok) {
+        work.bare = vertices.count > FEWEST_WAYPOINTS && kt_chain_is_analytic(network, chain) &&
+                    kt_layout_explains(network->layout, &vertices);
         draw_guide(&work, network, chain);
         describe(chain, &work, headings);
     }
+    free(vertices.items);
     kt_arena_free(&arena);
     return ok;
 }

@@ -13,7 +13,7 @@ bool kt_joins_find(kt_network *network);
 bool kt_joins_pin_kinks(kt_layout *layout, const kt_network *network);
 
 // How far from the scan a true edge can lie where surfaces with these normals meet. The sharper the wedge,
-// the more of it a scanner loses.
-double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b);
+// the more of it a scanner loses, and more is allowed for a `bare` chain.
+double kt_join_reach(const kt_layout *layout, kt_vec3 normal_a, kt_vec3 normal_b, bool bare);
 
 #endif

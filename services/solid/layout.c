@@ -25,6 +25,8 @@ static const double SLACK = 0.3;
 static const double CRISP_SLACK = 0.05;
 // A bridge cuts across a missing edge or corner, which lies this many times farther off than a rounded one.
 static const double BRIDGED_REACH = 6;
+// The share of the vertices that may be off their surfaces by mischance.
+static const double MOST_STRAYS = 0.03;
 // A shell has no shape of its own below this many blurs across.
 static const double SMALLEST_SHELL = 3;
 // Dust and loose fragments have less than this share of the largest shell's area.
@@ -222,6 +224,14 @@ double kt_layout_misfit(const kt_layout *layout, uint32_t vertex) {
         half_edge = kt_layout_turn(layout, half_edge);
     } while (half_edge != layout->leaving[vertex]);
     return least;
+}
+
+bool kt_layout_explains(const kt_layout *layout, const kt_indices *vertices) {
+    double strays = 0;
+    for (size_t i = 0; i < vertices->count; i++) {
+        strays += kt_layout_misfit(layout, vertices->items[i]) > KT_STRAY * layout->noise;
+    }
+    return strays <= MOST_STRAYS * (double)vertices->count;
 }
 
 bool kt_layout_group(kt_groups *groups, kt_arena *arena, const kt_layout *layout) {

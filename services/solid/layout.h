@@ -12,6 +12,10 @@
 
 // In blurs: how far a scanner rounds a square edge off, so a face can be hidden within this of the mesh.
 #define KT_EDGE_REACH 1.3
+// In blurs: the greatest width at which a scanner loses a wedge without leaving a vertex in it.
+#define KT_BARE_WEDGE_WIDTH 3.0
+// In noises: a vertex farther from a surface is not on it.
+#define KT_STRAY 4.0
 // Of the part's size: a facet with a shorter side or height is lost in the kernel's own tolerance.
 #define KT_LEAST_FACET 1e-7
 
@@ -117,6 +121,9 @@ bool kt_layout_supports(const kt_layout *layout, kt_vec3 point, double reach);
 
 // From the vertex to the nearest surface of the triangles round it; 0 if one of them has none.
 double kt_layout_misfit(const kt_layout *layout, uint32_t vertex);
+
+// Whether the vertices give no sign of a face besides those that they have: hardly any is off its surfaces.
+bool kt_layout_explains(const kt_layout *layout, const kt_indices *vertices);
 
 // Triangles sorted into connected groups of one label. Those of group g are members[starts[g]] up to
 // members[starts[g + 1]]. A facet is a group by itself.

@@ -9,8 +9,7 @@ enum {
     MOST_SAMPLES = 300,
 };
 
-// In noises: a vertex farther from a surface is not on it, and a surface that fits has a smaller RMS.
-static const double STRAY = 4;
+// In noises: a surface that fits has a smaller RMS.
 static const double FITTING = 2;
 // In blurs: the RMS by which a chain of mesh edges zigzags about its curve.
 static const double ZIGZAG = 0.4;
@@ -79,7 +78,7 @@ static bool is_stray(const kt_network *network, const kt_chain *chain, uint32_t 
         const kt_surface *surface = &kt_face_carrier(network, chain->faces[side])->chart.surface;
         misfit = fmin(misfit, fabs(kt_surface_distance(surface, layout->mesh.vertices[vertex])));
     }
-    return misfit > STRAY * layout->noise;
+    return misfit > KT_STRAY * layout->noise;
 }
 
 // `strays` is left with the chain's vertices too, so that the new face parts the two.

@@ -25,6 +25,8 @@ typedef struct {
     uint32_t half_edge_count;
 
     kt_join_kind join;
+    bool bare;    // all its vertices lie on its faces, so nothing suggests a third between them
+    double reach; // of a bare crossing, the greatest kt_join_reach along it; otherwise 0
     kt_waypoint *waypoints;
     uint32_t waypoint_count;
     bool on_conic; // `curve` already holds the line, circle or ellipse on which the surfaces meet
@@ -38,6 +40,7 @@ typedef uint32_t kt_side;
 typedef struct {
     uint32_t vertex; // of the mesh
     kt_vec3 point;
+    double reach;         // how far from the scan it can lie
     uint32_t merged_into; // its own number, or that of the corner that stands for both
     kt_side first_side;   // one that leaves it
 } kt_corner;

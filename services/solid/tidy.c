@@ -114,6 +114,28 @@ static bool dissolve_specks(kt_layout *layout, bool unfitted_alone, bool *change
     return ok;
 }
 
+// Where a scanner has lost the tip of a narrow wedge, triangles span it with no vertex of their own.
+static bool dissolve_webs(kt_layout *layout) {
+    kt_arena arena = {0};
+    kt_groups groups;
+    kt_indices vertices = {0};
+    bool ok = kt_layout_group(&groups, &arena, layout);
+    for (uint32_t group = 0; ok && group < groups.count; group++) {
+        const kt_triangle_span members = kt_group_members(&groups, group);
+        bool done = false;
+        if (layout->labels[members.items[0]] == KT_LABEL_UNFITTED) {
+            ok = kt_tidy_dissolve(layout, members, KT_BARE_WEDGE_WIDTH / 2 * layout->blur, &done) &&
+                 (!done || kt_layout_vertices(&vertices, layout, members));
+        }
+        if (ok && done && !kt_layout_explains(layout, &vertices)) {
+            kt_layout_assign(layout, members, KT_LABEL_UNFITTED);
+        }
+    }
+    free(vertices.items);
+    kt_arena_free(&arena);
+    return ok;
+}
+
 // What the surfaces could not take is a real face, which gets back what it lost around it.
 static bool restore_margins(kt_layout *layout, kt_indices *kept, uint8_t *depths) {
     size_t done = 0;
@@ -147,7 +169,8 @@ bool kt_tidy_slivers(kt_layout *layout) {
     }
     bool changed = false;
     ok = ok && flood(layout, &waiting, depths, SLIVER_REACH * layout->blur) &&
-         dissolve_specks(layout, true, &changed) && restore_margins(layout, &waiting, depths);
+         dissolve_specks(layout, true, &changed) && dissolve_webs(layout) &&
+         restore_margins(layout, &waiting, depths);
     free(depths);
     free(waiting.items);
     return ok;

@@ -96,3 +96,37 @@ Test(narrow, an_edge_that_is_rounded_as_by_a_scanner_stays_sharp) {
             3, DISC_VOLUME);
     }
 }
+
+// The scan shows a groove of 20 degrees only down to where it is 2.5 edges wide, and its vertices all lie on
+// faces.
+Test(narrow, a_sharp_groove_goes_on_below_where_the_scan_closes_it) {
+    const double slope = tan(10 * KT_DEGREE);
+    const double half_width = 0.8;
+    const double unseen = half_width / slope;
+    const kt_profile_corner groove[] = {{-half_width, unseen, 0, 0},
+                                        {half_width, unseen, 0, 0},
+                                        {30 * slope, 30, 0, 0},
+                                        {-30 * slope, 30, 0, 0}};
+    kt_part part = {0};
+    kt_part_box(&part, KT_PART_ADD, (kt_vec3){-12, -5, 0}, (kt_vec3){12, 22, 20});
+    kt_part_extrude(&part, KT_PART_CUT, kt_translation((kt_vec3){0, 0, -1}), 22, groove, KT_COUNT_OF(groove));
+    const uint32_t floor = face_at(&part, (kt_vec3){0, unseen + 0.01, 10});
+    const uint32_t walls[2] = {face_at(&part, (kt_vec3){-15 * slope, 15, 10}),
+                               face_at(&part, (kt_vec3){15 * slope, 15, 10})};
+    kt_scan scan =
+        kt_scan_simulate(&part, (kt_scan_options){.triangle_count = 20000, .noise = 0.05, .seed = 1});
+    for (uint32_t v = 0; v < scan.mesh.vertex_count; v++) {
+        kt_vec3 *point = &scan.mesh.vertices[v];
+        if (fabs(point->x) < half_width && fabs(point->y - unseen) < 5 * scan.noise) {
+            point->x = 0.95 * copysign(half_width, point->x) + 0.05 * point->x;
+        }
+    }
+    for (uint32_t t = 0; t < scan.mesh.triangle_count; t++) {
+        scan.faces[t] =
+            scan.faces[t] == floor ? walls[kt_triangle_centre(&scan.mesh, t).x > 0] : scan.faces[t];
+    }
+    fixture made = from_scan(scan, &part);
+    cr_expect(fabs(build(&made)->deviation.from_scan.distance - unseen) < 0.5, "%g",
+              made.report.deviation.from_scan.distance);
+    expect_exact(made, 9, 20 * (24 * 27 - 22 * 22 * slope));
+}
