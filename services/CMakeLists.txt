@@ -20,7 +20,7 @@ katachi_embed(katachi_report kt_report_css comparison/report/report.css)
 katachi_library(katachi_comparison comparison katachi_geometry)
 katachi_service(comparison katachi_comparison katachi_report)
 katachi_service(decomposition katachi_decomposition katachi_render)
-katachi_library(katachi_field field katachi_geometry)
+katachi_library(katachi_field field katachi_formats)
 katachi_service(field katachi_field katachi_render katachi_viewer)
 
 find_library(CADICAL cadical REQUIRED)

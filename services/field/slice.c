@@ -1,3 +1,6 @@
+#include <string.h>
+
+#include "common/formats/text.h"
 #include "services/field/views.h"
 
 // The picture reaches this share of the figure's size beyond it.
@@ -18,6 +21,15 @@ static kt_colour shade(const kt_answer *answer, double band, double pixel) {
     const double line = fmax(0, 1 - fabs(remainder(distance, band)) / pixel);
     const double boundary = fmin(1, fmax(0, 1.8 - distance / pixel));
     return kt_colour_mix(colour, (kt_colour){20, 20, 20}, fmax(0.3 * line, boundary));
+}
+
+bool kt_slice_parse(int *axis, double *place, const char *text, kt_error *error) {
+    *axis = text[0] ? (text[0] | ' ') - 'x' : 2;
+    *place = NAN;
+    const bool placed = text[0] && text[1] == '=' && kt_word_to_number(place, (kt_bytes){text + 2, strlen(text + 2)}) &&
+                        fabs(*place) <= KT_MODEL_LARGEST_NUMBER;
+    return (*axis >= 0 && *axis <= 2 && (strlen(text) <= 1 || placed)) ||
+           KT_FAIL(error, KT_ERROR_INPUT, "the slice '%.40s' is no plane; give x, y or z, or such as z=5", text);
 }
 
 bool kt_slice_draw(kt_slice *slice, kt_figure *figure, int axis, double place, kt_error *error) {

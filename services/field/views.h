@@ -34,6 +34,9 @@ typedef struct {
     double band; // millimetres from one contour line to the next
 } kt_slice;
 
+// From "x" or "z=5"; "" is "z". Without a number, `place` is NAN.
+bool kt_slice_parse(int *axis, double *place, const char *text, kt_error *error);
+
 // `place` may be NAN, for the middle.
 bool kt_slice_draw(kt_slice *slice, kt_figure *figure, int axis, double place, kt_error *error);
 

@@ -2,7 +2,6 @@
 #include "common/core/folder.h"
 #include "common/formats/mesh_read.h"
 #include "common/formats/mesh_write.h"
-#include "common/formats/text.h"
 #include "common/render/render.h"
 #include "services/drawing/overlay.h"
 #include "services/drawing/scad.h"
@@ -10,22 +9,6 @@
 #include "services/drawing/worker/result.h"
 
 #define MOST_SECONDS 86400.0
-
-static bool read_scale(double *scale, const char *text, kt_error *error) {
-    const size_t head = strcspn(text, ":/");
-    double real = 1;
-    if (!*text) {
-        return true;
-    }
-    const bool read =
-        kt_word_to_number(scale, kt_word_trim((kt_bytes){text, head})) &&
-        (!text[head] ||
-         kt_word_to_number(&real, kt_word_trim((kt_bytes){text + head + 1, strlen(text + head + 1)})));
-    *scale /= real;
-    return (read && real > 0 && *scale > 0 && isfinite(*scale)) ||
-           KT_FAIL(error, KT_ERROR_INPUT, "--scale: '%s' is no scale; give drawn to real size, as 1:2 or 5:1",
-                   text);
-}
 
 // Whether the solid is wanted by another step alone, as when a drawing is given where a part is expected.
 static bool is_converting(const kt_task *task) {
@@ -51,7 +34,7 @@ static bool read_options(kt_drawing_options *options, kt_task *task, kt_error *e
                        given->time_limit, MOST_SECONDS);
     }
     options->seconds = given->time_limit > 0 ? given->time_limit : options->seconds;
-    return read_scale(&options->scale, given->scale, error) &&
+    return kt_scale_parse(&options->scale, given->scale, error) &&
            (!*units || kt_unit_parse(&options->unit.size, units, error));
 }
 

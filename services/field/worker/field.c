@@ -1,6 +1,5 @@
 // field, and the commands that are one operation of the model language round a part.
 #include "common/formats/mesh_write.h"
-#include "common/formats/text.h"
 #include "common/geometry/measures.h"
 #include "common/geometry/repair.h"
 #include "common/render/render.h"
@@ -31,14 +30,8 @@ typedef struct {
 } job;
 
 static bool parse_slice(job *work, const char *text, kt_error *error) {
-    work->slice_axis = text[0] ? (text[0] | ' ') - 'x' : 2;
-    work->slice_place = NAN;
-    const bool placed = text[0] && text[1] == '=' &&
-                        kt_word_to_number(&work->slice_place, (kt_bytes){text + 2, strlen(text + 2)}) &&
-                        fabs(work->slice_place) <= KT_MODEL_LARGEST_NUMBER;
-    if (work->slice_axis < 0 || work->slice_axis > 2 || (strlen(text) > 1 && !placed)) {
-        return KT_FAIL(error, KT_ERROR_INPUT, "the slice '%.40s' is no plane; give x, y or z, or such as z=5",
-                       text);
+    if (!kt_slice_parse(&work->slice_axis, &work->slice_place, text, error)) {
+        return false;
     }
     return !text[0] || kt_task_output_of(work->task, "picture") ||
            KT_FAIL(error, KT_ERROR_INPUT, "a slice needs a file to be drawn in; add --picture FILE.png");
