@@ -2,7 +2,6 @@
 
 #include "common/core/clock.h"
 #include "common/core/words.h"
-#include "common/formats/text.h"
 #include "services/drawing/sheet/view_files.h"
 
 #define DEFAULT_SECONDS 20
@@ -17,22 +16,6 @@
     ((drawing)->arena.failed =                                                                               \
          !KT_PUSH(&(drawing)->notes, kt_arena_print(&(drawing)->arena, __VA_ARGS__)) ||                      \
          (drawing)->arena.failed)
-
-bool kt_scale_parse(double *scale, const char *text, kt_error *error) {
-    const size_t head = strcspn(text, ":/");
-    double real = 1;
-    if (!*text) {
-        return true;
-    }
-    const bool read =
-        kt_word_to_number(scale, kt_word_trim((kt_bytes){text, head})) &&
-        (!text[head] ||
-         kt_word_to_number(&real, kt_word_trim((kt_bytes){text + head + 1, strlen(text + head + 1)})));
-    *scale /= real;
-    return (read && real > 0 && *scale > 0 && isfinite(*scale)) ||
-           KT_FAIL(error, KT_ERROR_INPUT, "--scale: '%s' is no scale; give drawn to real size, as 1:2 or 5:1",
-                   text);
-}
 
 kt_drawing_options kt_drawing_defaults(void) {
     return (kt_drawing_options){.scale = 1, .seconds = DEFAULT_SECONDS};

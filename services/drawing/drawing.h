@@ -16,9 +16,6 @@ typedef struct {
 
 kt_drawing_options kt_drawing_defaults(void);
 
-// Drawn to real size, from "1:2", "5/1" or "0.5". "" leaves it as it is.
-bool kt_scale_parse(double *scale, const char *text, kt_error *error);
-
 typedef struct {
     kt_drawing_sheet sheet;
     kt_layout layout;

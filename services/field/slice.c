@@ -26,10 +26,12 @@ static kt_colour shade(const kt_answer *answer, double band, double pixel) {
 bool kt_slice_parse(int *axis, double *place, const char *text, kt_error *error) {
     *axis = text[0] ? (text[0] | ' ') - 'x' : 2;
     *place = NAN;
-    const bool placed = text[0] && text[1] == '=' && kt_word_to_number(place, (kt_bytes){text + 2, strlen(text + 2)}) &&
+    const bool placed = text[0] && text[1] == '=' &&
+                        kt_word_to_number(place, (kt_bytes){text + 2, strlen(text + 2)}) &&
                         fabs(*place) <= KT_MODEL_LARGEST_NUMBER;
     return (*axis >= 0 && *axis <= 2 && (strlen(text) <= 1 || placed)) ||
-           KT_FAIL(error, KT_ERROR_INPUT, "the slice '%.40s' is no plane; give x, y or z, or such as z=5", text);
+           KT_FAIL(error, KT_ERROR_INPUT, "the slice '%.40s' is no plane; give x, y or z, or such as z=5",
+                   text);
 }
 
 bool kt_slice_draw(kt_slice *slice, kt_figure *figure, int axis, double place, kt_error *error) {

@@ -24,7 +24,7 @@ katachi_fuzz_target(request katachi_plan)
 katachi_fuzz_target(result katachi_plan)
 katachi_fuzz_target(stored katachi_cli katachi_support)
 katachi_fuzz_target(flags)
-katachi_fuzz_target(options katachi_comparison katachi_inspection katachi_drawing katachi_field katachi_support)
+katachi_fuzz_target(options katachi_comparison katachi_inspection katachi_drawing_sheet katachi_field katachi_support)
 
 add_library(katachi_inner_broker STATIC harness/inner_broker.c)
 target_link_libraries(katachi_inner_broker PUBLIC katachi_broker katachi_support)

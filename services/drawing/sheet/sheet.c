@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 
 #include "common/core/words.h"
+#include "common/formats/text.h"
 #include "services/drawing/sheet/dashes.h"
 
 // What offices call their layers and symbols, in English, German, French, Japanese and Chinese.
@@ -14,6 +15,22 @@ static const char ASIDE_NAMES[] =
     "*bemaß*,*bemass*,*cotation*,*寸法*,*尺寸*,*标注*,defpoints,*annot*,text,texts,note,notes,*文字*,*注記*,"
     "border*,*title*,*rahmen*,*図枠*,*表題*,*图框*,*标题*,aux,aux[-_ ]*,auxiliary*,*construction*,*hilfs*,"
     "*補助*,*辅助*,*viewport*,sw_note*,sw_table*,sw_sfsymbol*,sw_datum*,sw_gtol*";
+
+bool kt_scale_parse(double *scale, const char *text, kt_error *error) {
+    const size_t head = strcspn(text, ":/");
+    double real = 1;
+    if (!*text) {
+        return true;
+    }
+    const bool read =
+        kt_word_to_number(scale, kt_word_trim((kt_bytes){text, head})) &&
+        (!text[head] ||
+         kt_word_to_number(&real, kt_word_trim((kt_bytes){text + head + 1, strlen(text + head + 1)})));
+    *scale /= real;
+    return (read && real > 0 && *scale > 0 && isfinite(*scale)) ||
+           KT_FAIL(error, KT_ERROR_INPUT, "--scale: '%s' is no scale; give drawn to real size, as 1:2 or 5:1",
+                   text);
+}
 
 // Copies the first of the names, and returns the rest of them or NULL.
 static const char *next_pattern(char pattern[KT_HINT_SIZE], const char *patterns) {

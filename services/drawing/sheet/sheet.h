@@ -34,6 +34,9 @@ static inline double kt_unit_of(const kt_dxf *dxf, kt_unit_choice choice) {
     return choice.size > 0 && (choice.overrides || dxf->unit == 0) ? choice.size : dxf->unit;
 }
 
+// Drawn to real size, from "1:2", "5/1" or "0.5". "" leaves it as it is.
+bool kt_scale_parse(double *scale, const char *text, kt_error *error);
+
 // An error if a name matches no layer that has lines.
 bool kt_layer_choice_check(const kt_layer_choice *choice, const kt_dxf *files, size_t count, kt_error *error);
 
