@@ -16,6 +16,7 @@
 enum {
     MOST_ROUNDS = 80,
     MOST_WRITINGS = 10,
+    MOST_GROWTH = 2, // times the faces, that a shell with fewer defects may have
 };
 
 typedef struct {
@@ -29,10 +30,12 @@ typedef struct {
     bool refused; // the kernel failed outright, with no place to mend
 } builder;
 
-// Mending gives up exact faces, so where it cures nothing, the earlier writing is the better.
+// Mending gives up exact faces, so where it does not cure, an earlier writing may be the better.
 static bool is_better(const kt_solid_report *report, const builder *state) {
+    const kt_solid_report *kept = state->report;
     return report->valid || !state->best ||
-           (report->defects.count > 0 && report->defects.count < state->report->defects.count);
+           (report->defects.count > 0 && report->defects.count < kept->defects.count &&
+            report->face_count <= MOST_GROWTH * kept->face_count);
 }
 
 static bool write_and_judge(builder *state, const kt_outlines *outlines, kt_faults *faults, kt_error *error) {
