@@ -43,9 +43,7 @@ static bool write_solid(kt_task *task, const kt_task_output *output, const kt_an
     const char *sheet = kt_path_name(task->inputs[0].name);
     const kt_format format = kt_format_of_name(output->path);
     if (format == KT_FORMAT_STEP) {
-        return kt_shape_write_step(answer->shape, output->path,
-                                   kt_arena_print(&task->arena, "%.*s", (int)strcspn(sheet, "."), sheet),
-                                   error);
+        return kt_shape_write_step(answer->shape, output->path, sheet, error);
     }
     if (format == KT_FORMAT_SCAD) {
         return kt_scad_write(output->path, &answer->tree,
