@@ -36,6 +36,7 @@ Test(drawing, a_file_for_each_view_and_a_scale) {
     write_rectangle("a_top.dxf", 50, 30);
     write_rectangle("a_front.dxf", 50, 20);
     write_rectangle("a_side.dxf", 30, 20);
+    assert_refused(run("katachi drawing a_top.dxf a_side.dxf a_front.dxf --scale 1e-320"), "is no scale");
     const char *json = must("katachi drawing a_top.dxf a_side.dxf a_front.dxf --scale 1:2 --json");
     cr_assert_float_eq(number(json, "bounds/high/1"), 60, 1e-6);
     cr_assert_str_eq(at(json, "method"), "DRAWING_METHOD_RULES");

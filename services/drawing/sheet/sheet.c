@@ -27,7 +27,7 @@ bool kt_scale_parse(double *scale, const char *text, kt_error *error) {
         (!text[head] ||
          kt_word_to_number(&real, kt_word_trim((kt_bytes){text + head + 1, strlen(text + head + 1)})));
     *scale /= real;
-    return (read && real > 0 && *scale > 0 && isfinite(*scale)) ||
+    return (read && real > 0 && *scale > 0 && isnormal(*scale)) ||
            KT_FAIL(error, KT_ERROR_INPUT, "--scale: '%s' is no scale; give drawn to real size, as 1:2 or 5:1",
                    text);
 }
