@@ -1,6 +1,7 @@
 // Resolves edges with more than two triangles, and vertices with more than one fan.
 #include "common/core/memory.h"
 #include "common/geometry/repair_steps.h"
+#include "common/geometry/rims.h"
 
 // Radians. Of two sheets that coincide, the one that ends a body comes before the one that begins the next.
 static const double COINCIDENCE_BIAS = 1e-6;
@@ -22,7 +23,6 @@ typedef struct {
 typedef struct {
     uint32_t *of_triangle;
     patch *items;
-    double area;
     bool *seen; // per half-edge
     kt_arena arena;
 } patchwork;
@@ -56,11 +56,6 @@ static bool find_patches(patchwork *patches, const kt_repair_work *work) {
         own->loose |= manifold->twins[h] == KT_NONE;
         own->one_sided |= !work->two_sided[h / 3];
     }
-    for (uint32_t t = 0; t < count; t++) {
-        const double area = kt_triangle_area(&manifold->mesh, t);
-        patches->items[patches->of_triangle[t]].area += area;
-        patches->area += area;
-    }
     return true;
 }
 
@@ -91,11 +86,17 @@ bool kt_repair_remove_walls(kt_repair_work *work, bool *changed) {
             h = twins[h];
         } while (h != first);
     }
+    double whole_area = 0;
+    for (uint32_t t = 0; t < mesh->triangle_count; t++) {
+        const double area = kt_triangle_area(mesh, t);
+        patch_at(&patches, 3 * t)->area += area;
+        whole_area += area;
+    }
     *changed = false;
     for (uint32_t t = 0; t < mesh->triangle_count; t++) {
         const patch *own = patch_at(&patches, 3 * t);
         const bool wall = own->meets_a_skin && !own->loose;
-        const bool flap = own->area < MOST_FLAP_SHARE * patches.area;
+        const bool flap = own->area < MOST_FLAP_SHARE * whole_area;
         if ((wall || flap) && !own->one_sided && !own->needed) {
             mesh->triangles[t] = (kt_triangle){{0, 0, 0}};
             work->report.duplicate_triangles++;
@@ -116,11 +117,6 @@ static int compare_sheets(const void *first, const void *second) {
     return (a->half_edge > b->half_edge) - (a->half_edge < b->half_edge);
 }
 
-static void join(uint32_t *twins, uint32_t a, uint32_t b) {
-    twins[a] = b;
-    twins[b] = a;
-}
-
 // As brackets are matched, from a place where none is open. Sheets that cross each other are then still
 // joined only to ones that run the other way, so the shell keeps its two sides.
 static void pair_as_brackets(uint32_t *twins, const sheet *sheets, size_t count) {
@@ -136,7 +132,7 @@ static void pair_as_brackets(uint32_t *twins, const sheet *sheets, size_t count)
         if (next->ends_body) {
             const uint32_t innermost = open;
             open = twins[innermost];
-            join(twins, innermost, next->half_edge);
+            kt_twins_join(twins, innermost, next->half_edge);
         } else {
             twins[next->half_edge] = open;
             open = next->half_edge;
@@ -151,7 +147,7 @@ static void pair_neighbours(uint32_t *twins, const sheet *sheets, size_t count) 
         votes_for_odd += sheets[i].ends_body == (i % 2 == 0);
     }
     for (size_t i = 2 * votes_for_odd > count; i < count; i += 2) {
-        join(twins, sheets[i].half_edge, sheets[(i + 1) % count].half_edge);
+        kt_twins_join(twins, sheets[i].half_edge, sheets[(i + 1) % count].half_edge);
     }
 }
 

@@ -143,10 +143,7 @@ static kt_box bounds_of(const kt_part *part) {
     kt_box bounds = kt_box_empty();
     for (const kt_part_solid *s = part->solids; s < part->solids + part->solid_count; s++) {
         for (int c = 0; c < 8 && s->operation == KT_PART_ADD; c++) {
-            const kt_vec3 corner = {c & 1 ? s->box.high.x : s->box.low.x,
-                                    c & 2 ? s->box.high.y : s->box.low.y,
-                                    c & 4 ? s->box.high.z : s->box.low.z};
-            bounds = kt_box_add(bounds, kt_transform_point(&s->placing, corner));
+            bounds = kt_box_add(bounds, kt_transform_point(&s->placing, kt_box_corner(s->box, c)));
         }
     }
     return bounds;

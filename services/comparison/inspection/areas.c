@@ -160,9 +160,7 @@ static bool stands_in_for_a_face(const kt_deviation *deviation, kt_point_set poi
 
 // A clamp is held from outside. What fills a hole or a step that was never cut is not, however deep that is.
 static bool comes_from_outside(const kt_deviation *deviation, kt_box box, double height) {
-    const kt_box part = deviation->nominal->measures.bounds;
-    const kt_vec3 margin = kt_scale((kt_vec3){1, 1, 1}, height / 2);
-    return !kt_box_holds((kt_box){kt_sub(part.low, margin), kt_add(part.high, margin)}, box);
+    return !kt_box_holds(kt_box_grown(deviation->nominal->measures.bounds, height / 2), box);
 }
 
 static kt_area describe(grouping *g, kt_point_set points, double fixture_height) {
