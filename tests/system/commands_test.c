@@ -10,11 +10,6 @@ TestSuite(commands, .init = use_real_workers, .fini = end_processes, .timeout = 
 // A tetrahedron of volume 1, with its last face the wrong way round.
 #define TETRAHEDRON "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 4 3\n"
 
-static double number_at(const char *json, const char *path) {
-    cr_assert_str_not_empty(at(json, path), "no %s in %s", path, json);
-    return strtod(at(json, path), NULL);
-}
-
 Test(commands, info_measures_and_repairs_whatever_the_file_is_called) {
     kt_scratch_text("部品 1.dat", TETRAHEDRON);
     const char *result = must("katachi info --json '部品 1.dat'");

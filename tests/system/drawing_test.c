@@ -4,10 +4,6 @@
 
 TestSuite(drawing, .init = use_real_workers, .fini = end_processes, .timeout = 300);
 
-static double number(const char *json, const char *path) {
-    return strtod(at(json, path), NULL);
-}
-
 // A file whose one entity is a rectangle.
 static void write_rectangle(const char *name, int width, int height) {
     must("printf '%%s\\n' 0 SECTION 2 ENTITIES 0 LWPOLYLINE 70 1 10 0 20 0 10 %d 20 0 10 %d 20 %d 10 0 20 %d "
@@ -22,7 +18,7 @@ Test(drawing, the_example_gives_a_scad_file_that_field_reads_and_an_overlay) {
     cr_assert_str_eq(at(json, "verified"), "true");
     cr_assert_str_eq(at(json, "ambiguous"), "false");
     cr_assert_str_eq(at(json, "views/#"), "3");
-    cr_assert_float_eq(number(json, "volume"), volume, 0.01);
+    cr_assert_float_eq(number_at(json, "volume"), volume, 0.01);
     ASSERT_HAS(content_of("check.svg"), "Verified, third angle");
     // In the base, in the counterbore, and in the rib.
     must("printf '5 5 5\\n69 36 8\\n20 35 15\\n' > points.txt");
@@ -38,7 +34,7 @@ Test(drawing, a_file_for_each_view_and_a_scale) {
     write_rectangle("a_side.dxf", 30, 20);
     assert_refused(run("katachi drawing a_top.dxf a_side.dxf a_front.dxf --scale 1e-320"), "is no scale");
     const char *json = must("katachi drawing a_top.dxf a_side.dxf a_front.dxf --scale 1:2 --json");
-    cr_assert_float_eq(number(json, "bounds/high/1"), 60, 1e-6);
+    cr_assert_float_eq(number_at(json, "bounds/high/1"), 60, 1e-6);
     cr_assert_str_eq(at(json, "method"), "DRAWING_METHOD_RULES");
     assert_refused(run("katachi drawing a_top.dxf"), "a_top.dxf: it shows one view only");
 }
@@ -56,15 +52,15 @@ Test(drawing, all_writes_each_solid_of_an_ambiguous_drawing) {
     write_rectangle("front.dxf", 50, 20);
     const outcome result = run("katachi drawing front.dxf top.dxf --all -o part.stl --json");
     cr_assert_str_eq(at(result.out, "ambiguous"), "true");
-    cr_assert_float_eq(number(must("katachi info part.stl --json"), "volume"), 30000, 0.1);
-    cr_assert_float_eq(number(must("katachi info part-2.stl --json"), "volume"), 15000, 0.1);
+    cr_assert_float_eq(number_at(must("katachi info part.stl --json"), "volume"), 30000, 0.1);
+    cr_assert_float_eq(number_at(must("katachi info part-2.stl --json"), "volume"), 15000, 0.1);
     must("cp part.stl part-16.stl");
     ASSERT_HAS(run("katachi drawing front.dxf top.dxf --all -o part.stl").err,
                "part-16.stl: this run made no such file");
 }
 
 Test(drawing, a_sheet_stands_for_its_part) {
-    cr_assert_float_eq(number(must("katachi info " BRACKET " --json"), "bounds/high/2"), 55, 0.05);
+    cr_assert_float_eq(number_at(must("katachi info " BRACKET " --json"), "bounds/high/2"), 55, 0.05);
 }
 
 Test(drawing, dwg_and_pdf_are_told_how_to_export) {

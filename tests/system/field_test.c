@@ -4,11 +4,6 @@
 
 TestSuite(field, .init = use_real_workers, .fini = end_processes, .timeout = 300);
 
-static double number_at(const char *json, const char *path) {
-    cr_assert(at(json, path)[0], "%s is not in %s", path, json);
-    return strtod(at(json, path), NULL);
-}
-
 static double volume_from(const char *command) {
     return number_at(must("katachi %s --cell 0.4 --json", command), "mesh/volume");
 }

@@ -174,6 +174,12 @@ const char *at(const char *json, const char *path) {
     return found;
 }
 
+double number_at(const char *json, const char *path) {
+    const char *value = at(json, path);
+    cr_assert_str_not_empty(value, "no %s in %s", path, json);
+    return strtod(value, NULL);
+}
+
 static size_t read_proc(char *buffer, size_t size, pid_t process, const char *name) {
     char path[64];
     snprintf(path, sizeof path, "/proc/%d/%s", process, name);

@@ -43,6 +43,9 @@ const char *log_of(pid_t process);
 // The value at a path such as "steps/0/state", as text; "#" counts a list. "" if there is none.
 const char *at(const char *json, const char *path);
 
+// Fails the test if there is no such value, rather than give 0.
+double number_at(const char *json, const char *path);
+
 // "" if there is no such file.
 const char *content_of(const char *path);
 int line_count(const char *path);
